@@ -68,7 +68,7 @@ func (s *Store) Commit(state []byte, vecs, loose map[string]*Vec) error {
 }
 
 func (s *Store) writeManifest(m manifest) error {
-	m.Format, m.Length, m.Float32 = FormatVersion, s.cfg.Len, s.cfg.Float32
+	m.Format, m.Length, m.Float32 = max(s.cfg.Format, FormatVersion), s.cfg.Len, s.cfg.Float32
 	m.Shape, m.ColumnMajor = s.cfg.Shape, s.cfg.ColumnMajor
 	text, err := m.encode()
 	if err == nil {

@@ -16,12 +16,12 @@ func sealed(rest []byte) []byte { return append(firstLine(rest), rest...) }
 func TestNewerFormatIsRefused(t *testing.T) {
 	dir := t.TempDir()
 	older, _ := manifest{Format: FormatVersion, Generation: 1}.encode()
-	for name, text := range map[string][]byte{manifestName: sealed([]byte(`"format": 2, "vectors": 7}`)), olderName: older} {
+	for name, text := range map[string][]byte{manifestName: sealed([]byte(`"format": 3, "vectors": 7}`)), olderName: older} {
 		if err := os.WriteFile(filepath.Join(dir, name), text, 0o644); err != nil {
 			t.Fatal(err)
 		}
 	}
-	if _, _, err := Checkpoints(dir); err == nil || !strings.Contains(err.Error(), "format 2") || !strings.Contains(err.Error(), "newer") {
+	if _, _, err := Checkpoints(dir); err == nil || !strings.Contains(err.Error(), "format 3") || !strings.Contains(err.Error(), "newer") {
 		t.Errorf("got %v", err)
 	}
 }

@@ -61,9 +61,14 @@ func (c Config) elemSize(class Class) int {
 	return 8
 }
 
+func (c Config) valid() bool {
+	return min(c.Len, c.History, c.Halo, c.Constants, c.Format) >= 0 && c.Constants <= c.Iterates &&
+		c.Format <= NewestFormat && c.Threads >= 1 && (!c.Publishes || c.place() != "")
+}
+
 // layout takes the bytes that the store's files occupy already.
 func (c Config) layout(held int64) (Layout, error) {
-	if c.Len < 0 || c.Iterates < 0 || c.History < 0 || c.Halo < 0 || c.Threads < 1 || c.Publishes && c.place() == "" {
+	if !c.valid() {
 		return Layout{}, fmt.Errorf("vecstore: invalid configuration %+v", c)
 	}
 	// A checkpoint holds on to as many vectors again as are in use.
@@ -81,13 +86,13 @@ func (c Config) layout(held int64) (Layout, error) {
 		Resident:   int64(working),
 		// Halos are computed twice, so chunks are kept long beside them.
 		Chunk: roundUp(max(8*min(c.Halo, c.Len), 1), baseChunk),
-		files: [2]int{copies * c.Iterates, copies * c.History},
+		files: [2]int{copies*(c.Iterates-c.Constants) + c.Constants, copies * c.History},
 	}
 	l.quota = l.files
 	if c.place() == "" {
 		return l, nil
 	}
-	l.Disk = int64(copies) * (l.WorkingSet + int64(c.Iterates)*page + int64(c.History)*c.meanStagger())
+	l.Disk = int64(l.files[Iterate])*int64(c.Len*8+page) + int64(l.files[History])*(int64(c.Len*c.elemSize(History))+c.meanStagger())
 	fs, err := sys.Stat(existingParent(c.place()))
 	if err != nil {
 		return l, err

@@ -12,8 +12,13 @@ import (
 	"strconv"
 )
 
-// FormatVersion is the version of the run folder that this release writes.
-const FormatVersion = 1
+const (
+	// FormatVersion is the version of the run folder that a store writes unless
+	// its [Config] asks for a later one. Every release reads it.
+	FormatVersion = 1
+	// NewestFormat is the latest version that this release reads and writes.
+	NewestFormat = 2
+)
 
 // A manifest is a checkpoint as it is stored. Generation 0 holds nothing: it
 // marks a folder in which a run is being set up.
@@ -72,8 +77,8 @@ func decodeManifest(text []byte) (m manifest, err error) {
 		return m, errors.New("is damaged: its checksum does not match")
 	}
 	var version struct{ Format int }
-	if json.Unmarshal(text, &version) == nil && version.Format > FormatVersion {
-		return m, fmt.Errorf("has format %d, and this release reads up to %d: %w", version.Format, FormatVersion, errNewerFormat)
+	if json.Unmarshal(text, &version) == nil && version.Format > NewestFormat {
+		return m, fmt.Errorf("has format %d, and this release reads up to %d: %w", version.Format, NewestFormat, errNewerFormat)
 	}
 	if err := json.Unmarshal(text, &m); err != nil {
 		return m, fmt.Errorf("is damaged: %w", err)

@@ -26,6 +26,9 @@ func (s *Store) Take(class Class) (*Vec, error) {
 			v = c
 		}
 	}
+	if v == nil && class == Iterate && s.durable() && len(s.pool[class]) < 2*s.cfg.Iterates {
+		v = s.slot(class, len(s.pool[class])) // a constant is replaced while a checkpoint holds it
+	}
 	if v == nil {
 		return nil, errors.New("vecstore: more vectors are in use than were configured")
 	}

@@ -29,6 +29,9 @@ type Config struct {
 	Len int
 	// Iterates and History are the most vectors of each [Class] in use at once.
 	Iterates, History int
+	// Constants is how many of the Iterates are written once and then kept, so that
+	// all checkpoints share them and they need no second copy on disk.
+	Constants int
 	// Float32 is the precision of History vectors. Iterates are float64.
 	Float32 bool
 	// Halo is the largest Sweep.Halo. A large one makes chunks longer.
@@ -42,6 +45,10 @@ type Config struct {
 	Threads int
 	// Mem is the RAM budget in bytes, of which the caller needs Overhead itself.
 	Mem, Overhead int64
+	// Format is the version of the checkpoints to write, up to [NewestFormat]; 0
+	// means [FormatVersion]. A caller raises it when its state would mislead a
+	// release that reads only earlier ones. Any checkpoint can be restored.
+	Format int
 }
 
 // Store is a pool of vectors.
