@@ -3,6 +3,7 @@ package main
 import (
 	"math"
 
+	"github.com/hugeopt/hugeopt/kernels/gen/internal/avx"
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
@@ -22,24 +23,24 @@ func pointers(headers reg.Register, count int) []reg.Register {
 
 // A group is the vectors that one pass of a multi-kernel takes, from element off on.
 type group struct {
-	elem  element
+	elem  avx.Element
 	ptrs  []reg.Register
 	ahead reg.Register
 }
 
 // eachGroup runs pass on four of the count vectors at a time, then on two and on one.
-func eachGroup(elem element, pass func(group)) {
-	vs, left := param("vs"), param("count")
+func eachGroup(elem avx.Element, pass func(group)) {
+	vs, left := avx.Param("vs"), avx.Param("count")
 	for _, width := range []int{4, 2, 1} {
-		next, done := label("group"), label("done")
+		next, done := avx.Label("group"), avx.Label("done")
 		build.Label(next)
 		build.CMPQ(left, operand.U8(width))
 		build.JLT(operand.LabelRef(done))
-		ptrs, off := pointers(vs, width), param("off")
+		ptrs, off := pointers(vs, width), avx.Param("off")
 		for _, p := range ptrs {
-			build.LEAQ(operand.Mem{Base: p, Index: off, Scale: uint8(elem.size)}, p)
+			build.LEAQ(operand.Mem{Base: p, Index: off, Scale: uint8(elem.Size)}, p)
 		}
-		pass(group{elem, ptrs, param("ahead")})
+		pass(group{elem, ptrs, avx.Param("ahead")})
 		build.ADDQ(operand.U8(width*sliceHeader), vs)
 		build.SUBQ(operand.U8(width), left)
 		build.JMP(operand.LabelRef(next))
@@ -50,17 +51,17 @@ func eachGroup(elem element, pass func(group)) {
 // prefetch asks for the next pace elements of each vector: none, half a granule
 // or a whole one. pace stays in memory, for want of registers.
 func (g group) prefetch() {
-	lines, fetched := granule*g.elem.size/cacheLine/2, label("fetched")
+	lines, fetched := avx.Granule*g.elem.Size/avx.CacheLine/2, avx.Label("fetched")
 	pace, err := build.Param("pace").Resolve()
 	if err != nil {
 		panic(err)
 	}
 	for half := range 2 {
-		build.CMPQ(pace.Addr, operand.U8(half*granule/2))
+		build.CMPQ(pace.Addr, operand.U8(half*avx.Granule/2))
 		build.JEQ(operand.LabelRef(fetched))
 		for _, p := range g.ptrs {
 			for l := range lines {
-				build.PREFETCHT1(operand.Mem{Base: p, Index: g.ahead, Scale: uint8(g.elem.size), Disp: (half*lines + l) * cacheLine})
+				build.PREFETCHT1(operand.Mem{Base: p, Index: g.ahead, Scale: uint8(g.elem.Size), Disp: (half*lines + l) * avx.CacheLine})
 			}
 		}
 	}
@@ -68,29 +69,29 @@ func (g group) prefetch() {
 	build.ADDQ(pace.Addr, g.ahead)
 }
 
-func (s isa) axpy(elem element) {
-	s.text("func(dst, src *float64, c float64, coef *float64, vs *byte, count, off, n, ahead, pace int)", "axpy%s", elem.name)
-	dst, src, coefs, c := param("dst"), param("src"), param("coef"), s.broadcast("c")
-	one := s.constant(math.Float64bits(1))
+func (s isa) axpy(elem avx.Element) {
+	s.Text("func(dst, src *float64, c float64, coef *float64, vs *byte, count, off, n, ahead, pace int)", "axpy%s", elem.Name)
+	dst, src, coefs, c := avx.Param("dst"), avx.Param("src"), avx.Param("coef"), s.Broadcast("c")
+	one := s.Constant(math.Float64bits(1))
 	eachGroup(elem, func(g group) {
 		coef := make([]reg.VecVirtual, len(g.ptrs))
 		for j := range coef {
-			coef[j] = s.vec()
+			coef[j] = s.Vec()
 			build.VBROADCASTSD(operand.Mem{Base: coefs, Disp: 8 * j}, coef[j])
 		}
-		loop(func(i reg.Register) {
+		avx.Loop(func(i reg.Register) {
 			g.prefetch()
-			for k := range granule / s.lanes {
-				sum := s.vec()
-				build.VMULPD(s.at(src, i, f64, k), c, sum)
+			for k := range avx.Granule / s.Lanes {
+				sum := s.Vec()
+				build.VMULPD(s.At(src, i, avx.F64, k), c, sum)
 				for j, p := range g.ptrs {
-					if elem == f64 {
-						build.VFMADD231PD(s.at(p, i, elem, k), coef[j], sum)
+					if elem == avx.F64 {
+						build.VFMADD231PD(s.At(p, i, elem, k), coef[j], sum)
 					} else {
-						build.VFMADD231PD(s.load(s.at(p, i, elem, k), elem), coef[j], sum)
+						build.VFMADD231PD(s.Load(s.At(p, i, elem, k), elem), coef[j], sum)
 					}
 				}
-				build.VMOVUPD(sum, s.at(dst, i, f64, k))
+				build.VMOVUPD(sum, s.At(dst, i, avx.F64, k))
 			}
 		})
 		// The next group adds to what this one has left.
@@ -98,36 +99,36 @@ func (s isa) axpy(elem element) {
 		build.MOVQ(dst, src)
 		build.VMOVAPD(one, c)
 	})
-	ret()
+	avx.Ret()
 }
 
-func (s isa) dot(elem element, probes int) {
-	s.text("func(sums *float64, probes *[]float64, vs *byte, count, off, n, ahead, pace int)", "dot%d%s", probes, elem.name)
-	sums, ps := param("sums"), pointers(param("probes"), probes)
+func (s isa) dot(elem avx.Element, probes int) {
+	s.Text("func(sums *float64, probes *[]float64, vs *byte, count, off, n, ahead, pace int)", "dot%d%s", probes, elem.Name)
+	sums, ps := avx.Param("sums"), pointers(avx.Param("probes"), probes)
 	eachGroup(elem, func(g group) {
 		// Eight independent sums hide the latency of the multiply-add.
 		acc := make([][]reg.VecVirtual, len(g.ptrs)*probes)
 		copies := min(max(8/len(acc), 1), 4)
 		for a := range acc {
-			acc[a] = s.zeros(copies)
+			acc[a] = s.Zeros(copies)
 		}
-		loop(func(i reg.Register) {
+		avx.Loop(func(i reg.Register) {
 			g.prefetch()
-			for k := range granule / s.lanes {
+			for k := range avx.Granule / s.Lanes {
 				probe := make([]reg.VecVirtual, probes)
 				for p := range probe {
-					probe[p] = s.load(s.at(ps[p], i, f64, k), f64)
+					probe[p] = s.Load(s.At(ps[p], i, avx.F64, k), avx.F64)
 				}
 				for j, ptr := range g.ptrs {
-					v := s.load(s.at(ptr, i, elem, k), elem)
+					v := s.Load(s.At(ptr, i, elem, k), elem)
 					for p := range probe {
 						build.VFMADD231PD(v, probe[p], acc[j*probes+p][k%copies])
 					}
 				}
 			}
 		})
-		s.addTo(sums, acc...)
+		s.AddTo(sums, acc...)
 		build.ADDQ(operand.U8(8*len(acc)), sums)
 	})
-	ret()
+	avx.Ret()
 }

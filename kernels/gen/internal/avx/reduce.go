@@ -1,4 +1,4 @@
-package main
+package avx
 
 import (
 	"github.com/mmcloughlin/avo/build"
@@ -6,10 +6,10 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-type operation func(...operand.Op)
+type Operation func(...operand.Op)
 
 // fold combines registers into the first.
-func fold(op operation, regs []reg.VecVirtual) reg.VecVirtual {
+func fold(op Operation, regs []reg.VecVirtual) reg.VecVirtual {
 	for _, r := range regs[1:] {
 		op(r, regs[0], regs[0])
 	}
@@ -17,9 +17,9 @@ func fold(op operation, regs []reg.VecVirtual) reg.VecVirtual {
 }
 
 // halve combines the lanes of v until two are left.
-func (s isa) halve(op operation, v reg.VecVirtual) reg.Register {
-	half := s.vec()
-	if s.lanes == 8 {
+func (s ISA) halve(op Operation, v reg.VecVirtual) reg.Register {
+	half := s.Vec()
+	if s.Lanes == 8 {
 		build.VEXTRACTF64X4(operand.U8(1), v, half.AsY())
 		op(half.AsY(), v.AsY(), v.AsY())
 		build.VEXTRACTF64X2(operand.U8(1), v.AsY(), half.AsX())
@@ -30,26 +30,26 @@ func (s isa) halve(op operation, v reg.VecVirtual) reg.Register {
 	return v.AsX()
 }
 
-// reduce combines registers, then their lanes, into lane 0 of the result.
-func (s isa) reduce(op operation, regs []reg.VecVirtual) reg.Register {
+// Reduce combines registers, then their lanes, into lane 0 of the result.
+func (s ISA) Reduce(op Operation, regs []reg.VecVirtual) reg.Register {
 	v, high := s.halve(op, fold(op, regs)), build.XMM()
 	build.VUNPCKHPD(v, v, high)
 	op(high, v, v)
 	return v
 }
 
-// addTo adds the total of each list of registers to the next float64 at sums.
+// AddTo adds the total of each list of registers to the next float64 at sums.
 // Tiles are short, so totals are taken two at a time, which halves the cost.
-func (s isa) addTo(sums reg.Register, lists ...[]reg.VecVirtual) {
+func (s ISA) AddTo(sums reg.Register, lists ...[]reg.VecVirtual) {
 	for at := 0; at < len(lists); at += 2 {
 		out := operand.Mem{Base: sums, Disp: 8 * at}
 		if at+1 == len(lists) {
-			total := s.reduce(build.VADDPD, lists[at])
+			total := s.Reduce(build.VADDPD, lists[at])
 			build.VADDSD(out, total, total)
 			build.VMOVSD(total, out)
 			return
 		}
-		a, b, both := fold(build.VADDPD, lists[at]), fold(build.VADDPD, lists[at+1]), s.vec()
+		a, b, both := fold(build.VADDPD, lists[at]), fold(build.VADDPD, lists[at+1]), s.Vec()
 		build.VUNPCKLPD(b, a, both)
 		build.VUNPCKHPD(b, a, a)
 		build.VADDPD(a, both, both)
