@@ -21,17 +21,17 @@ func absDotGo(a, b []float64) float64 {
 // leastNorm takes the slope on whichever side of x both descends and is open.
 // The comparisons are negated so that a NaN counts as descending.
 func leastNorm(g, x, lower, upper, weight float64) float64 {
-	above, below := g+weight, g-weight
+	right, left := g+weight, g-weight
 	if x > 0 {
-		below = above
+		left = right
 	} else if x < 0 {
-		above = below
+		right = left
 	}
-	if !(above >= 0) && !(x >= upper) {
-		return above
+	if !(right >= 0) && !(x >= upper) {
+		return right
 	}
-	if !(below <= 0) && !(x <= lower) {
-		return below
+	if !(left <= 0) && !(x <= lower) {
+		return left
 	}
 	return 0
 }

@@ -11,6 +11,8 @@
 // interval is the point x.
 package simd
 
+//go:generate go run -C ../../../kernels/gen ./simd -out ../../solver/internal/simd/simd_amd64.s -stubs ../../solver/internal/simd/simd_amd64.go -pkg simd
+
 import (
 	"fmt"
 
@@ -23,7 +25,15 @@ func AbsDot(a, b []float64) float64 {
 	if len(b) != n {
 		mismatch(&Box{}, n, len(b))
 	}
-	return absDotGo(a, b)
+	var sum float64
+	body := active.body(n)
+	if body > 0 {
+		sum = absDotAsm(&a[0], &b[0], body)
+	}
+	if body < n {
+		sum += absDotGo(a[body:], b[body:])
+	}
+	return sum
 }
 
 // Subgradient sets p to the subgradient of least norm at x, where the smooth
@@ -34,7 +44,13 @@ func Subgradient(p, g, x []float64, b *Box) {
 	if len(g) != n || len(x) != n || !b.fits(n) {
 		mismatch(b, n, len(g), len(x))
 	}
-	subgradientGo(p, g, x, b, 0)
+	body := active.body(n)
+	if body > 0 {
+		subgradientAsm(&p[0], &g[0], &x[0], b, body)
+	}
+	if body < n {
+		subgradientGo(p, g, x, b, body)
+	}
 }
 
 // Mask zeroes each entry of d that points out of its interval from the edge.
@@ -43,7 +59,13 @@ func Mask(d, p, x []float64, b *Box) {
 	if len(p) != n || len(x) != n || !b.fits(n) {
 		mismatch(b, n, len(p), len(x))
 	}
-	maskGo(d, p, x, b, 0)
+	body := active.body(n)
+	if body > 0 {
+		maskAsm(&d[0], &p[0], &x[0], b, body)
+	}
+	if body < n {
+		maskGo(d, p, x, b, body)
+	}
 }
 
 // Step sets xt to x + t*d, clipped to the intervals, and stores it in dst. The
@@ -54,7 +76,13 @@ func Step(sums *[3]float64, dst kernels.Output[float64], xt, x, d, p []float64, 
 	if len(dst.Data) != n || len(x) != n || len(d) != n || len(p) != n || !b.fits(n) {
 		mismatch(b, len(dst.Data), n, len(x), len(d), len(p))
 	}
-	stepGo(sums, dst.Data, xt, x, d, p, t, b, 0)
+	body := active.body(n)
+	if body > 0 {
+		stepAsm(sums, &dst.Data[0], &xt[0], &x[0], &d[0], &p[0], t, b, body, dst.Bypass)
+	}
+	if body < n {
+		stepGo(sums, dst.Data, xt, x, d, p, t, b, body)
+	}
 }
 
 // Measure is Subgradient(pt, gt, xt, b), and adds to sums pt.(xt-x), the sum of
@@ -64,7 +92,13 @@ func Measure(sums *[4]float64, pt, gt, xt, x []float64, b *Box) {
 	if len(gt) != n || len(xt) != n || len(x) != n || !b.fits(n) {
 		mismatch(b, n, len(gt), len(xt), len(x))
 	}
-	measureGo(sums, pt, gt, xt, x, b, 0)
+	body := active.body(n)
+	if body > 0 {
+		measureAsm(sums, &pt[0], &gt[0], &xt[0], &x[0], b, body)
+	}
+	if body < n {
+		measureGo(sums, pt, gt, xt, x, b, body)
+	}
 }
 
 func mismatch(b *Box, lengths ...int) {
