@@ -68,7 +68,10 @@ func (s *Store) Commit(state []byte, vecs, loose map[string]*Vec) error {
 }
 
 func (s *Store) writeManifest(m manifest) error {
-	m.Format, m.Length, m.Float32 = max(s.cfg.Format, FormatVersion), s.cfg.Len, s.cfg.Float32
+	if m.Format = max(s.cfg.Format, FormatVersion); s.cfg.Int16 {
+		m.Format = max(m.Format, 2)
+	}
+	m.Length, m.Float32, m.Int16 = s.cfg.Len, s.cfg.Float32, s.cfg.Int16
 	m.Shape, m.ColumnMajor = s.cfg.Shape, s.cfg.ColumnMajor
 	text, err := m.encode()
 	if err == nil {
@@ -86,7 +89,7 @@ func (s *Store) writeManifest(m manifest) error {
 // [Store.Adopt]. A loose vector must be checked with [Store.Intact].
 func (s *Store) Restore(ctx context.Context, c *Checkpoint) (map[string]*Vec, error) {
 	m := c.manifest
-	if m.Length != s.cfg.Len || m.Float32 != s.cfg.Float32 {
+	if m.Length != s.cfg.Len || m.Float32 != s.cfg.Float32 || m.Int16 != s.cfg.Int16 {
 		return nil, fmt.Errorf("the vectors in %s have another length or precision", c.dir)
 	}
 	s.cfg.Shape, s.cfg.ColumnMajor = m.Shape, m.ColumnMajor

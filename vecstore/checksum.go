@@ -6,8 +6,8 @@ import (
 	"sync"
 )
 
-// sumBlock divides every chunk, of either element size.
-const sumBlock = 32 << 10
+// sumBlock returns the bytes that one CRC covers. It divides every chunk.
+func (e encoding) sumBlock() int { return min(e.size(baseChunk), 32<<10) }
 
 var castagnoli = sync.OnceValue(func() *crc32.Table { return crc32.MakeTable(crc32.Castagnoli) })
 
@@ -15,7 +15,8 @@ var castagnoli = sync.OnceValue(func() *crc32.Table { return crc32.MakeTable(crc
 // begins start bytes into the elements, on a block boundary. Shares are added,
 // so workers need not take turns. The weights are odd, so any change in one
 // block's CRC changes the total, and distinct, so blocks cannot swap places.
-func checksum(data []byte, start int) (sum uint64) {
+func (e encoding) checksum(data []byte, start int) (sum uint64) {
+	sumBlock := e.sumBlock()
 	for block := uint64(start / sumBlock); len(data) > 0; block++ {
 		n := min(len(data), sumBlock)
 		sum += (uint64(crc32.Checksum(data[:n], castagnoli())) + 1) * (2*block + 1) * 0x9e3779b97f4a7c15
@@ -45,8 +46,8 @@ func (s *Store) checksums(ctx context.Context, vecs []*Vec) error {
 	swept := s.counters.Swept
 	_, err := s.Sweep(ctx, Sweep{Read: todo, Do: func(c *Chunk) error {
 		for i, v := range todo {
-			size, in := v.elemSize(), c.in[i]
-			v.sum.Add(checksum(in.data[(c.Lo-in.first)*size:(c.Hi-in.first)*size], c.Lo*size))
+			e := v.encoding()
+			v.sum.Add(e.checksum(c.in[i].part(e, c.Lo, c.Hi), e.size(c.Lo)))
 		}
 		return nil
 	}})

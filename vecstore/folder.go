@@ -23,11 +23,12 @@ const (
 	noteName     = "hugeopt.progress"
 )
 
-// These are the only names that a store ever writes or deletes.
+// These are the only names that a store ever writes or deletes. The journal is its
+// user's, and goes only when the whole run is removed.
 var (
 	vectorName    = regexp.MustCompile(`^(?:iterate-(\d\d?)\.npy|history-(\d{1,7})\.bin)$`)
 	publishedName = regexp.MustCompile(`^eval-\d+-[a-z]+\.npy$`)
-	recordName    = regexp.MustCompile(`^hugeopt\.(manifest|manifest\.older|progress)(\.tmp)?$`)
+	recordName    = regexp.MustCompile(`^hugeopt\.(manifest|manifest\.older|progress|journal|journal\.start)(\.tmp)?$`)
 )
 
 // ErrLocked is matched by the error for a folder that another process holds.

@@ -20,8 +20,6 @@ const (
 	laneStacks = 128 << 10
 )
 
-const advice = "keep fewer pairs (m), or store them as float32"
-
 // Layout is how a Config uses disk and RAM. Sizes are in bytes.
 type Layout struct {
 	// WorkingSet is the size of the vectors in use, and Resident the part of it
@@ -54,20 +52,37 @@ func (c Config) place() string {
 	return c.Scratch
 }
 
-func (c Config) elemSize(class Class) int {
-	if class == History && c.Float32 {
-		return 4
-	}
-	return 8
-}
-
 func (c Config) valid() bool {
 	return min(c.Len, c.History, c.Halo, c.Constants, c.Format) >= 0 && c.Constants <= c.Iterates &&
-		c.Format <= NewestFormat && c.Threads >= 1 && (!c.Publishes || c.place() != "")
+		c.Format <= NewestFormat && c.Threads >= 1 && (!c.Publishes || c.place() != "") &&
+		(!c.Float32 || !c.Int16) && c.suitsHalo(c.Halo)
 }
+
+func (c Config) suitsHalo(halo int) bool { return !c.Int16 || halo%PackedLen == 0 }
+
+// A misfit says what a store lacks, and ends with one remedy.
+type misfit string
+
+func (m misfit) Error() string { return string(m) }
 
 // layout takes the bytes that the store's files occupy already.
 func (c Config) layout(held int64) (Layout, error) {
+	l, err := c.fit(held)
+	if _, lacking := err.(misfit); !lacking {
+		return l, err
+	}
+	packed := c
+	packed.Float32, packed.Int16, packed.Halo = false, true, roundUp(c.Halo, PackedLen)
+	advice := "or keep fewer pairs (m)"
+	if _, still := packed.fit(held); still == nil {
+		advice = "keep fewer pairs (m), or store them as int16, with which the run fits"
+	} else if c.encoding(History) == asFloat64 {
+		advice = "or keep fewer pairs (m) and store them as float32 or int16"
+	}
+	return l, fmt.Errorf("%w, %s", err, advice)
+}
+
+func (c Config) fit(held int64) (Layout, error) {
 	if !c.valid() {
 		return Layout{}, fmt.Errorf("vecstore: invalid configuration %+v", c)
 	}
@@ -77,9 +92,10 @@ func (c Config) layout(held int64) (Layout, error) {
 		copies = 2
 	}
 	// Floats, since the product of n and m may be beyond any integer.
-	working := float64(c.Len) * (8*float64(c.Iterates) + float64(c.elemSize(History))*float64(c.History))
+	e := c.encoding(History)
+	working := float64(c.Len)*8*float64(c.Iterates) + math.Ceil(float64(c.Len)/float64(e.elements))*float64(e.bytes)*float64(c.History)
 	if disk := float64(copies) * max(working, page*float64(c.History)); disk > 1<<60 {
-		return Layout{}, fmt.Errorf("the run needs %s of disk, more than any machine has; use fewer variables, %s", formatSize(disk), advice)
+		return Layout{}, misfit(fmt.Sprintf("the run needs %s of disk, more than any machine has; use fewer variables", formatSize(disk)))
 	}
 	l := Layout{
 		WorkingSet: int64(working),
@@ -92,7 +108,7 @@ func (c Config) layout(held int64) (Layout, error) {
 	if c.place() == "" {
 		return l, nil
 	}
-	l.Disk = int64(l.files[Iterate])*int64(c.Len*8+page) + int64(l.files[History])*(int64(c.Len*c.elemSize(History))+c.meanStagger())
+	l.Disk = int64(l.files[Iterate])*int64(c.Len*8+page) + int64(l.files[History])*(int64(c.bytes(History))+c.meanStagger())
 	fs, err := sys.Stat(existingParent(c.place()))
 	if err != nil {
 		return l, err
@@ -111,8 +127,8 @@ func (l *Layout) allMapped() bool { return l.buffers == 0 && l.private == [2]int
 func (l *Layout) checkDisk(dir string, fs sys.FileSystem, held int64) error {
 	switch {
 	case l.Disk-held > fs.Free:
-		return fmt.Errorf("the run needs %v of disk in %s, which has %v free; use another folder, %s",
-			Size(l.Disk), dir, Size(fs.Free+held), advice)
+		return misfit(fmt.Sprintf("the run needs %v of disk in %s, which has %v free; use another folder",
+			Size(l.Disk), dir, Size(fs.Free+held)))
 	case fs.Network != "":
 		l.Warning = fmt.Sprintf("%s is on %s, where mapped files can stall or fault; prefer a node's local scratch disk", dir, fs.Network)
 	case fs.InRAM:
@@ -128,7 +144,7 @@ func (l *Layout) shareMemory(c Config) error {
 	left -= left / 512 // page tables
 	size := [2]int64{
 		int64(roundUp(c.Len*8, page) + page),
-		int64(roundUp(c.Len*c.elemSize(History), page)) + 2*c.meanStagger() + 1,
+		int64(roundUp(c.bytes(History), page)) + 2*c.meanStagger() + 1,
 	}
 	want := [2]int{c.Iterates, c.History}
 	whole := size[Iterate]*int64(c.Iterates) + size[History]*int64(c.History)
@@ -144,12 +160,12 @@ func (l *Layout) shareMemory(c Config) error {
 
 	// Two vectors may be both read and written by one sweep.
 	window := min(l.Chunk+2*c.Halo, c.Len)
-	lane := int64(c.Iterates*bufferSize(window*8) + (c.History+2)*bufferSize(window*c.elemSize(History)))
+	lane := int64(c.Iterates*bufferSize(window*8) + (c.History+2)*bufferSize(c.encoding(History).size(window)))
 	stacks := int64(lanesFor(c.Threads)) * laneStacks
 	if left -= stacks; left < lane {
 		need := c.Overhead + min(lane+stacks, whole)
-		return fmt.Errorf("the memory budget of %v is too small: this run needs at least %v; raise it, %s",
-			Size(c.Mem), Size(need+need/64+1<<16), advice)
+		return misfit(fmt.Sprintf("the memory budget of %v is too small: this run needs at least %v; raise it",
+			Size(c.Mem), Size(need+need/64+1<<16)))
 	}
 	buffers := max(lane, min(left/32, maxBuffers), min(int64(lanesFor(c.Threads))*lane, left/4))
 	l.buffers = int(buffers)
@@ -162,7 +178,7 @@ func (l *Layout) shareMemory(c Config) error {
 	for class := range want {
 		l.quota[class] = int(min(int64(want[class]), left/size[class]))
 		left -= int64(l.quota[class]) * size[class]
-		l.Resident += int64(l.quota[class] * c.Len * c.elemSize(Class(class)))
+		l.Resident += int64(l.quota[class] * c.bytes(Class(class)))
 	}
 	if l.quota[Iterate] < want[Iterate] {
 		l.headClass = Iterate
@@ -182,7 +198,7 @@ func (l *Layout) planRooms(c Config) {
 	allowed := min(c.Mem, sys.Memory()) / 2
 	l.reserve = allowed
 	for class, inUse := range [2]int{c.Iterates, c.History} {
-		size := int64(max(c.Len*c.elemSize(Class(class)), 1))
+		size := int64(max(c.bytes(Class(class)), 1))
 		l.private[class] = int(min(int64(min(inUse, l.quota[class])), allowed/size))
 		allowed -= int64(l.private[class]) * size
 	}
@@ -193,7 +209,7 @@ func (l *Layout) planRooms(c Config) {
 // files start their data at different pages of the 128 KiB that a way spans.
 const staggerPages = 32
 
-func (c Config) staggered() bool { return c.Len*c.elemSize(History) >= 1<<20 }
+func (c Config) staggered() bool { return c.bytes(History) >= 1<<20 }
 
 func (c Config) stagger(id int) int64 {
 	if !c.staggered() {

@@ -23,7 +23,7 @@ func (s *Store) Lend(v *Vec, overwrite bool) ([]float64, error) {
 			}
 		}
 	}
-	return elements[float64](view{data: v.data}, 0, s.cfg.Len), nil
+	return cast[float64](v.data), nil
 }
 
 // Return ends a loan, or the use of a vector's file by another program.

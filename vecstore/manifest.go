@@ -27,6 +27,7 @@ type manifest struct {
 	Generation  int              `json:"generation"`
 	Length      int              `json:"length"`
 	Float32     bool             `json:"float32"`
+	Int16       bool             `json:"int16,omitempty"`
 	Shape       []int            `json:"shape,omitempty"`
 	ColumnMajor bool             `json:"column_major,omitempty"`
 	Vectors     map[string]entry `json:"vectors,omitempty"`

@@ -34,7 +34,7 @@ func (s *Store) mayAddRoom(class Class) bool { return len(s.rooms[class]) < s.la
 // runs may be taking theirs, or the objective may have data that it did not declare.
 func (s *Store) addRoom(class Class) *room {
 	offset := int(s.cfg.offset(class, len(s.rooms[class]))) // staggered as files are
-	size := offset + roundUp(s.cfg.Len*s.cfg.elemSize(class), page)
+	size := offset + roundUp(s.cfg.bytes(class), page)
 	if sys.Memory()-int64(size) >= s.layout.reserve {
 		if memory, err := newPages(size); err == nil {
 			r := &room{memory: memory, data: memory[offset:]}

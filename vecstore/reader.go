@@ -2,9 +2,7 @@ package vecstore
 
 import (
 	"context"
-	"encoding/binary"
 	"fmt"
-	"math"
 	"os"
 	"path/filepath"
 
@@ -17,7 +15,7 @@ import (
 // have moved on before they were opened, and then they fail to verify.
 func (c *Checkpoint) Read(ctx context.Context, names []string, fn func(lo int, pieces [][]float64) error) error {
 	const piece = 16 * baseChunk
-	cfg := Config{Len: c.manifest.Length, Float32: c.manifest.Float32}
+	cfg := Config{Len: c.manifest.Length, Float32: c.manifest.Float32, Int16: c.manifest.Int16}
 	readers, pieces := make([]reader, len(names)), make([][]float64, len(names))
 	for i, name := range names {
 		e := c.manifest.Vectors[name]
@@ -32,10 +30,10 @@ func (c *Checkpoint) Read(ctx context.Context, names []string, fn func(lo int, p
 		defer f.Close()
 		sys.Hold(f)
 		sys.NoReadAhead(f)
-		readers[i] = reader{file: f, offset: cfg.offset(class, id), size: cfg.elemSize(class), want: e.Checksum}
+		readers[i] = reader{file: f, offset: cfg.offset(class, id), encoding: cfg.encoding(class), want: e.Checksum}
 		pieces[i] = make([]float64, min(piece, cfg.Len))
 	}
-	buffer := make([]byte, 8*min(piece, cfg.Len))
+	buffer := make([]byte, 8*roundUp(min(piece, cfg.Len), PackedLen))
 	for lo := 0; lo < cfg.Len; lo += piece {
 		if ctx.Err() != nil {
 			return context.Cause(ctx)
@@ -59,27 +57,21 @@ func (c *Checkpoint) Read(ctx context.Context, names []string, fn func(lo int, p
 }
 
 type reader struct {
-	file   *os.File
-	offset int64
-	size   int
-	sum    uint64
-	want   string
+	file     *os.File
+	offset   int64
+	encoding encoding
+	sum      uint64
+	want     string
 }
 
 func (r *reader) read(dst []float64, lo int, buffer []byte) error {
-	buffer = buffer[:len(dst)*r.size]
-	off := r.offset + int64(lo*r.size)
+	buffer = buffer[:r.encoding.size(len(dst))]
+	off := r.offset + int64(r.encoding.size(lo))
 	if _, err := r.file.ReadAt(buffer, off); err != nil {
 		return fmt.Errorf("reading %s, which may be truncated: %w", r.file.Name(), err)
 	}
 	_ = sys.Uncache(r.file, off, int64(len(buffer))) // a courtesy to the run's budget
-	r.sum += checksum(buffer, lo*r.size)
-	for i := range dst {
-		if r.size == 4 {
-			dst[i] = float64(math.Float32frombits(binary.LittleEndian.Uint32(buffer[4*i:])))
-		} else {
-			dst[i] = math.Float64frombits(binary.LittleEndian.Uint64(buffer[8*i:]))
-		}
-	}
+	r.sum += r.encoding.checksum(buffer, r.encoding.size(lo))
+	r.encoding.decode(dst, buffer)
 	return nil
 }

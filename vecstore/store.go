@@ -32,9 +32,11 @@ type Config struct {
 	// Constants is how many of the Iterates are written once and then kept, so that
 	// all checkpoints share them and they need no second copy on disk.
 	Constants int
-	// Float32 is the precision of History vectors. Iterates are float64.
-	Float32 bool
-	// Halo is the largest Sweep.Halo. A large one makes chunks longer.
+	// At most one of Float32 and Int16 gives History vectors another type than
+	// float64, which Iterates always are. Int16 ones are [Packed], in format 2.
+	Float32, Int16 bool
+	// Halo is the largest Sweep.Halo. A large one makes chunks longer. With Int16,
+	// halos must be multiples of [PackedLen].
 	Halo int
 	// Lends and Publishes say that [Store.Lend] and [Store.Publish] will be used.
 	Lends, Publishes bool

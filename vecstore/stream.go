@@ -39,6 +39,7 @@ type streamer struct {
 	active        bool      // in the sweep under way
 	reads, writes []int     // indices of the streamed vectors in its lists
 	loading       chan struct{}
+	seams         seams
 
 	// What is left of the budget keeps a copy of the start of one vector. Writes
 	// go to the disk as well, so the copy can be given up at any time.
@@ -88,10 +89,10 @@ func (t *streamer) begin(s *Store, chunks int) (lanes, window int, err error) {
 	need := func(window int) (bytes int) {
 		length := min(window*s.layout.Chunk+2*w.Halo, s.cfg.Len)
 		for _, i := range t.reads {
-			bytes += bufferSize(length * w.Read[i].elemSize())
+			bytes += bufferSize(w.Read[i].encoding().size(length))
 		}
 		for _, i := range t.writes {
-			bytes += bufferSize(length * w.Write[i].elemSize())
+			bytes += bufferSize(w.Write[i].encoding().size(length))
 		}
 		return bytes
 	}
@@ -113,6 +114,7 @@ func (t *streamer) begin(s *Store, chunks int) (lanes, window int, err error) {
 	for _, i := range t.writes {
 		w.Write[i].sum.Store(0)
 	}
+	t.seams.waiting = t.seams.waiting[:0] // what a failed sweep left
 	return lanes, window, nil
 }
 
@@ -143,9 +145,10 @@ func (s *Store) streamWindow(ctx context.Context, id, first, last int) error {
 	l := &w.lanes[id]
 	free := l.buffer
 	carve := func(v *Vec, lo, hi int) view {
-		start, end := lo*v.elemSize()&^(page-1), roundUp(hi*v.elemSize(), page)
-		buffer := view{free[:end-start], start / v.elemSize()}
-		free = free[bufferSize((hi-lo)*v.elemSize()):]
+		e := v.encoding()
+		start, end := e.size(lo)&^(page-1), roundUp(e.size(hi), page)
+		buffer := view{free[:end-start], start}
+		free = free[bufferSize(e.size(hi-lo)):]
 		return buffer
 	}
 	lo, hi := s.span(first, last, 0)
@@ -172,7 +175,7 @@ func (s *Store) streamWindow(ctx context.Context, id, first, last int) error {
 		return err
 	}
 	return forEach(len(t.writes), requestsPerLane, func(k int) error {
-		return t.store(w.Write[t.writes[k]], l.chunk.out[t.writes[k]])
+		return t.store(w.Write[t.writes[k]], l.chunk.out[t.writes[k]], lo, hi)
 	})
 }
 
@@ -187,7 +190,7 @@ func (s *Store) computeInTurn(ctx context.Context, l *lane, first, last int) err
 
 // load fills a buffer, for the window of elements from lo to hi.
 func (t *streamer) load(v *Vec, into view, lo, hi int) error {
-	start, rest := into.first*v.elemSize(), into.data
+	start, rest := into.start, into.data
 	if v == t.owner && t.valid && start < len(t.head) {
 		n := copy(rest, t.head[start:])
 		start, rest = start+n, rest[n:]
@@ -195,20 +198,24 @@ func (t *streamer) load(v *Vec, into view, lo, hi int) error {
 	if err := v.readAt(rest, start); err != nil {
 		return err
 	}
-	if v == t.owner && !t.valid && lo*v.elemSize() < len(t.head) {
-		copy(t.head[lo*v.elemSize():], into.data[(lo-into.first)*v.elemSize():(hi-into.first)*v.elemSize()])
+	if e := v.encoding(); v == t.owner && !t.valid && e.size(lo) < len(t.head) {
+		copy(t.head[e.size(lo):], into.part(e, lo, hi))
 	}
 	return nil
 }
 
-func (t *streamer) store(v *Vec, from view) error {
-	start := from.first * v.elemSize()
-	data := from.data[:min(len(from.data), v.bytes()-start)]
+// store writes the window of elements from lo to hi.
+func (t *streamer) store(v *Vec, from view, lo, hi int) error {
+	e := v.encoding()
+	start, data := e.size(lo), from.part(e, lo, hi)
 	if v == t.owner && start < len(t.head) {
 		copy(t.head[start:], data)
 	}
 	if v.store.durable() {
-		v.sum.Add(checksum(data, start)) // now, so that a checkpoint need not read it back
+		v.sum.Add(e.checksum(data, start)) // now, so that a checkpoint need not read it back
 	}
-	return v.writeAt(from.data, start)
+	if from = t.seams.trim(v, from, start, start+len(data)); len(from.data) == 0 {
+		return nil
+	}
+	return v.writeAt(from.data, from.start)
 }

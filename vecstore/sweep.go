@@ -43,12 +43,6 @@ type Chunk struct {
 	in, out []view
 }
 
-// A view is the part of a vector that is in memory, from element first on.
-type view struct {
-	data  []byte
-	first int
-}
-
 // In returns the elements of Sweep.Read[i] from c.From to the end of the halo.
 // T must be the vector's type.
 func In[T kernels.Float](c *Chunk, i int) []T { return elements[T](c.in[i], c.From, c.to) }
@@ -57,9 +51,14 @@ func In[T kernels.Float](c *Chunk, i int) []T { return elements[T](c.in[i], c.Fr
 func Out[T kernels.Float](c *Chunk, i int) []T { return elements[T](c.out[i], c.Lo, c.Hi) }
 
 func elements[T kernels.Float](v view, lo, hi int) []T {
-	all := unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(v.data))), len(v.data)/int(unsafe.Sizeof(T(0))))
-	return all[lo-v.first : hi-v.first : hi-v.first]
+	return cast[T](v.part(encoding{1, int(unsafe.Sizeof(T(0)))}, lo, hi))
 }
+
+// InPacked is [In] for an int16 vector. The first run starts at c.From.
+func InPacked(c *Chunk, i int) []Packed { return cast[Packed](c.in[i].part(asPacked, c.From, c.to)) }
+
+// OutPacked is [Out] for an int16 vector. The first run starts at c.Lo.
+func OutPacked(c *Chunk, i int) []Packed { return cast[Packed](c.out[i].part(asPacked, c.Lo, c.Hi)) }
 
 // A sweeper is the state of the sweep under way, kept to be used again.
 type sweeper struct {
@@ -82,7 +81,7 @@ type lane struct {
 // Sweep runs sw and returns its results, which are valid until the next sweep.
 // After an error, the vectors in sw.Write have arbitrary contents.
 func (s *Store) Sweep(ctx context.Context, sw Sweep) ([]float64, error) {
-	if sw.Halo > s.cfg.Halo || sw.Hi > 0 && (len(sw.Write) > 0 || sw.Lo < 0 || sw.Lo > min(sw.Hi, s.cfg.Len)) {
+	if sw.Halo > s.cfg.Halo || !s.cfg.suitsHalo(sw.Halo) || sw.Hi > 0 && (len(sw.Write) > 0 || sw.Lo < 0 || sw.Lo > min(sw.Hi, s.cfg.Len)) {
 		return nil, errors.New("vecstore: the sweep's halo or range is not valid")
 	}
 	for _, v := range sw.Write {
@@ -116,7 +115,7 @@ func (s *Store) Sweep(ctx context.Context, sw Sweep) ([]float64, error) {
 	lo, hi := s.span(first, last, 0)
 	for _, list := range [][]*Vec{sw.Read, sw.Write} {
 		for _, v := range list {
-			s.counters.Swept += int64((hi - lo) * v.elemSize())
+			s.counters.Swept += int64(v.encoding().size(hi - lo))
 		}
 	}
 	if err := s.stream.end(s, w.queue.err); err != nil {

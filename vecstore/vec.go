@@ -71,9 +71,9 @@ func (v *Vec) path() string {
 	return "a temporary vector file in " + v.store.cfg.Scratch
 }
 
-func (v *Vec) elemSize() int { return v.store.cfg.elemSize(v.class) }
-func (v *Vec) bytes() int    { return v.store.cfg.Len * v.elemSize() }
-func (v *Vec) size() int64   { return v.offset() + int64(v.bytes()) }
+func (v *Vec) encoding() encoding { return v.store.cfg.encoding(v.class) }
+func (v *Vec) bytes() int         { return v.store.cfg.bytes(v.class) }
+func (v *Vec) size() int64        { return v.offset() + int64(v.bytes()) }
 
 // offset is where the elements start in the file.
 func (v *Vec) offset() int64 { return v.store.cfg.offset(v.class, v.id) }
