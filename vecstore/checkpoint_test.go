@@ -68,3 +68,47 @@ func TestConstantsHaveOneFile(t *testing.T) {
 	}
 	replace("x", "lower", "upper")
 }
+
+func TestRewritingEveryVectorAfterACheckpoint(t *testing.T) {
+	const n, count, vector = 150_000, 8, 1_200_000
+	for _, c := range []struct{ mem, streamed int64 }{{2200 << 10, count}, {40 * vector, 0}, {14 * vector, 0}} {
+		s := open(t, vecstore.Config{Dir: t.TempDir(), Len: n, History: count, Rewrites: true, Threads: 1, Mem: c.mem})
+		var vecs []*vecstore.Vec
+		named := map[string]*vecstore.Vec{}
+		for j := range count {
+			vecs = append(vecs, take(t, s, vecstore.History))
+			named[fmt.Sprint(j)] = vecs[j]
+		}
+		check(t, s.Commit([]byte("{}"), named, nil))
+		for round := range 3 {
+			next, before := make([]*vecstore.Vec, count), s.Streamed()
+			for j, v := range vecs {
+				var err error
+				next[j], err = s.Replace(t.Context(), v)
+				check(t, err)
+			}
+			sums, err := s.Sweep(t.Context(), vecstore.Sweep{Read: vecs, Write: next, Sums: 1, Do: func(c *vecstore.Chunk) error {
+				for j := range count {
+					out := vecstore.Out[float64](c, j)
+					for k, e := range vecstore.In[float64](c, j) {
+						out[k] = e + 1
+						c.Results[0] += e
+					}
+				}
+				return nil
+			}})
+			if check(t, err); sums[0] != float64(round*n*count) {
+				t.Errorf("budget %d, round %d: the sum is %v", c.mem, round, sums[0])
+			}
+			for j, v := range vecs {
+				if next[j] != v {
+					s.Release(v)
+				}
+			}
+			if vecs = next; round == 2 && s.Streamed()-before > 2*c.streamed*(vector+4096) {
+				t.Errorf("budget %d: %d bytes are still streamed", c.mem, s.Streamed()-before)
+			}
+		}
+		check(t, s.Close())
+	}
+}

@@ -148,7 +148,16 @@ func (l *Layout) shareMemory(c Config) error {
 	}
 	want := [2]int{c.Iterates, c.History}
 	whole := size[Iterate]*int64(c.Iterates) + size[History]*int64(c.History)
-	if spare := left - whole; spare >= 0 {
+	lane, stacks := c.laneSize(l.Chunk), int64(lanesFor(c.Threads))*laneStacks
+	buffers := max(lane, min((left-stacks)/32, maxBuffers), min(int64(lanesFor(c.Threads))*lane, (left-stacks)/4))
+	spare, peak := left-whole, whole
+	if c.Rewrites && c.Dir != "" {
+		peak = 2 * whole // what a checkpoint holds is rewritten into copies
+	}
+	if left < peak {
+		l.buffers, spare = int(buffers), spare-buffers-stacks
+	}
+	if spare >= 0 {
 		// What is left saves evicting the vectors that only a checkpoint holds.
 		for class := range want {
 			extra := min(int64(l.files[class]-want[class]), spare/size[class])
@@ -158,17 +167,11 @@ func (l *Layout) shareMemory(c Config) error {
 		return nil
 	}
 
-	// Two vectors may be both read and written by one sweep.
-	window := min(l.Chunk+2*c.Halo, c.Len)
-	lane := int64(c.Iterates*bufferSize(window*8) + (c.History+2)*bufferSize(c.encoding(History).size(window)))
-	stacks := int64(lanesFor(c.Threads)) * laneStacks
 	if left -= stacks; left < lane {
-		need := c.Overhead + min(lane+stacks, whole)
+		need := c.Overhead + min(lane+stacks, peak)
 		return misfit(fmt.Sprintf("the memory budget of %v is too small: this run needs at least %v; raise it",
 			Size(c.Mem), Size(need+need/64+1<<16)))
 	}
-	buffers := max(lane, min(left/32, maxBuffers), min(int64(lanesFor(c.Threads))*lane, left/4))
-	l.buffers = int(buffers)
 	left -= buffers
 	if c.Lends && left < int64(c.Iterates)*size[Iterate] {
 		left = max(left-2*size[Iterate], 0) // for the two that are lent
@@ -186,6 +189,16 @@ func (l *Layout) shareMemory(c Config) error {
 	l.head = int(min(left, size[l.headClass])) &^ (page - 1)
 	l.Resident = min(l.Resident+int64(l.head), l.WorkingSet)
 	return nil
+}
+
+// laneSize returns the buffers that a sweep needs to stream every vector.
+func (c Config) laneSize(chunk int) int64 {
+	iterates, history := c.Iterates, c.History+2 // two may be both read and written
+	if c.Rewrites {
+		iterates, history = iterates+1, max(history, 2*c.History)
+	}
+	window := min(chunk+2*c.Halo, c.Len)
+	return int64(iterates*bufferSize(window*8) + history*bufferSize(c.encoding(History).size(window)))
 }
 
 // planRooms spares the kernel's write-back, which by default starts when a tenth

@@ -1,6 +1,7 @@
 package vecstore
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -49,6 +50,27 @@ func (s *Store) Take(class Class) (*Vec, error) {
 		return v, v.forget()
 	}
 	return v, nil
+}
+
+// Replace returns the vector that a sweep should write v's next contents to. If
+// the last checkpoint names v, that is one from Take, and the caller releases v
+// after the sweep. Otherwise it is v, which is first brought into any RAM that such
+// a release has left idle.
+func (s *Store) Replace(ctx context.Context, v *Vec) (*Vec, error) {
+	if v.pinned {
+		return s.Take(v.class)
+	}
+	if v.resident {
+		return v, nil
+	}
+	if err := s.place(v); err != nil || v.room == nil {
+		return v, err
+	}
+	err := v.loadRoom(ctx)
+	if err != nil {
+		v.moveOut()
+	}
+	return v, err
 }
 
 // cost ranks free vectors. roomy says that a room is to be had.

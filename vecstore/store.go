@@ -40,6 +40,12 @@ type Config struct {
 	Halo int
 	// Lends and Publishes say that [Store.Lend] and [Store.Publish] will be used.
 	Lends, Publishes bool
+	// Lasting says that one program takes all that is published, and is done with
+	// a vector when it answers. A file then has one name until the store is closed.
+	Lasting bool
+	// Rewrites says that a sweep may write as many History vectors as it reads,
+	// and one Iterate besides. Otherwise it both reads and writes at most two.
+	Rewrites bool
 	// Shape and ColumnMajor go into the .npy header of iterates.
 	Shape       []int
 	ColumnMajor bool
@@ -62,6 +68,7 @@ type Store struct {
 	rooms  [2][]*room
 	stream streamer
 	sweep  sweeper
+	links  links
 
 	generation int
 	manifest   []byte // as last made durable
@@ -163,6 +170,7 @@ func (s *Store) Counters() Counters {
 // Close releases everything, and deletes a temporary store's files. It takes no
 // checkpoint. No slice that the store gave out may be used afterwards.
 func (s *Store) Close() error {
+	s.links.close()
 	vecs, rooms := slices.Concat(s.pool[:]...), slices.Concat(s.rooms[:]...)
 	s.pool, s.rooms = [2][]*Vec{}, [2][]*room{}
 	// Freeing gigabytes of cached pages takes long enough to be worth sharing.

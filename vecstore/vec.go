@@ -34,8 +34,10 @@ type Vec struct {
 	name  string // of its file
 
 	file    *os.File
+	inode   fs.FileInfo // of file, once it has been asked for
 	mapping mmap.MMap
 	room    *room
+	link    string // its lasting name, once it has been published
 	data    []byte // the elements, in either; nil while there is no usable file
 
 	used   bool // by the caller
@@ -199,13 +201,14 @@ func (v *Vec) mapFile() (err error) {
 }
 
 func (v *Vec) detach() (err error) {
+	v.unlink()
 	if v.moveOut(); v.mapping != nil {
 		err = v.mapping.Unmap()
 	}
 	if v.file != nil {
 		err = errors.Join(err, v.file.Close())
 	}
-	v.file, v.mapping, v.data = nil, nil, nil
+	v.file, v.inode, v.mapping, v.data = nil, nil, nil, nil
 	v.resident, v.direct, v.summed = false, false, false
 	return err
 }
@@ -227,11 +230,22 @@ func (v *Vec) checkFile() error {
 	return nil
 }
 
+// isAt reports whether path leads to v's file, and whether that has its size.
+func (v *Vec) isAt(path string) (same, whole bool) {
+	there, err := os.Stat(path)
+	if err == nil && v.inode == nil {
+		v.inode, err = v.file.Stat()
+	}
+	same = err == nil && os.SameFile(v.inode, there)
+	return same, same && there.Size() == v.size()
+}
+
 func (v *Vec) checkHeader() error {
 	if err := v.checkFile(); err != nil {
 		return err
 	}
-	// Opened afresh, since v.file may be set to direct I/O.
+	// Opened afresh, since v.file may be set to direct I/O, and since NFS then
+	// looks for what other machines have written.
 	f, err := os.Open(v.path())
 	if err != nil {
 		return err
