@@ -19,6 +19,8 @@ type Exchange struct {
 	Raw vecfile.Format
 	// Layout is that of the run's .npy files. A nil Shape means a flat vector.
 	Layout vecfile.Layout
+	// Bounds are kept when x is rounded for a float32 file.
+	Bounds vecfile.Bounds
 
 	folder   string // of the raw files
 	gradient *vecfile.Reader
@@ -31,7 +33,7 @@ func (e *Exchange) Offer(ctx context.Context, req *solver.Request, durable bool)
 	if e.Raw.Raw() {
 		e.folder = filepath.Dir(x)
 		RemoveRaw(e.folder, req.ID)
-		err = codecOf(e.Raw).offer(ctx, req.X, x, g, durable)
+		err = e.codec(req).offer(ctx, req.X, x, g, durable)
 	}
 	return x, g, err
 }
@@ -79,7 +81,7 @@ func (e *Exchange) Collect(ctx context.Context, req *solver.Request, f float64, 
 		return answer, fmt.Errorf("there is no gradient: %s does not exist", g)
 	}
 	if e.Raw.Raw() {
-		if err := codecOf(e.Raw).verify(ctx, req.X, x, g); err != nil {
+		if err := e.codec(req).verify(ctx, req.X, x, g); err != nil {
 			return answer, err
 		}
 	}

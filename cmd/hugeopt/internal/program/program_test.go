@@ -12,6 +12,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/vecfile"
 	"github.com/hugeopt/hugeopt/solver"
 )
 
@@ -98,6 +99,31 @@ func TestInterruptionIsNotBlamedOnTheProgram(t *testing.T) {
 	cancel()
 	if _, err := e.Collect(ctx, req, 1, ""); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestRawPointKeepsItsBounds(t *testing.T) {
+	const lo, n = 8, chunk + 5
+	lower := make([]float64, lo+n)
+	for i := range lower {
+		lower[i] = 0.1 * float64(i)
+	}
+	e := Exchange{Raw: "float32", Bounds: vecfile.Bounds{Lower: solver.Slice(lower)}}
+	defer e.Close()
+	req := &solver.Request{ID: 1, Lo: lo, X: lower[lo:], XFile: filepath.Join(t.TempDir(), "x.npy")}
+	x, _, err := e.Offer(t.Context(), req, false)
+	if err != nil {
+		t.Fatal(err)
+	}
+	answer, err := e.Collect(t.Context(), req, 1, x) // the gradient is x, as the program saw it
+	seen := make([]float64, n)
+	if err != nil || answer.G(0, seen) != nil {
+		t.Fatal(err)
+	}
+	for i, v := range seen {
+		if bound := lower[lo+i]; v < bound || v > bound*(1+2e-7) {
+			t.Fatalf("entry %d is %v, and its lower bound %v", i, v, bound)
+		}
 	}
 }
 

@@ -2,7 +2,6 @@ package program
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"encoding/binary"
 	"errors"
@@ -17,6 +16,7 @@ import (
 	"strings"
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/vecfile"
+	"github.com/hugeopt/hugeopt/solver"
 )
 
 // Raw files carry the evaluation's number, so that a late job for an earlier
@@ -41,25 +41,29 @@ func RemoveRaw(folder string, keep int) {
 // chunk is the number of values converted at a time.
 const chunk = 1 << 15
 
-// codec is a raw format.
+// codec is a raw format, for the x of one request.
 type codec struct {
 	format vecfile.Format
 	size   int
 	order  binary.AppendByteOrder
+	bounds vecfile.Bounds
+	lo     int // the index of x[0] in the bounds
 }
 
-func codecOf(format vecfile.Format) codec {
-	c := codec{format: format, size: 8, order: binary.LittleEndian}
-	if strings.HasPrefix(string(format), "float32") {
+func (e *Exchange) codec(req *solver.Request) codec {
+	c := codec{format: e.Raw, size: 8, order: binary.LittleEndian, bounds: e.Bounds, lo: req.Lo}
+	if e.Raw.Float32() {
 		c.size = 4
 	}
-	if strings.HasSuffix(string(format), "be") {
+	if strings.HasSuffix(string(e.Raw), "be") {
 		c.order = binary.BigEndian
 	}
 	return c
 }
 
-func (c codec) encode(dst []byte, values []float64) []byte {
+// encode appends the entries of x from index at on.
+func (c codec) encode(dst []byte, at int, part []float64) ([]byte, error) {
+	values, err := c.bounds.Narrow(c.format, c.lo+at, part)
 	for _, v := range values {
 		if c.size == 4 {
 			dst = c.order.AppendUint32(dst, math.Float32bits(float32(v)))
@@ -67,7 +71,7 @@ func (c codec) encode(dst []byte, values []float64) []byte {
 			dst = c.order.AppendUint64(dst, math.Float64bits(v))
 		}
 	}
-	return dst
+	return dst, err
 }
 
 // unwritten fills a new gradient file: a NaN that no arithmetic produces.
@@ -81,7 +85,7 @@ func (c codec) unwritten() []byte {
 func (c codec) offer(ctx context.Context, x []float64, xPath, gPath string, durable bool) error {
 	write := writePlain
 	if durable {
-		if _, err := os.Stat(gPath); err == nil && c.holds(ctx, xPath, x) {
+		if _, err := os.Stat(gPath); err == nil && c.compare(ctx, xPath, x) == nil {
 			return nil
 		}
 		write = vecfile.WriteFile
@@ -89,7 +93,7 @@ func (c codec) offer(ctx context.Context, x []float64, xPath, gPath string, dura
 	// g first: once x is right, g belongs to it.
 	blank := bytes.Repeat(c.unwritten(), min(chunk, len(x)))
 	err := write(gPath, func(w io.Writer) error {
-		return eachChunk(ctx, x, func(part []float64) error {
+		return eachChunk(ctx, x, func(_ int, part []float64) error {
 			_, err := w.Write(blank[:len(part)*c.size])
 			return err
 		})
@@ -98,8 +102,11 @@ func (c codec) offer(ctx context.Context, x []float64, xPath, gPath string, dura
 		return err
 	}
 	return write(xPath, func(w io.Writer) error {
-		return eachChunk(ctx, x, func(part []float64) error {
-			_, err := w.Write(c.encode(blank[:0], part))
+		return eachChunk(ctx, x, func(at int, part []float64) error {
+			encoded, err := c.encode(blank[:0], at, part)
+			if err == nil {
+				_, err = w.Write(encoded)
+			}
 			return err
 		})
 	})
@@ -113,12 +120,12 @@ func writePlain(path string, write func(io.Writer) error) error {
 	return errors.Join(write(f), f.Close())
 }
 
-func eachChunk(ctx context.Context, x []float64, do func(part []float64) error) error {
-	for part := range slices.Chunk(x, chunk) {
+func eachChunk(ctx context.Context, x []float64, do func(at int, part []float64) error) error {
+	for at := 0; at < len(x); at += chunk {
 		if ctx.Err() != nil {
 			return context.Cause(ctx)
 		}
-		if err := do(part); err != nil {
+		if err := do(at, x[at:min(at+chunk, len(x))]); err != nil {
 			return err
 		}
 	}
@@ -126,7 +133,7 @@ func eachChunk(ctx context.Context, x []float64, do func(part []float64) error) 
 }
 
 // scan passes each chunk of x with the bytes that a file holds in its place.
-func (c codec) scan(ctx context.Context, path string, x []float64, do func(part []float64, stored []byte) error) error {
+func (c codec) scan(ctx context.Context, path string, x []float64, do func(at int, part []float64, stored []byte) error) error {
 	f, err := os.Open(path)
 	if err != nil {
 		return err
@@ -138,38 +145,45 @@ func (c codec) scan(ctx context.Context, path string, x []float64, do func(part 
 	}
 	if want := int64(len(x)) * int64(c.size); info.Size() != want {
 		hint := ""
-		if info.Size() == want+8 {
+		if extra := info.Size() - want; extra > 0 && extra%8 == 0 && (extra <= 16 || extra < want) {
 			hint = "; Fortran adds record markers unless the file is opened with access='stream'"
 		}
 		return fmt.Errorf("%s has %d bytes, but %d %s values take %d%s", path, info.Size(), len(x), c.format, want, hint)
 	}
 	buf := make([]byte, min(chunk, len(x))*c.size)
-	return eachChunk(ctx, x, func(part []float64) error {
+	return eachChunk(ctx, x, func(at int, part []float64) error {
 		stored := buf[:len(part)*c.size]
 		if _, err := io.ReadFull(f, stored); err != nil {
 			return fmt.Errorf("%s: %w", path, err)
 		}
-		return do(part, stored)
+		return do(at, part, stored)
 	})
 }
 
-func (c codec) holds(ctx context.Context, path string, x []float64) bool {
+var errDiffers = errors.New("the file holds other values")
+
+// compare returns nil if the file holds x.
+func (c codec) compare(ctx context.Context, path string, x []float64) error {
 	var want []byte
-	return nil == c.scan(ctx, path, x, func(part []float64, stored []byte) error {
-		if want = c.encode(want[:0], part); !bytes.Equal(stored, want) {
-			return errors.New("different")
+	return c.scan(ctx, path, x, func(at int, part []float64, stored []byte) (err error) {
+		if want, err = c.encode(want[:0], at, part); err == nil && !bytes.Equal(stored, want) {
+			return errDiffers
 		}
-		return nil
+		return err
 	})
 }
 
 // verify checks that the program wrote all of g, and left x as it was or deleted it.
 func (c codec) verify(ctx context.Context, x []float64, xPath, gPath string) error {
-	if _, err := os.Stat(xPath); err == nil && !c.holds(ctx, xPath, x) {
-		return cmp.Or(context.Cause(ctx), fmt.Errorf("the point in %s was changed; it must only be read", xPath))
+	if info, err := os.Stat(xPath); err == nil {
+		if err := c.compare(ctx, xPath, x); err == errDiffers || info.Size() != int64(len(x))*int64(c.size) {
+			return fmt.Errorf("the point in %s was changed; it must only be read", xPath)
+		} else if err != nil {
+			return err
+		}
 	}
 	blank, index := c.unwritten(), 0
-	return c.scan(ctx, gPath, x, func(_ []float64, stored []byte) error {
+	return c.scan(ctx, gPath, x, func(_ int, _ []float64, stored []byte) error {
 		for value := range slices.Chunk(stored, c.size) {
 			if bytes.Equal(value, blank) {
 				return fmt.Errorf("the gradient was not written: entry %d of %s is untouched", index, gPath)

@@ -50,6 +50,17 @@ func (f Format) Raw() bool {
 	return ok
 }
 
+// Float32 reports whether values are rounded to float32 on the way to a file of format f.
+func (f Format) Float32() bool { return rawFormats[f].size == 4 }
+
+func rawFormat(size int, bigEndian bool) Format {
+	name := fmt.Sprint("float", 8*size)
+	if bigEndian {
+		name += "be"
+	}
+	return Format(name)
+}
+
 // element is a binary number type.
 type element struct {
 	kind      byte // NumPy's letter: f, i or u

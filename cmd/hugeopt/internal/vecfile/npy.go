@@ -88,33 +88,6 @@ func parseHeader(text string) (a array, err error) {
 	return a, nil
 }
 
-// parseDescr reads a type such as <f8; that of a structured array is empty.
-func parseDescr(descr string) (element, error) {
-	code := strings.TrimLeft(descr, "<>=|")
-	switch code {
-	case "b1":
-		return element{kind: 'u', size: 1}, nil
-	case "f2", "f4", "f8", "i1", "i2", "i4", "i8", "u1", "u2", "u4", "u8":
-		return element{kind: code[0], size: int(code[1] - '0'), bigEndian: descr[0] == '>'}, nil
-	case "f12", "f16":
-		return element{}, errors.New("the array holds long doubles, whose encoding depends on the machine; save it as float64")
-	case "":
-		return element{}, errors.New("the array holds records; save one field of real numbers")
-	}
-	what := "values of an unknown type"
-	switch code[0] {
-	case 'c':
-		return element{}, fmt.Errorf("the array is complex (%.20q); save the real and imaginary parts as real numbers, with a.view(a.real.dtype)", descr)
-	case 'O':
-		what = "Python objects"
-	case 'S', 'U':
-		what = "strings"
-	case 'M', 'm':
-		what = "dates or times"
-	}
-	return element{}, fmt.Errorf("the array holds %s (%.20q); save it as float64", what, descr)
-}
-
 // npyHeader returns the header of a float64 array, padded as NumPy pads it.
 func npyHeader(l Layout) []byte {
 	order := "False"

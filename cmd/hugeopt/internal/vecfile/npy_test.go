@@ -65,6 +65,18 @@ for code in "b1 f2 f4 f8 i1 i2 i4 i8 u1 u2 u4 u8 c8".split():
 	compareWithNumPy(t, dir)
 }
 
+func TestEverySpellingOfATypeReadsAsInNumPy(t *testing.T) {
+	dir := t.TempDir()
+	numpy(t, `
+names = [k for k in np.sctypeDict if isinstance(k, str) and np.dtype(k).kind in "biufc" and np.dtype(k).char not in "gG"]
+for k, descr in enumerate(names + [end + name for name in names if len(name) == 1 for end in "<>=|"]):
+    with open(f"{sys.argv[1]}/{k}-{descr.encode().hex()}.npy", "wb") as f:
+        np.lib.format.write_array_header_1_0(f, dict(descr=descr, fortran_order=False, shape=(3,)))
+        f.write(np.array([1, 0, -100]).astype(descr).tobytes())
+`, dir)
+	compareWithNumPy(t, dir)
+}
+
 func TestOtherWritersFilesReadAsInNumPy(t *testing.T) {
 	const dir = "../../../../../shared/data/npy"
 	if _, err := os.Stat(dir); err != nil {
@@ -197,8 +209,14 @@ func TestTruncationWhileReading(t *testing.T) {
 	r, err := Open(context.Background(), path, Options{})
 	check(t, err)
 	defer r.Close()
-	check(t, os.Truncate(path, 4096))
-	wantError(t, r.ReadAt(0, make([]float64, 5000)), "cut short while it was being read")
+	if _, ok := r.data.(*mapped); !ok {
+		t.Errorf("a small file is read through a %T", r.data)
+	}
+	// Within the last page a mapping gives zeros, and before it a fault.
+	for _, size := range []int64{128 + 8*4999, 4096, 0} {
+		check(t, os.Truncate(path, size))
+		wantError(t, r.ReadAt(0, make([]float64, 5000)), "cut short while it was being read")
+	}
 }
 
 func TestRawFiles(t *testing.T) {

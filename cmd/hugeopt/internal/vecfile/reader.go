@@ -2,8 +2,7 @@ package vecfile
 
 import (
 	"bufio"
-	"bytes"
-	"compress/gzip"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -21,10 +20,27 @@ type Options struct {
 	Format Format
 	// NonFinite lets NaN and Inf through, as gradients need.
 	NonFinite bool
+	// Infinite lets Inf through but not NaN, as bounds need.
+	Infinite bool
 	// Scratch is the folder for the unlinked copy that a large text file, pipe
 	// or transposition needs. Default vecstore.DefaultScratch.
 	Scratch string
 }
+
+// refuses says why a value is not allowed, or nothing if it is.
+func (o Options) refuses(v float64) string {
+	switch {
+	case o.NonFinite || !notFinite(v):
+		return ""
+	case !o.Infinite:
+		return "every value must be finite"
+	case math.IsNaN(v):
+		return "every value must be a number or an infinity"
+	}
+	return ""
+}
+
+var errChanged = errors.New("the file was cut short while it was being read")
 
 // Reader gives a file's values as float64. Its errors name the file.
 type Reader struct {
@@ -67,15 +83,19 @@ func (r *Reader) open(ctx context.Context) error {
 		}
 		return err
 	}
-	file.willRead(info.Size())
-	r.data = file
-	return r.load(ctx, io.NewSectionReader(file, 0, info.Size()), info.Size())
+	if m := mapSmall(f, info); m != nil {
+		r.data, r.opened = m, append(r.opened, m)
+	} else {
+		file.willRead(info.Size())
+		r.data = file
+	}
+	return r.load(ctx, io.NewSectionReader(exact{r.data, info.Size()}, 0, info.Size()), info.Size())
 }
 
 // load finds out what the input holds. If r.data is set, it is the same input,
 // of the given size, with random access.
 func (r *Reader) load(ctx context.Context, from io.Reader, size int64) error {
-	in := bufio.NewReaderSize(cancellable{ctx, from}, 8*piece)
+	in := bufio.NewReaderSize(&cancellable{ctx: ctx, in: from}, 8*piece)
 	head, err := in.Peek(len(npyMagic))
 	if len(head) == 0 {
 		if err == io.EOF {
@@ -84,13 +104,14 @@ func (r *Reader) load(ctx context.Context, from io.Reader, size int64) error {
 		return err
 	}
 	format := r.opts.Format
-	// Raw values can begin with any bytes, gzip's among them.
-	if !format.Raw() && bytes.HasPrefix(head, []byte("\x1f\x8b")) {
-		unzipped, err := gzip.NewReader(in)
+	// Raw values can begin with any bytes, so the name must agree.
+	_, named := parseName(r.path)
+	if packed := compressionOf(head); packed != nil && (!format.Raw() || packed == named) {
+		unzipped, err := packed.reader(in)
 		if err != nil {
 			return err
 		}
-		in, r.data = bufio.NewReaderSize(cancellable{ctx, unzipped}, 8*piece), nil
+		in, r.data = bufio.NewReaderSize(&cancellable{ctx: ctx, in: unzipped}, 8*piece), nil
 		head, _ = in.Peek(len(npyMagic))
 	}
 	r.npy = string(head) == npyMagic
@@ -105,7 +126,7 @@ func (r *Reader) load(ctx context.Context, from io.Reader, size int64) error {
 		r.elem = rawFormats[format]
 	default:
 		r.elem = native
-		r.layout.Shape, err = parseText(in, r.newSpool(), r.opts.NonFinite)
+		r.layout.Shape, err = parseText(in, r.newSpool(), r.opts)
 		if err == nil {
 			r.n, err = r.layout.count()
 		}
@@ -117,7 +138,30 @@ func (r *Reader) load(ctx context.Context, from io.Reader, size int64) error {
 			return err
 		}
 	}
-	return r.checkSize(size - r.offset)
+	if size -= r.offset; !r.npy {
+		if size, err = r.stripMarkers(ctx, size); err != nil {
+			return err
+		}
+	}
+	return r.checkSize(size)
+}
+
+// stripMarkers leaves the values alone of a raw file that Fortran wrote as
+// records, and returns their size.
+func (r *Reader) stripMarkers(ctx context.Context, size int64) (int64, error) {
+	f := findRecords(ctx, r.data, size)
+	if err := context.Cause(ctx); f == nil || err != nil {
+		return size, err
+	}
+	if err := f.check(r.opts.Format); err != nil {
+		return 0, err
+	}
+	if f.parts == 1 {
+		r.offset = f.width
+		return f.first, nil
+	}
+	out := bufio.NewWriterSize(r.newSpool(), 8*piece)
+	return f.first * int64(f.count), cmp.Or(f.copyTo(out), out.Flush(), context.Cause(ctx))
 }
 
 // newSpool makes the reader take its values from a new spool.
@@ -159,14 +203,14 @@ func (r *Reader) ReadAt(lo int, dst []float64) error {
 		raw := buffer[:len(part)*r.elem.size]
 		if _, err := r.data.ReadAt(raw, r.offset+int64(lo)*int64(r.elem.size)); err != nil {
 			if err == io.EOF {
-				err = errors.New("the file was cut short while it was being read")
+				err = errChanged
 			}
 			return inFile(r.path, err)
 		}
 		r.elem.decode(part, raw)
-		if !r.opts.NonFinite {
-			if i := slices.IndexFunc(part, notFinite); i >= 0 {
-				return fmt.Errorf("%s: element %s is %v; every value must be finite", r.path, r.layout.position(lo+i), part[i])
+		for i, v := range part {
+			if notFinite(v) && r.opts.refuses(v) != "" {
+				return fmt.Errorf("%s: element %s is %v; %s", r.path, r.layout.position(lo+i), v, r.opts.refuses(v))
 			}
 		}
 		lo += len(part)
@@ -210,16 +254,33 @@ func (r *Reader) Close() (err error) {
 	return err
 }
 
+// exact tells a file that has shrunk from one that has ended: text would
+// otherwise be taken for a shorter vector.
+type exact struct {
+	data io.ReaderAt
+	size int64
+}
+
+func (e exact) ReadAt(b []byte, off int64) (int, error) {
+	n, err := e.data.ReadAt(b, off)
+	if err == io.EOF && off+int64(n) < e.size {
+		err = errChanged
+	}
+	return n, err
+}
+
+// cancellable repeats its first error, which a Peek would otherwise swallow.
 type cancellable struct {
 	ctx context.Context
 	in  io.Reader
+	err error
 }
 
-func (c cancellable) Read(b []byte) (int, error) {
-	if err := context.Cause(c.ctx); err != nil {
-		return 0, err
+func (c *cancellable) Read(b []byte) (n int, err error) {
+	if c.err = cmp.Or(c.err, context.Cause(c.ctx)); c.err == nil {
+		n, c.err = c.in.Read(b)
 	}
-	return c.in.Read(b)
+	return n, c.err
 }
 
 // inFile puts the name that the user knows before an error.

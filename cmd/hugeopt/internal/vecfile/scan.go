@@ -17,6 +17,8 @@ import (
 // maxWord bounds a number or a word of a header. Lines have no limit.
 const maxWord = 4096
 
+var errBinary = errors.New("the file is neither .npy nor text; if it is raw binary or a Fortran unformatted file, give its format, such as float64")
+
 // asUTF8 decodes text by its byte-order mark, or as UTF-16 if every other byte is zero.
 func asUTF8(in *bufio.Reader) (*bufio.Reader, error) {
 	head, _ := in.Peek(512)
@@ -36,7 +38,7 @@ func asUTF8(in *bufio.Reader) (*bufio.Reader, error) {
 	in = bufio.NewReaderSize(transform.NewReader(in, unicode.BOMOverride(decoder)), 1<<16)
 	head, _ = in.Peek(512)
 	if bytes.ContainsFunc(head, func(c rune) bool { return c < '\t' }) {
-		return nil, errors.New("the file is neither .npy nor text; if it is raw binary, give its format, such as float64")
+		return nil, errBinary
 	}
 	return in, nil
 }

@@ -18,8 +18,7 @@ const (
 
 var buffers = sync.Pool{New: func() any { return new([8 * piece]byte) }}
 
-// stream is a file that keeps little of itself in the page cache. It uses
-// system calls, not a mapping, so a truncated file is an error and not a signal.
+// stream is a file that keeps little of itself in the page cache.
 type stream struct {
 	file *os.File
 	big  bool

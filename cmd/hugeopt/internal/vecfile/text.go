@@ -23,8 +23,8 @@ const commaAdvice = "write numbers with a decimal point and no thousands separat
 // table checks that text is a list or a matrix of numbers, and passes them on.
 // Whatever could be read in two ways is refused.
 type table struct {
-	out       *bufio.Writer
-	nonFinite bool
+	out  *bufio.Writer
+	opts Options
 
 	line, headers int
 	row           row
@@ -64,12 +64,12 @@ func (r *row) fill() {
 }
 
 // parseText writes the numbers in a text to out as float64, and returns their shape.
-func parseText(in *bufio.Reader, out io.Writer, nonFinite bool) ([]int, error) {
+func parseText(in *bufio.Reader, out io.Writer, opts Options) ([]int, error) {
 	in, err := asUTF8(in)
 	if err != nil {
 		return nil, err
 	}
-	t := table{out: bufio.NewWriterSize(out, 8*piece), nonFinite: nonFinite, line: 1, counting: true, whole: [2]bool{true, true}}
+	t := table{out: bufio.NewWriterSize(out, 8*piece), opts: opts, line: 1, counting: true, whole: [2]bool{true, true}}
 	for s := (scanner{in: in}); ; {
 		token, err := s.next()
 		switch {
@@ -135,8 +135,8 @@ func (t *table) value(v float64, word []byte) error {
 	switch {
 	case t.short != nil:
 		return t.short
-	case notFinite(v) && !t.nonFinite:
-		return fmt.Errorf("value %d is %.40s; every value must be finite", t.values+1, word)
+	case t.opts.refuses(v) != "":
+		return fmt.Errorf("value %d is %.40s; %s", t.values+1, word, t.opts.refuses(v))
 	case r.quotedEmpty:
 		return errors.New(`a value is missing ("")`)
 	case t.gap > 0:

@@ -149,7 +149,13 @@ func FuzzRead(f *testing.F) {
 		f.Add([]byte(npyFile(dict, 1, 2)))
 	}
 	f.Add(native.encode(npyHeader(Layout{[]int{2, 3}, true}), counting(6)))
+	f.Add([]byte(record(8, 8, native.encode(nil, counting(1)))))
 	f.Fuzz(func(t *testing.T, data []byte) {
+		raw := &Reader{opts: Options{NonFinite: true, Format: "float32"}}
+		defer raw.Close()
+		if raw.load(context.Background(), bytes.NewReader(data), 0) == nil {
+			check(t, raw.ReadAt(0, make([]float64, raw.Len())))
+		}
 		r := &Reader{opts: Options{NonFinite: true}}
 		defer r.Close()
 		if r.load(context.Background(), bytes.NewReader(data), 0) != nil {

@@ -3,13 +3,12 @@ package vecfile
 import (
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"math"
 	"os"
-	"path/filepath"
 	"slices"
 	"strconv"
-	"strings"
 )
 
 // textWidth holds the longest float64, -1.2345678901234567e-308, and a
@@ -18,7 +17,14 @@ const textWidth = 25
 
 // Writer writes a vector, which appears under its name only on Commit.
 type Writer struct {
+	// Bounds, if set before the first WriteAt, are kept when values become float32.
+	Bounds Bounds
+
 	path   string
+	format Format
+	// gzip compresses the draft on Commit. Values come in any order, so it
+	// cannot be done as they arrive.
+	gzip   bool
 	draft  *draft
 	n      int
 	header []byte
@@ -29,14 +35,18 @@ type Writer struct {
 }
 
 func newWriter(path string, format Format, layout Layout) (w *Writer, err error) {
-	w = &Writer{path: path, elem: native}
+	w = &Writer{path: path, format: format, elem: native}
 	if w.n, err = layout.count(); err != nil {
 		return nil, err
 	}
-	switch ext := strings.ToLower(filepath.Ext(path)); {
+	ext, packed := parseName(path)
+	if packed != nil && packed != gzipped {
+		ext = ""
+	}
+	switch w.gzip = packed == gzipped; {
 	case format.Raw():
 		w.elem = rawFormats[format]
-	case format == formatText, format == Auto && (ext == ".txt" || ext == ".csv"):
+	case format == formatText, format == Auto && namesText(ext):
 		w.elem.size, w.columns, w.separator = textWidth, 1, ' '
 		if axes := layout.axes(); len(axes) == 2 && !layout.ColumnMajor {
 			w.columns = axes[1]
@@ -50,14 +60,27 @@ func newWriter(path string, format Format, layout Layout) (w *Writer, err error)
 	return w, nil
 }
 
+// drafted names the file whose draft takes the values.
+func (w *Writer) drafted() string {
+	if w.gzip {
+		return w.path + ".plain"
+	}
+	return w.path
+}
+
 // offset returns where value i starts.
 func (w *Writer) offset(i int) int64 { return int64(len(w.header)) + int64(i)*int64(w.elem.size) }
 
 // Create starts a file.
 func Create(path string, format Format, layout Layout) (*Writer, error) {
 	w, err := newWriter(path, format, layout)
+	if err == nil && w.gzip {
+		if err := CheckPath(path); err != nil {
+			return nil, err
+		}
+	}
 	if err == nil {
-		w.draft, err = newDraft(path)
+		w.draft, err = newDraft(w.drafted())
 	}
 	if err != nil {
 		return nil, inFile(path, err)
@@ -84,7 +107,7 @@ func Join(path string, format Format, layout Layout) (*Writer, error) {
 	if err != nil {
 		return nil, inFile(path, err)
 	}
-	_, temporary, err := resolve(path)
+	_, temporary, err := resolve(w.drafted())
 	if err != nil {
 		return nil, inFile(path, err)
 	}
@@ -120,7 +143,11 @@ func (w *Writer) WriteAt(lo int, values []float64) error {
 }
 
 func (w *Writer) encode(raw []byte, lo int, values []float64) ([]byte, error) {
-	if w.elem.size == 4 {
+	values, err := w.Bounds.Narrow(w.format, lo, values)
+	if err != nil {
+		return nil, err
+	}
+	if w.format.Float32() {
 		for i, v := range values {
 			if math.IsInf(float64(float32(v)), 0) && !math.IsInf(v, 0) {
 				return nil, fmt.Errorf("value %d is %v, too large for float32", lo+i+1, v)
@@ -144,7 +171,17 @@ func (w *Writer) encode(raw []byte, lo int, values []float64) ([]byte, error) {
 }
 
 // Commit makes what was written durable, and the creator's gives it its name.
-func (w *Writer) Commit() error { return inFile(w.path, w.draft.commit()) }
+func (w *Writer) Commit() error {
+	if !w.gzip || !w.draft.owned {
+		return inFile(w.path, w.draft.commit())
+	}
+	size := w.offset(w.n)
+	w.draft.willRead(size)
+	if err := writeGzipped(w.path, io.NewSectionReader(exact{w.draft, size}, 0, size)); err != nil {
+		return err
+	}
+	return w.Close()
+}
 
 // Close discards the file unless it was committed. Always call it.
 func (w *Writer) Close() error { return inFile(w.path, w.draft.discard()) }

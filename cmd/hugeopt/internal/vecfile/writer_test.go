@@ -19,7 +19,7 @@ func TestPiecesInAnyOrderReadBack(t *testing.T) {
 		layout := Layout{rapid.SliceOfN(rapid.IntRange(1, 6), 0, 3).Draw(t, "shape"), rapid.Bool().Draw(t, "order")}
 		n := volume(layout.Shape)
 		want := rapid.SliceOfN(rapid.Float64(), n, n).Draw(t, "values")
-		path := filepath.Join(dir, rapid.SampledFrom([]string{"x.npy", "x", "x.txt", "x.CSV"}).Draw(t, "name"))
+		path := filepath.Join(dir, rapid.SampledFrom([]string{"x.npy", "x", "x.txt", "x.CSV", "x.txt.gz", "x.npy.gz", "x.GZ"}).Draw(t, "name"))
 		w, err := Create(path, Auto, layout)
 		check(t, err)
 		defer w.Close()
