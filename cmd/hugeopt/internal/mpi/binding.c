@@ -85,6 +85,31 @@ int hugeopt_sendrecv(const void *send, int nsend, int to, void *recv, int nrecv,
   return code ? code : MPI_Get_count(&status, MPI_BYTE, got);
 }
 
+// An alarm is an empty message to every other rank. Halos have tag 0.
+enum { alarm_tag = 1 };
+
+int hugeopt_raise(int rank, int size) {
+  int code = 0;
+  for (int to = 0; to < size && !code; to++) {
+    MPI_Request request;
+    if (to != rank && !(code = MPI_Isend(NULL, 0, MPI_BYTE, to, alarm_tag, MPI_COMM_WORLD, &request)))
+      code = MPI_Request_free(&request);
+  }
+  return code;
+}
+
+int hugeopt_hear(int *heard) {
+  return MPI_Iprobe(MPI_ANY_SOURCE, alarm_tag, MPI_COMM_WORLD, heard, MPI_STATUS_IGNORE);
+}
+
+// hugeopt_clear_alarms receives them all, as MPI_Finalize demands.
+int hugeopt_clear_alarms(int raised) {
+  int all = 0, code = MPI_Allreduce(&raised, &all, 1, MPI_INT, MPI_SUM, MPI_COMM_WORLD);
+  for (int left = all - raised; left > 0 && !code; left--)
+    code = MPI_Recv(NULL, 0, MPI_BYTE, MPI_ANY_SOURCE, alarm_tag, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+  return code;
+}
+
 void hugeopt_describe(int code, char *text, int room) {
   char full[MPI_MAX_ERROR_STRING] = "unknown error";
   int length;

@@ -9,4 +9,7 @@ void hugeopt_finalize(void);
 int hugeopt_range(int64_t value, int64_t *least, int64_t *most);
 int hugeopt_allgather(const void *send, void *recv, int bytes);
 int hugeopt_sendrecv(const void *send, int nsend, int to, void *recv, int nrecv, int from, int *got);
+int hugeopt_raise(int rank, int size);
+int hugeopt_hear(int *heard);
+int hugeopt_clear_alarms(int raised);
 void hugeopt_describe(int code, char *text, int room);

@@ -36,6 +36,22 @@ func TestDetect(t *testing.T) {
 	}
 }
 
+func TestDetach(t *testing.T) {
+	for _, c := range []struct{ env, want string }{
+		{"PATH=/bin OMPI_MCA_orte_base_help_aggregate=0 PMI_DEBUG=1", "PATH=/bin OMPI_MCA_orte_base_help_aggregate=0 PMI_DEBUG=1"},
+		{
+			"OMPI_COMM_WORLD_RANK=1 OMPI_MCA_ess=pmi OMPI_UNIVERSE_SIZE=2 PMIX_NAMESPACE=7 PMIX_RANK=1 OMPI_MCA_btl=self PMIX_MCA_gds=hash A=PMI_FD",
+			"OMPI_COMM_WORLD_RANK=1 PMIX_RANK=1 OMPI_MCA_btl=self PMIX_MCA_gds=hash A=PMI_FD",
+		},
+		{"PMI_FD=6 PMI_RANK=1 PMI_SIZE=2 MPI_LOCALRANKID=1 HYDI_CONTROL_FD=9", "PMI_RANK=1 PMI_SIZE=2 MPI_LOCALRANKID=1"},
+		{"SLURM_JOB_ID=3 SLURM_STEP_ID=0 SLURM_CPU_BIND=mask_cpu:0x1 SLURM_LOCALID=0", "SLURM_JOB_ID=3 SLURM_LOCALID=0 SLURM_OVERLAP=1"},
+	} {
+		if got := strings.Join(Detach(strings.Fields(c.env)), " "); got != c.want {
+			t.Errorf("%s became %s", c.env, got)
+		}
+	}
+}
+
 func TestUnknownSettingIsRefused(t *testing.T) {
 	t.Setenv("HUGEOPT_MPI", "no")
 	comm, finish, err := Start()

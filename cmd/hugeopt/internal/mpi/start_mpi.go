@@ -63,8 +63,9 @@ type world struct {
 	calls   chan func() error
 	results chan error
 
-	// err is why no further call is possible. Only serve's goroutine touches it.
-	err error
+	// Only serve's goroutine touches these.
+	err    error // why no further call is possible
+	raised C.int // 1 once this rank has raised the alarm
 }
 
 // serve makes every MPI call on one OS thread, as MPI_THREAD_FUNNELED demands.
@@ -104,7 +105,7 @@ func (w *world) finish() {
 		}
 		// After a failed call MPI_Finalize may never return. Exiting without it
 		// makes the launcher end the other ranks.
-		if errors.Is(w.err, errRankLeft) {
+		if errors.Is(w.err, errRankLeft) && C.hugeopt_clear_alarms(w.raised) == 0 {
 			C.hugeopt_finalize()
 		}
 		w.err = errFinished

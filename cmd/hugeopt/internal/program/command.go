@@ -9,6 +9,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/mpi"
 )
 
 const envPrefix = "HUGEOPT_"
@@ -60,7 +62,7 @@ func (c commandLine) command(values map[string]string) (*exec.Cmd, error) {
 		}
 	}
 	cmd := exec.Command(args[0], args[1:]...)
-	cmd.Env = os.Environ()
+	cmd.Env = mpi.Detach(os.Environ())
 	for key, value := range values {
 		cmd.Env = append(cmd.Env, envPrefix+strings.ToUpper(key)+"="+value)
 	}

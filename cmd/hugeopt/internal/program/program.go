@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"os/exec"
 	"strconv"
@@ -36,6 +37,8 @@ type Program struct {
 	// Rank, Ranks and Total (the variables of all ranks) place a shard. The
 	// zero values describe a single process.
 	Rank, Ranks, Total int
+	// Alarm, if set, stops the program when that of another rank fails.
+	Alarm Alarm
 
 	line commandLine
 }
@@ -75,6 +78,23 @@ func (s Signalled) Error() string { return "received " + s.Name }
 
 // Evaluate is a [solver.External]. Call Close after the last evaluation.
 func (p *Program) Evaluate(ctx context.Context, req *solver.Request) (solver.Answer, error) {
+	if p.Alarm == nil {
+		return p.evaluate(ctx, req)
+	}
+	heeding, stop := heed(ctx, p.Alarm)
+	answer, err := p.evaluate(heeding, req)
+	stop()
+	switch {
+	case errors.Is(err, errOtherRank):
+		// The solver is about to get that rank's error, which a second would hide.
+		return solver.Answer{F: math.NaN()}, nil
+	case err != nil:
+		p.Alarm.Raise()
+	}
+	return answer, err
+}
+
+func (p *Program) evaluate(ctx context.Context, req *solver.Request) (solver.Answer, error) {
 	p.Close()
 	x, g, err := p.Offer(ctx, req, false)
 	if err != nil {

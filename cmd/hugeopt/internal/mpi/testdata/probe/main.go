@@ -9,8 +9,10 @@ import (
 	"runtime/debug"
 	"strings"
 	"syscall"
+	"time"
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/mpi"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/program"
 	"github.com/hugeopt/hugeopt/solver"
 )
 
@@ -25,6 +27,7 @@ func main() {
 	}
 	messages(c)
 	refusals(c)
+	alarms(c)
 	check(syscall.Kill(os.Getpid(), syscall.SIGUSR1), "")
 	<-signals
 	survivesBusError()
@@ -57,6 +60,19 @@ func messages(c solver.Comm) {
 		check(c.SendRecv(of(c.Rank()), to, got, from), "")
 		require(bytes.Equal(got, of(from)), "received the wrong bytes")
 	}
+}
+
+func alarms(c solver.Comm) {
+	alarm := c.(program.Alarm)
+	require(!alarm.Raised(), "a false alarm")
+	check(c.AllGather(nil, nil), "")
+	if c.Rank() == 1 {
+		alarm.Raise()
+	}
+	for c.Rank() != 1 && !alarm.Raised() {
+		time.Sleep(time.Millisecond)
+	}
+	messages(c) // which an alarm must not disturb
 }
 
 func refusals(c solver.Comm) {
