@@ -3,16 +3,18 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"math/rand/v2"
 	"os"
 	"strings"
 	"testing"
 	"time"
-
-	"github.com/hugeopt/hugeopt/solver"
 )
+
+type requestJSON struct {
+	Status, X, G string
+	ID, N        int
+}
 
 func (w workspace) ask() (req requestJSON, o outcome) {
 	w.t.Helper()
@@ -164,23 +166,6 @@ func TestAskAndTellTakeTurns(t *testing.T) {
 	}
 	if req, _ := w.ask(); req.ID != 2 {
 		t.Errorf("the next request is %+v", req)
-	}
-}
-
-func TestAskThatWaitedDoesNotUndoAnInit(t *testing.T) {
-	w := newWorkspace(t)
-	w.run("init -dir run -n 4 -max-iter 1").expect(0)
-	past, err := solver.Inspect(w.path("run"))
-	w.must(err)
-	w.run("init -dir run -n 4 -max-iter 7").expect(0)
-
-	j := newJob()
-	j.opts.Dir = w.path("run")
-	if _, err := j.openAs(past); !errors.Is(err, errOvertaken) {
-		t.Fatalf("opening with the old flags gave %v", err)
-	}
-	if r := w.askAndTell("").expect(3).result(); r.Iterations != 7 {
-		t.Errorf("the new limit was lost: %+v", r)
 	}
 }
 

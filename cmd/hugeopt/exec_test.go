@@ -199,9 +199,12 @@ func TestCheckTellsRightFromWrong(t *testing.T) {
 	w.write("x0.txt", rosenbrockStart)
 	w.run("check -x0 x0.txt -scratch scratch -dir run -o x.npy -m 3 -exec", userProgram(t, "")).expect(0, "ok: ", "slope from g")
 	w.run("check -x0 x0.txt -scratch scratch -raw float64be -exec", userProgram(t, "-raw float64be")).expect(0)
-	var found checkJSON
+	var found struct {
+		Status string
+		Rows   []struct{ Analytic, Numeric float64 } `json:"differences"`
+	}
 	w.run("check -x0 x0.txt -json -exec", userProgram(t, "-fn wrong-sign")).expect(1).decode(&found)
-	if found.Status != "mismatch" || len(found.Rows) == 0 || math.Abs(float64(found.Rows[0].Analytic/found.Rows[0].Numeric)+1) > 1e-3 {
+	if found.Status != "mismatch" || len(found.Rows) == 0 || math.Abs(found.Rows[0].Analytic/found.Rows[0].Numeric+1) > 1e-3 {
 		t.Errorf("found %+v", found)
 	}
 	if w.exists("run") || w.exists("x.npy") || !w.isEmpty("scratch") {

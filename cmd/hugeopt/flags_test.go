@@ -1,9 +1,14 @@
 package main
 
 import (
+	"os"
 	"os/exec"
+	"regexp"
 	"strings"
 	"testing"
+
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/settings"
 )
 
 func TestBadFlagsNameTheFlagTheValueAndTheRule(t *testing.T) {
@@ -65,25 +70,26 @@ func TestEverySubcommandHasHelp(t *testing.T) {
 	if got := hugeopt(t, "help").expect(0).stdout; got != overview {
 		t.Errorf("help and -h differ:\n%s", got)
 	}
-	for _, sub := range subcommands()[1:] {
-		hugeopt(t, "help", sub.name).expect(0, "hugeopt "+sub.name)
-		if !strings.Contains(overview, "\n  "+sub.name+" ") {
-			t.Errorf("the overview omits %s", sub.name)
+	for _, sub := range subcommands[1:] {
+		hugeopt(t, "help", sub.Name).expect(0, "hugeopt "+sub.Name)
+		if !strings.Contains(overview, "\n  "+sub.Name+" ") {
+			t.Errorf("the overview omits %s", sub.Name)
 		}
 	}
 }
 
 func TestReferenceNamesEveryFlag(t *testing.T) {
-	page := string(contents(t, "../../docs/command.md"))
-	for _, sub := range subcommands() {
-		if sub.flags == nil {
-			continue
+	pages := map[string]string{"study": "study", "serve": "protocol", "predict": "data", "report": "watching"}
+	for _, sub := range subcommands {
+		text := string(contents(t, "../../docs/command.md"))
+		if own, err := os.ReadFile("../../docs/" + pages[sub.Name] + ".md"); err == nil {
+			text += string(own)
 		}
-		s := newSettings()
-		sub.flags(s)
-		for _, h := range s.flags.help {
-			if !strings.Contains(page, "`"+h.syntax+"`") {
-				t.Errorf("docs/command.md omits %s of %s", h.syntax, sub.name)
+		j := &job.Job{Settings: settings.New()}
+		sub.Setup(j)
+		for _, h := range j.Flags.Help {
+			if name, _, _ := strings.Cut(h.Syntax, " "); !strings.Contains(text, "`"+h.Syntax+"`") && (pages[sub.Name] == "" || !regexp.MustCompile("[` ]"+name+"[` ]").MatchString(text)) {
+				t.Errorf("the docs omit %s of %s", h.Syntax, sub.Name)
 			}
 		}
 	}
@@ -108,7 +114,11 @@ func TestEverythingListedCanBeUsed(t *testing.T) {
 
 func TestVersionNamesTheKernelsInUse(t *testing.T) {
 	t.Setenv("HUGEOPT_KERNELS", "portable")
-	var v versionJSON
+	var v struct {
+		Kernels, Version string
+		Format           int
+		MPI              bool
+	}
 	hugeopt(t, "version", "-json").expect(0).decode(&v)
 	if v.Kernels != "portable" || v.Format < 1 || v.Version == "" || v.MPI {
 		t.Errorf("version is %+v", v)

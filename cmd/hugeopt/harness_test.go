@@ -17,6 +17,14 @@ import (
 // patience bounds every wait, so that a hang fails its test with a message.
 const patience = 2 * time.Minute
 
+// scaled returns the quick value, or the thorough one under HUGEOPT_TEST_FULL=1.
+func scaled[T any](quick, thorough T) T {
+	if os.Getenv("HUGEOPT_TEST_FULL") == "1" {
+		return thorough
+	}
+	return quick
+}
+
 // buildDir holds the programs that the tests build, until they have all run.
 var buildDir string
 

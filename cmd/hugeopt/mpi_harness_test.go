@@ -16,6 +16,8 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/settings"
 )
 
 func mpiHugeoptPath(t *testing.T) string {
@@ -70,7 +72,7 @@ func (r mpiRun) signal(rank int, sig syscall.Signal) (pid int) {
 		return pid > 0 || hasExited(r.process)
 	})
 	// The working folder is checked in case the id has gone to another process.
-	if samePath(fmt.Sprintf("/proc/%d/cwd", pid), filepath.Join(r.folder, fmt.Sprint("node", rank))) {
+	if settings.SamePath(fmt.Sprintf("/proc/%d/cwd", pid), filepath.Join(r.folder, fmt.Sprint("node", rank))) {
 		_ = syscall.Kill(pid, sig)
 	}
 	return pid

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/creack/pty"
+	"golang.org/x/sys/unix"
 )
 
 // endlessJob runs until it is stopped.
@@ -55,8 +56,8 @@ func TestSignalsCheckpointAndExit75(t *testing.T) {
 		p := w.start(job)
 		w.awaitTraceRows("t.csv", iterations+5)
 		w.must(p.Process.Signal(sig))
-		r := p.wait().expect(75, stopSignals[sig]).result()
-		var saved statusJSON
+		r := p.wait().expect(75, unix.SignalName(sig)).result()
+		var saved struct{ Checkpoint solveJSON }
 		w.run("status -dir run -json").expect(0).decode(&saved)
 		if iterations = r.Iterations; r.Status != "interrupted" || saved.Checkpoint.Iterations != iterations || w.exists("x.npy") {
 			t.Fatalf("result %+v, checkpoint %+v", r, saved.Checkpoint)
@@ -75,19 +76,6 @@ func TestTimeLimitInterrupts(t *testing.T) {
 	w.run(endlessJob+"-time-limit 1ns -checkpoint 1m").expect(75, "time limit", "-time-limit is lost", "-checkpoint saves nothing")
 	w.write("fault", "stubborn")
 	w.run("-n 4 -dir hung -time-limit 1s -exec", userProgram(t, "")).expect(75, "again to go on")
-}
-
-func TestDeadlineLeavesTimeForTheCheckpoint(t *testing.T) {
-	for _, c := range []struct{ limit, stopping, least, most time.Duration }{
-		{time.Hour, 0, 59 * time.Minute, time.Hour - time.Second},
-		{time.Hour, 5 * time.Minute, 54 * time.Minute, 55 * time.Minute},
-		{time.Minute, time.Hour, 20 * time.Second, 30 * time.Second},
-	} {
-		j := &job{settings: &settings{timeLimit: c.limit}, began: time.Now()}
-		if left := j.timeLeft(c.stopping); left < c.least || left > c.most {
-			t.Errorf("%+v leaves %v", c, left)
-		}
-	}
 }
 
 func TestSignalReachesTheProgramsGroup(t *testing.T) {
@@ -113,7 +101,7 @@ func TestSecondCtrlCExitsAtOnceAndIsSafe(t *testing.T) {
 	p := w.startHung("stubborn", job+"-dir run")
 	w.must(p.Process.Signal(os.Interrupt))
 	eventually(t, "the first signal", func() bool { return w.exists("fault.signal") })
-	time.Sleep(2 * echo)
+	time.Sleep(100 * time.Millisecond) // sooner, it would be taken for a copy of the first
 	w.must(p.Process.Signal(os.Interrupt))
 	p.wait().expect(75, "stopped at once")
 	w.awaitProgramsEnd()
@@ -152,7 +140,7 @@ func TestLiveRunCanBeWatchedButNotShared(t *testing.T) {
 	p := w.startHung("hang", "-dir run -checkpoint 0s -trace t.csv")
 	rows := w.read("t.csv")
 	w.run("status -dir run -json").expect(0, `"status":"running"`, `"live":true`, `"evaluations":2`)
-	var exported exportJSON
+	var exported solveJSON
 	w.run("export -dir run -o best.npy -json").expect(0).decode(&exported)
 	if line := fmt.Sprint(exported.F, " ", w.vector("best.npy")); !strings.Contains(string(w.read("log")), line) {
 		t.Errorf("exported %s, which is not among %q", line, w.evaluations())

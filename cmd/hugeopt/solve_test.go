@@ -14,6 +14,8 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/summary"
 )
 
 func TestMainJob(t *testing.T) {
@@ -141,7 +143,7 @@ func TestEachTuningFlagReachesTheSolver(t *testing.T) {
 
 func TestDryRunCreatesNothing(t *testing.T) {
 	w := newWorkspace(t)
-	var r resultJSON
+	var r summary.ResultJSON
 	w.run("-n 1e6 -m 5 -mem 64MiB -threads 3 -dir run -o run/x.npy -dry-run -json").expect(0).decode(&r)
 	p := r.Plan
 	if r.Status != "dry-run" || p.Mem != 64<<20 || p.Threads != 3 || p.Resident >= p.Mem || p.WorkingSet < 12*8e6 || p.Disk < p.WorkingSet {

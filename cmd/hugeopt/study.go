@@ -9,32 +9,42 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/console"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/exit"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/objective"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/resources"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study/report"
 	"github.com/hugeopt/hugeopt/solver"
 )
 
+var studyCommand = job.Subcommand{
+	Name:    "study",
+	Summary: "compare methods and m over a set of problems",
+	Help:    studyHelp,
+	Ranks:   job.RefuseRanks,
+	Setup: func(j *job.Job) func() error {
+		s := &studyJob{Job: j, args: j.Args, objectives: map[int]*objective.Objective{}}
+		s.given.define(j.Settings)
+		j.Args = s.given.cutSources(j.Args)
+		return s.run
+	},
+}
+
 // studyJob is one invocation of hugeopt study.
 type studyJob struct {
-	*job
+	*job.Job
 	args  []string
 	given studyFlags
 	// objectives holds the user's own objective, by size.
-	objectives map[int]*objective
+	objectives map[int]*objective.Objective
 	// memory is what the process itself takes.
 	memory int64
 }
 
-// runStudy runs hugeopt study, and returns the exit code.
-func runStudy(args []string) int {
-	j := newJob()
-	s := &studyJob{job: j, args: args, objectives: map[int]*objective{}}
-	sub := subcommand{name: "study", help: studyHelp, flags: s.given.define, run: func(*job) error { return s.run() }}
-	return j.conclude(j.execute(sub, s.given.cutSources(args), nil))
-}
-
 func (s *studyJob) run() error {
-	if err := s.flags.require("out"); err != nil {
+	if err := s.Flags.Require("out"); err != nil {
 		return err
 	}
 	if s.given.merge {
@@ -48,17 +58,17 @@ func (s *studyJob) run() error {
 	if s.given.dryRun {
 		return s.listRuns(plan, cells)
 	}
-	folder, err := study.Create(s.ctx, s.given.dir, plan)
+	folder, err := study.Create(s.Ctx, s.given.dir, plan)
 	if err != nil {
 		return err
 	}
-	folder.Warn = s.warnOnce()
-	err = s.runner(folder, len(cells)).Run(s.ctx, cells)
-	s.console.endProgress()
+	folder.Warn = s.Console.WarnOnce
+	err = s.runner(folder, len(cells)).Run(s.Ctx, cells)
+	s.Console.EndProgress()
 	// What has been done is reported even if the rest was interrupted.
 	_, reportErr := s.writeReport(folder)
-	if err != nil && s.ctx.Err() != nil {
-		s.console.note("run the same command again to go on")
+	if err != nil && s.Ctx.Err() != nil {
+		s.Console.Note("run the same command again to go on")
 	}
 	return cmp.Or(err, reportErr)
 }
@@ -69,41 +79,41 @@ func (s *studyJob) listRuns(plan study.Plan, cells []study.Cell) error {
 	for _, c := range cells {
 		fmt.Fprintf(&text, "%-9s  %v\n", results.Get(c).Status, c)
 	}
-	return s.print(text.String() + plural(len(cells), "run") + "\n")
+	return s.Console.Print(text.String() + console.Plural(len(cells), "run") + "\n")
 }
 
 func (s *studyJob) runner(folder *study.Folder, total int) *study.Runner {
-	opts := s.options()
-	s.memory = ownMemory()
-	s.opts.Dir = folder.Dir // a deadline must leave time for a checkpoint
+	opts := s.Options()
+	s.memory = resources.OwnMemory()
+	s.Opts.Dir = folder.Dir // a deadline must leave time for a checkpoint
 	done := 0
 	place := func() string { return fmt.Sprintf("[%*d/%d]", len(fmt.Sprint(total)), done+1, total) }
 	var heading string
 	return &study.Runner{
-		Folder: folder, Problem: s.problemOf, Retry: s.given.retry, Machine: study.ThisMachine(versionName()),
+		Folder: folder, Problem: s.problemOf, Retry: s.given.retry, Machine: study.ThisMachine(s.Version),
 		Threads: opts.Threads, Mem: opts.Mem, Scratch: opts.Scratch, Checkpoint: opts.Checkpoint,
 		OnStart: func(c study.Cell, plan solver.Plan) {
-			makeRoomForIO(plan, c.Variant.M)
-			s.planDeadline(plan)
+			resources.MakeRoomForIO(plan, c.Variant.M)
+			s.Deadline.Advance(plan, s.Opts, s.Program)
 			heading = place() + " " + c.String()
 			line := heading + ": starting"
-			s.console.progress(func() string { return line })
+			s.Console.Progress(func() string { return line })
 		},
 		OnIteration: func(p solver.Progress) {
 			heading := heading // the line is drawn on another goroutine
-			s.console.progress(func() string { return fmt.Sprintf("%s: iteration %d  |g| %.3g", heading, p.Iterations, p.GNorm) })
+			s.Console.Progress(func() string { return fmt.Sprintf("%s: iteration %d  |g| %.3g", heading, p.Iterations, p.GNorm) })
 		},
 		OnCell: func(r study.Record, fresh bool) {
 			switch {
 			case r.Status == solver.Failed && !fresh:
-				s.console.note("%s %v: failed earlier; -retry runs it again", place(), r.Cell)
+				s.Console.Note("%s %v: failed earlier; -retry runs it again", place(), r.Cell)
 			case r.Status == solver.Failed:
-				s.console.alert("%s %v: failed: %s", place(), r.Cell, r.Message)
-			case fresh && (!s.console.terminal || !r.Converged()):
-				s.console.note("%s %v: %s after %s", place(), r.Cell, r.Status, plural(r.Evaluations, "evaluation"))
+				s.Console.Alert("%s %v: failed: %s", place(), r.Cell, r.Message)
+			case fresh && (!s.Console.Terminal || !r.Converged()):
+				s.Console.Note("%s %v: %s after %s", place(), r.Cell, r.Status, console.Plural(r.Evaluations, "evaluation"))
 			}
-			if done++; !s.console.terminal {
-				s.console.endProgress()
+			if done++; !s.Console.Terminal {
+				s.Console.EndProgress()
 			}
 		},
 	}
@@ -111,7 +121,7 @@ func (s *studyJob) runner(folder *study.Folder, total int) *study.Runner {
 
 // writeReport writes the study's files, and prints its headlines.
 func (s *studyJob) writeReport(folder *study.Folder) (complete bool, err error) {
-	p, err := report.Write(context.WithoutCancel(s.ctx), folder)
+	p, err := report.Write(context.WithoutCancel(s.Ctx), folder)
 	if err != nil {
 		return false, fmt.Errorf("writing the report: %w", err)
 	}
@@ -127,16 +137,16 @@ func (s *studyJob) writeReport(folder *study.Folder) (complete bool, err error) 
 		text.WriteString(p.Alert + "\n")
 	}
 	fmt.Fprintf(&text, "Wrote %s and %s\n", filepath.Join(folder.Dir, study.CSVFile), filepath.Join(folder.Dir, study.ReportFile))
-	return p.Alert == "", s.print(text.String())
+	return p.Alert == "", s.Console.Print(text.String())
 }
 
 // merge gathers other studies into -out, which need not be one yet.
 func (s *studyJob) merge() error {
-	if err := refuseFlags(s.flags, "paper part "+studyGridFlags, "cannot be used with -merge, which takes the grid from the folders"); err != nil {
+	if err := s.Flags.Refuse("paper part "+studyGridFlags, "cannot be used with -merge, which takes the grid from the folders"); err != nil {
 		return err
 	}
 	if s.given.retry || s.given.dryRun {
-		return usagef("-merge runs nothing, so it takes neither -retry nor -dry-run")
+		return exit.Usagef("-merge runs nothing, so it takes neither -retry nor -dry-run")
 	}
 	var plan study.Plan
 	var sources []*study.Folder
@@ -155,11 +165,11 @@ func (s *studyJob) merge() error {
 		}
 		sources = append(sources, source)
 	}
-	folder, err := study.Create(s.ctx, s.given.dir, plan)
+	folder, err := study.Create(s.Ctx, s.given.dir, plan)
 	if err != nil {
 		return err
 	}
-	folder.Warn = s.warnOnce()
+	folder.Warn = s.Console.WarnOnce
 	for _, source := range sources {
 		source.Warn = folder.Warn
 		if err := folder.Merge(source); err != nil {
@@ -168,7 +178,7 @@ func (s *studyJob) merge() error {
 	}
 	complete, err := s.writeReport(folder)
 	if err == nil && !complete {
-		return reported(codeUnsolved)
+		return exit.Unsolved
 	}
 	return err
 }

@@ -6,7 +6,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flags"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flagval"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/settings"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study/paper"
 )
@@ -54,46 +56,40 @@ type studyFlags struct {
 	sources []string
 }
 
-func (f *studyFlags) define(s *settings) {
-	fs := s.flags
-	s.flags = newFlagSet()
-	s.forSolve()
-	solve := s.flags
-	s.flags = fs
-	borrow := func(names string) {
-		for name := range strings.FieldsSeq(names) {
-			h := solve.help[slices.IndexFunc(solve.help, func(h flagHelp) bool { return strings.HasPrefix(h.syntax, "-"+name+" ") })]
-			fs.add(h.syntax[1:], h.usage, solve.set.Lookup(name).Value.Set)
-		}
-	}
+func (f *studyFlags) define(s *settings.Settings) {
+	fs := s.Flags
+	s.Flags = flags.NewSet()
+	s.ForSolve()
+	solve := s.Flags
+	s.Flags = fs
 
-	fs.heading = "Study"
-	fs.add("out DIR", "the study's folder", setText(&f.dir))
-	fs.add("paper NAME", "rerun the experiment of "+flagval.Or(paper.Names()), setChoice(&f.paper, paper.Names()...))
-	fs.add("part I/K", "run share I of K, counting from 1; slurm takes both from the job array", func(text string) (err error) {
+	fs.Heading = "Study"
+	fs.Add("out DIR", "the study's folder", flags.Text(&f.dir))
+	fs.Add("paper NAME", "rerun the experiment of "+flagval.Or(paper.Names()), flags.Choice(&f.paper, paper.Names()...))
+	fs.Add("part I/K", "run share I of K, counting from 1; slurm takes both from the job array", func(text string) (err error) {
 		f.part, err = study.ParsePart(text, os.Getenv)
 		return err
 	})
-	fs.addSwitch("merge", "run nothing: gather the folders named after this flag into -out, and report", &f.merge)
-	fs.addSwitch("retry", "run again the runs whose status is failed", &f.retry)
-	fs.addSwitch("dry-run", "list the runs, and stop", &f.dryRun)
-	fs.addSwitch("quiet", "print no progress; warnings and errors remain", &s.quiet)
+	fs.AddSwitch("merge", "run nothing: gather the folders named after this flag into -out, and report", &f.merge)
+	fs.AddSwitch("retry", "run again the runs whose status is failed", &f.retry)
+	fs.AddSwitch("dry-run", "list the runs, and stop", &f.dryRun)
+	fs.AddSwitch("quiet", "print no progress; warnings and errors remain", &s.Quiet)
 
-	fs.heading = "Grid"
-	fs.add("problem LIST", "test problems or all; or logistic, or deblur (default: Hassan's six)", setText(&f.problems))
-	fs.add("n LIST", "sizes, rounded down to ones that a problem takes (default: its usual size)", setList(&f.sizes, setCount))
-	fs.add("method LIST", "methods or all; settings are their parameters, h0, search, c1, c2 (default "+studyMethods+")", setText(&f.methods))
-	fs.add("m LIST", "pairs kept, or all (default 3,5,10,20,40)", setList(&f.ms, func(m *int) func(string) error { return (*flagval.Pairs)(m).Set }))
-	fs.add("pairs LIST", "float64, float32 or both (default float64)",
-		setList(&f.pairTypes, func(name *string) func(string) error { return setChoice(name, "float64", "float32") }))
-	borrow("stop max-iter")
-	fs.add("gtol TOL", "tolerance of the stop rule (default 1e-5; 1.49e-7 for baali)", setPositive(&s.opts.GTol))
-	fs.add("max-evals N", "most evaluations of each run (default 20000)", setCount(&s.opts.MaxEvals))
+	fs.Heading = "Grid"
+	fs.Add("problem LIST", "test problems or all; or logistic, or deblur (default: Hassan's six)", flags.Text(&f.problems))
+	fs.Add("n LIST", "sizes, rounded down to ones that a problem takes (default: its usual size)", setList(&f.sizes, flags.Count))
+	fs.Add("method LIST", "methods or all; settings are their parameters, h0, search, c1, c2 (default "+studyMethods+")", flags.Text(&f.methods))
+	fs.Add("m LIST", "pairs kept, or all (default 3,5,10,20,40)", setList(&f.ms, func(m *int) func(string) error { return (*flagval.Pairs)(m).Set }))
+	fs.Add("pairs LIST", "float64, float32 or both (default float64)",
+		setList(&f.pairTypes, func(name *string) func(string) error { return flags.Choice(name, "float64", "float32") }))
+	fs.Borrow(solve, "stop max-iter")
+	fs.Add("gtol TOL", "tolerance of the stop rule (default 1e-5; 1.49e-7 for baali)", flags.Positive(&s.Opts.GTol))
+	fs.Add("max-evals N", "most evaluations of each run (default 20000)", flags.Count(&s.Opts.MaxEvals))
 
-	fs.heading = "Your own objective"
-	borrow(ownObjectiveFlags)
-	fs.heading = "Machine"
-	borrow("time-limit checkpoint scratch mem threads")
+	fs.Heading = "Your own objective"
+	fs.Borrow(solve, ownObjectiveFlags)
+	fs.Heading = "Machine"
+	fs.Borrow(solve, "time-limit checkpoint scratch mem threads")
 }
 
 func setList[T any](dst *[]T, setItem func(*T) func(string) error) func(string) error {
@@ -129,16 +125,6 @@ func (f *studyFlags) cutSources(args []string) []string {
 	return slices.Concat(args[:from], args[to:])
 }
 
-// refuseFlags refuses whichever of the named flags was given first.
-func refuseFlags(fs *flagSet, names, rule string) error {
-	for name := range strings.FieldsSeq(names) {
-		if fs.has(name) {
-			return badFlag(name, fs.given[name], rule)
-		}
-	}
-	return nil
-}
-
 func (f *studyFlags) variants() (variants []study.Variant, err error) {
 	ms, pairTypes := f.ms, f.pairTypes
 	if ms == nil {
@@ -150,7 +136,7 @@ func (f *studyFlags) variants() (variants []study.Variant, err error) {
 	for _, spec := range listItems(cmp.Or(f.methods, studyMethods)) {
 		each, err := study.Variants(spec, ms...)
 		if err != nil {
-			return nil, badFlag("method", spec, err.Error())
+			return nil, flags.Bad("method", spec, err.Error())
 		}
 		for _, pairs := range pairTypes {
 			for _, v := range each {
@@ -165,11 +151,11 @@ func (f *studyFlags) variants() (variants []study.Variant, err error) {
 func (f *studyFlags) builtInTasks() (tasks []study.Task, err error) {
 	for _, spec := range listItems(cmp.Or(f.problems, studyProblems)) {
 		if readsData(spec) {
-			return nil, badFlag("problem", f.problems, spec+" must be a study's only problem")
+			return nil, flags.Bad("problem", f.problems, spec+" must be a study's only problem")
 		}
 		each, err := study.Tasks(spec, f.sizes...)
 		if err != nil {
-			return nil, badFlag("problem", spec, err.Error())
+			return nil, flags.Bad("problem", spec, err.Error())
 		}
 		tasks = append(tasks, each...)
 	}

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/objective"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study/paper"
 	"github.com/hugeopt/hugeopt/problems"
@@ -21,9 +22,9 @@ func (s *studyJob) planStudy() (plan study.Plan, err error) {
 	plan = study.Plan{Command: shellWords(append([]string{"hugeopt", "study"}, s.args...)), Paper: s.given.paper}
 	if preset, ok := paper.Find(plan.Paper); ok {
 		plan.Grids = preset.Grids()
-		return plan, refuseFlags(s.flags, studyGridFlags, "cannot be used with -paper, which has its own settings")
+		return plan, s.Flags.Refuse(studyGridFlags, "cannot be used with -paper, which has its own settings")
 	}
-	opts := s.options()
+	opts := s.Options()
 	g := study.Grid{Rule: study.Rule{
 		Stop: cmp.Or(opts.Stop, solver.StopRelative), GTol: opts.GTol,
 		MaxIter: opts.MaxIter, MaxEvals: cmp.Or(opts.MaxEvals, studyMaxEvals),
@@ -34,9 +35,9 @@ func (s *studyJob) planStudy() (plan study.Plan, err error) {
 	if g.Variants, err = s.given.variants(); err != nil {
 		return plan, err
 	}
-	if s.program != nil || readsData(s.given.problems) {
+	if s.Program != nil || readsData(s.given.problems) {
 		g.Tasks, err = s.ownTask()
-	} else if err = refuseFlags(s.flags, ownObjectiveFlags, "needs -exec, -problem logistic or -problem deblur"); err == nil {
+	} else if err = s.Flags.Refuse(ownObjectiveFlags, "needs -exec, -problem logistic or -problem deblur"); err == nil {
 		g.Tasks, err = s.given.builtInTasks()
 	}
 	plan.Grids = []study.Grid{g}
@@ -44,28 +45,28 @@ func (s *studyJob) planStudy() (plan study.Plan, err error) {
 }
 
 func (s *studyJob) ownTask() (tasks []study.Task, err error) {
-	external := s.program != nil
-	s.problem = strings.ToLower(s.given.problems)
-	if err := s.validate(external); err != nil {
+	external := s.Program != nil
+	s.Problem = strings.ToLower(s.given.problems)
+	if err := s.Validate(external); err != nil {
 		return nil, err
 	}
 	sizes := s.given.sizes
-	if len(sizes) > 1 && (!external || s.x0.path != "" || s.diag.path != "") {
-		return nil, refuseFlags(s.flags, "n", "must be one size, since the input files have one")
+	if len(sizes) > 1 && (!external || s.X0.Path != "" || s.Diag.Path != "") {
+		return nil, s.Flags.Refuse("n", "must be one size, since the input files have one")
 	}
 	if sizes == nil {
 		sizes = []int{0}
 	}
-	for _, s.n = range sizes {
-		o, err := s.loadObjective(nil, external)
+	for _, s.N = range sizes {
+		o, err := objective.Load(s.Job, nil, external)
 		if err != nil {
 			return nil, err
 		}
-		t := study.Task{Problem: s.problem, N: o.N, Source: s.problem + " " + s.data}
+		t := study.Task{Problem: s.Problem, N: o.N, Source: s.Problem + " " + s.Data}
 		if external {
 			t.Problem, t.Source = "exec", o.Name
 		}
-		if t.Digest, err = digestInputs(s.ctx, o.Problem); err != nil {
+		if t.Digest, err = digestInputs(s.Ctx, o.Problem); err != nil {
 			return nil, err
 		}
 		s.objectives[o.N], tasks = o, append(tasks, t)
@@ -98,11 +99,11 @@ func (s *studyJob) problemOf(t study.Task) (p solver.Problem, release func(), er
 		p, err = problems.New(t.Problem, t.N, t.Params)
 		p.Memory += s.memory
 		return p, func() {}, err
-	case s.program == nil:
+	case s.Program == nil:
 		return o.Problem, func() {}, nil
 	default:
-		s.program.Total, s.program.Exchange = t.N, s.exchange(o)
-		return o.Problem, s.program.Close, nil
+		s.Program.Total, s.Program.Exchange = t.N, objective.Exchange(s.Job, o)
+		return o.Problem, s.Program.Close, nil
 	}
 }
 

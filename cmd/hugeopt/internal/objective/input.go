@@ -1,0 +1,95 @@
+package objective
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"sync"
+
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/settings"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/vecfile"
+	"github.com/hugeopt/hugeopt/solver"
+)
+
+// input is -x0 or -diag. A run keeps its own copy of both, so a resume needs
+// neither. It opens an -x0 that has changed, to compare its size, and the solver
+// compares a -diag that is still there.
+type input struct {
+	settings.VectorFile
+	job  *job.Job
+	flag string
+	// stamp identifies the file that the run was started from.
+	stamp           string
+	needed, changed bool
+	open            func() (*vecfile.Reader, error)
+}
+
+func stampTag(flag string) string { return flag + " stamp" }
+
+func newInput(j *job.Job, flag string, file settings.VectorFile, past *solver.Snapshot) *input {
+	in := &input{VectorFile: file, job: j, flag: flag}
+	now := ""
+	info, statErr := os.Stat(file.Path)
+	if statErr == nil && info.Mode().IsRegular() {
+		now = fmt.Sprintf("%d bytes, modified %d", info.Size(), info.ModTime().UnixNano())
+	}
+	if in.stamp = now; past != nil {
+		in.stamp = past.Tags[stampTag(flag)]
+	}
+	switch {
+	case past != nil && flag == "x0":
+		in.changed = now != "" && now != in.stamp
+		in.needed = in.changed
+	case in.stamp != "" && errors.Is(statErr, fs.ErrNotExist):
+		in.Path = ""
+	default:
+		in.needed = file.Path != ""
+	}
+	in.open = sync.OnceValues(func() (*vecfile.Reader, error) {
+		r, err := vecfile.Open(j.Ctx, file.Path, vecfile.Options{Format: file.Format, Scratch: j.Opts.Scratch})
+		if err != nil {
+			return nil, fmt.Errorf("-%s: %w", flag, err)
+		}
+		j.AtExit(func() { r.Close() })
+		return r, nil
+	})
+	return in
+}
+
+// attach makes the file, if there is one, the objective's start or diagonal.
+func (in *input) attach(o *Objective, dst *solver.Source) error {
+	if in.stamp != "" {
+		o.Stamps[stampTag(in.flag)] = in.stamp
+	}
+	if in.Path == "" {
+		return nil
+	}
+	source := sync.OnceValues(func() (solver.Source, error) {
+		r, err := in.open()
+		if err != nil {
+			return nil, err
+		}
+		source, err := r.As(in.job.Ctx, o.Layout())
+		if err != nil {
+			return nil, fmt.Errorf("-%s: %w", in.flag, err)
+		}
+		return source, nil
+	})
+	// Opening on first use covers ranks that start again because one has no checkpoint.
+	*dst = func(lo int, values []float64) error {
+		read, err := source()
+		if err != nil {
+			return err
+		}
+		return read(lo, values)
+	}
+	if in.changed {
+		in.job.Console.Warn(fmt.Sprintf("-%s %s is not the file that the run began with, and a resume does not read it; use a new -dir to start afresh", in.flag, in.Path))
+	} else if in.needed {
+		_, err := source()
+		return err
+	}
+	return nil
+}

@@ -1,0 +1,152 @@
+// Package objective builds the problem that the flags describe.
+package objective
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/exit"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flags"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/program"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/resources"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/vecfile"
+	"github.com/hugeopt/hugeopt/problems"
+	"github.com/hugeopt/hugeopt/problems/deblur"
+	"github.com/hugeopt/hugeopt/problems/logistic"
+	"github.com/hugeopt/hugeopt/solver"
+)
+
+// Objective is the problem that the flags describe, with the data behind it.
+type Objective struct {
+	solver.Problem
+	// Stamps identify the files that the run was started from, by tag.
+	Stamps map[string]string
+
+	Train, Test *logistic.Data
+	Photo       *deblur.Photo
+}
+
+func LayoutOf(shape []int, columnMajor bool, n int) vecfile.Layout {
+	if shape == nil {
+		shape = []int{n}
+	}
+	return vecfile.Layout{Shape: shape, ColumnMajor: columnMajor}
+}
+
+func (o *Objective) Layout() vecfile.Layout { return LayoutOf(o.Shape, o.ColumnMajor, o.N) }
+
+// Load builds the problem. Past is the run that -dir holds, or nil.
+func Load(j *job.Job, past *solver.Snapshot, external bool) (*Objective, error) {
+	own := resources.OwnMemory() // before the data, which states its own
+	x0 := newInput(j, "x0", j.X0, past)
+	n, layout, err := variables(j, x0, past)
+	if err != nil {
+		return nil, err
+	}
+	o := &Objective{Stamps: map[string]string{}}
+	switch {
+	case external:
+		err = loadExternal(j, o, n, past)
+	case j.Problem == "logistic":
+		err = loadLogistic(j, o)
+	case j.Problem == "deblur":
+		err = loadPhoto(j, o)
+	default:
+		err = loadTestProblem(j, o, n)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if j.Ranks.Comm != nil && o.Func != nil {
+		return nil, refuseSplit(j)
+	}
+	if o.Shape == nil && n == o.N {
+		// A built-in problem sees an array as NumPy's ravel does, however it is stored.
+		o.Shape, o.ColumnMajor = layout.Shape, layout.ColumnMajor && external
+	}
+	o.Memory += own
+	if j.Program != nil {
+		j.Program.Exchange = Exchange(j, o)
+	}
+	if err := x0.attach(o, &o.Start); err != nil {
+		return nil, err
+	}
+	return o, newInput(j, "diag", j.Diag, past).attach(o, &o.Diagonal)
+}
+
+func refuseSplit(j *job.Job) error {
+	return flags.Bad("problem", j.Problem, "needs the whole vector at once, so it cannot be split over ranks")
+}
+
+// variables finds n, or 0 for the problem's own, and the shape of x.
+func variables(j *job.Job, x0 *input, past *solver.Snapshot) (n int, layout vecfile.Layout, err error) {
+	if past != nil {
+		n, layout = past.N, vecfile.Layout{Shape: past.Shape, ColumnMajor: past.ColumnMajor}
+	}
+	if x0.needed {
+		r, err := x0.open()
+		if err != nil {
+			return 0, layout, err
+		}
+		if j.N != 0 && j.N != r.Len() {
+			return 0, layout, flags.Bad("n", j.Flags.Given["n"], fmt.Sprintf("must agree with -x0: %s holds %d values", j.X0.Path, r.Len()))
+		}
+		if r.Len() != n {
+			n, layout = r.Len(), r.Layout()
+		}
+	}
+	if j.N != 0 && j.N != n {
+		return j.N, vecfile.Layout{}, nil
+	}
+	return n, layout, nil
+}
+
+func loadTestProblem(j *job.Job, o *Objective, n int) (err error) {
+	all := problems.List()
+	var known []string
+	for _, p := range all[slices.IndexFunc(all, func(p problems.Info) bool { return p.Name == j.Problem })].Params {
+		known = append(known, p.Name)
+	}
+	if err := j.KnownParams("problem", j.Problem, j.ProblemParams, known); err != nil {
+		return err
+	}
+	o.Problem, err = problems.New(j.Problem, n, j.ProblemParams)
+	if bad, ok := errors.AsType[*solver.OptionError](err); ok && bad.Field == "Params" {
+		return j.Blame("problem-param", bad)
+	}
+	return err
+}
+
+// loadExternal serves -exec and, without a program, ask and tell.
+func loadExternal(j *job.Job, o *Objective, n int, past *solver.Snapshot) error {
+	if n == 0 {
+		return exit.Usagef("your own objective needs -x0 FILE, or -n to start from zero")
+	}
+	o.N, o.Name = n, cmp.Or(j.Name, j.Command, "ask and tell")
+	if j.Raw != "" && j.Name == "" {
+		o.Name += " (raw " + string(j.Raw) + ")"
+	}
+	p := j.Program
+	if p == nil {
+		return nil
+	}
+	p.Timeout, p.Rank, p.Ranks, p.Total = j.ExecTimeout, j.Ranks.Rank(), j.Ranks.Size(), n
+	if j.Console.Terminal {
+		p.Stderr = j.Console
+	}
+	o.External = p.Evaluate
+	if past != nil {
+		return nil // a finished run needs no program
+	}
+	return p.Find()
+}
+
+func Exchange(j *job.Job, o *Objective) program.Exchange {
+	if j.Ranks.Comm != nil {
+		return program.Exchange{Raw: j.Raw} // a shard is flat
+	}
+	return program.Exchange{Raw: j.Raw, Layout: o.Layout()}
+}

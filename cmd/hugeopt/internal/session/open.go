@@ -1,0 +1,69 @@
+package session
+
+import (
+	"cmp"
+	"fmt"
+
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/output"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/reaper"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/resources"
+	"github.com/hugeopt/hugeopt/solver"
+)
+
+// PrepareMachine readies the process for evaluations.
+func (s *Session) PrepareMachine() error {
+	j := s.job
+	resources.MakeRoomForIO(j.Summary.Plan, j.Opts.M)
+	if j.Program == nil {
+		return nil
+	}
+	if s.Opts.Dir == "" {
+		// A program needs files with names, which would outlive a kill.
+		dir, remove, err := reaper.TempDir(s.Opts.Scratch)
+		if err != nil {
+			return err
+		}
+		s.Opts.Scratch = dir
+		j.AtExit(remove)
+	}
+	return nil
+}
+
+// Open starts or resumes the run. Only then is the trace touched, so that a
+// refused resume changes nothing.
+func (s *Session) Open() (err error) {
+	j := s.job
+	if err := j.Ranks.Agree(s.PrepareMachine()); err != nil {
+		return err
+	}
+	if s.Run, err = solver.Open(j.Ctx, s.Problem, s.Opts); err == nil {
+		j.AtExit(func() {
+			if j.Program != nil {
+				j.Program.Close()
+			}
+			_ = s.Trace.Close() // only after another error
+			if err := s.Run.Close(); err != nil {
+				j.Console.Warn(err.Error())
+			}
+		})
+	}
+	if err := cmp.Or(j.Ranks.ShareWarnings(j.Console), j.Ranks.Agree(err)); err != nil {
+		return err
+	}
+	at := s.Run.Result()
+	j.Summary.Result, j.Summary.Resumed = at, s.Run.Resumed()
+	if err := output.Rehearse(j, s.Layout()); err != nil {
+		return err
+	}
+	return j.Ranks.OnRoot(func() error {
+		if j.TracePath == "" {
+			return nil
+		}
+		next := at.Iterations + min(at.Evaluations, 1)
+		gap, err := s.Trace.Open(j.TracePath, next)
+		if gap {
+			j.Console.Warn(fmt.Sprintf("-trace %s lacks some earlier iterations; its rows go on from %d", j.TracePath, next))
+		}
+		return err
+	})
+}

@@ -1,0 +1,115 @@
+// Package session takes a run from its flags to its result: it plans, opens,
+// solves and delivers.
+package session
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"os"
+	"runtime/pprof"
+
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/objective"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/output"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/settings"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/summary"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/trace"
+	"github.com/hugeopt/hugeopt/solver"
+	"github.com/hugeopt/hugeopt/vecstore"
+)
+
+// InitTag marks a run that init started, whose flags ask and tell take up.
+const InitTag = "init"
+
+// Session is a run that the command has planned and may have opened.
+type Session struct {
+	*objective.Objective
+	Opts  solver.Options
+	Run   *solver.Run
+	Trace trace.File
+
+	job *job.Job
+}
+
+// Plan checks everything that can be checked without creating anything.
+func Plan(j *job.Job, external bool) (*Session, error) {
+	j.Summary.Method, j.Summary.M, j.Summary.N = j.Opts.Method, cmp.Or(j.Method().Pairs, j.Opts.M, 10), j.N
+	j.Summary.Ranks = j.Ranks.Size()
+	if err := j.Ranks.Agree(j.Validate(external)); err != nil {
+		return nil, err
+	}
+	if err := j.Ranks.OnRoot(func() error { return cmp.Or(output.Check(j), startProfile(j)) }); err != nil {
+		return nil, err
+	}
+	s := &Session{job: j, Opts: j.Options()}
+	var past *solver.Snapshot
+	if s.Opts.Dir != "" {
+		past, _ = solver.Inspect(s.Opts.Dir) // Open explains a folder that is neither new nor a run
+	} else if s.Opts.Scratch == "" {
+		s.Opts.Scratch = vecstore.DefaultScratch()
+	}
+	var err error
+	s.Objective, err = objective.Load(j, past, external)
+	if err := j.Ranks.Agree(err); err != nil {
+		return nil, err
+	}
+	j.Summary.N, j.Summary.Problem = s.N, j.Problem
+	if external {
+		j.Summary.Problem = s.Name
+	}
+	s.Opts.Comm, s.Opts.Tags, s.Opts.OnWarning = j.Ranks.Comm, tags(j, s.Objective), j.Console.WarnOnce
+	s.Opts.OnCheckpoint = s.Trace.Sync
+	s.Opts.OnIteration = func(p solver.Progress) error {
+		showProgress(j, p)
+		return s.Trace.Add(p)
+	}
+	plan, err := solver.Estimate(s.Problem, s.Opts)
+	if err != nil {
+		// The process's size varies a little, and the budget that a refusal advises must do.
+		s.Memory += 1 << 20
+		_, padded := solver.Estimate(s.Problem, s.Opts)
+		err = cmp.Or(padded, err)
+	}
+	j.Summary.Plan = plan
+	j.Deadline.Advance(plan, j.Opts, j.Program)
+	return s, j.Ranks.Agree(err)
+}
+
+// tags records the flags in each checkpoint, for ask, tell and export, which
+// may be called from another working folder.
+func tags(j *job.Job, o *objective.Objective) map[string]string {
+	tags := maps.Clone(o.Stamps)
+	for name, text := range j.Flags.Given {
+		switch name {
+		case "dir", "cpuprofile":
+		case "x0", "diag", "o", "trace", "data", "test", "cache", "scratch":
+			tags["-"+name] = settings.AbsolutePath(text)
+		default:
+			tags["-"+name] = text
+		}
+	}
+	return tags
+}
+
+func startProfile(j *job.Job) error {
+	if j.Profile == "" {
+		return nil
+	}
+	file, err := os.Create(j.Profile)
+	if err != nil {
+		return fmt.Errorf("-cpuprofile: %w", err)
+	}
+	j.AtExit(func() {
+		pprof.StopCPUProfile()
+		file.Close()
+	})
+	return pprof.StartCPUProfile(file)
+}
+
+// PrintPlan ends a dry run.
+func (s *Session) PrintPlan() error {
+	j := s.job
+	j.Summary.Status, j.Summary.Message = summary.DryRun, j.Summary.DescribePlan()
+	return j.PrintEither(j.Summary.Encode(j.Began), j.Summary.DescribeRun()+"\n"+j.Summary.Message+"\n")
+}

@@ -1,0 +1,107 @@
+package session
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/console"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/exit"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/output"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/summary"
+	"github.com/hugeopt/hugeopt/problems/logistic"
+	"github.com/hugeopt/hugeopt/solver"
+)
+
+// Solve opens the run, takes it to its end, and reports.
+func (s *Session) Solve() (err error) {
+	j := s.job
+	j.Console.Note("%s", j.Summary.DescribeRun())
+	j.Console.Note("%s", j.Summary.DescribePlan())
+	if j.TimeLimit > 0 && j.Opts.Dir == "" {
+		j.Console.Warn("without -dir, a run that reaches -time-limit is lost")
+	}
+	if j.Flags.Has("checkpoint") && j.Opts.Dir == "" {
+		j.Console.Warn("without -dir, -checkpoint saves nothing")
+	}
+	if err := s.Open(); err != nil {
+		return err
+	}
+	if at := s.Run.Result(); s.Run.Resumed() {
+		j.Console.Note("resuming %s at iteration %d, after %d evaluations", j.Opts.Dir, at.Iterations, at.Evaluations)
+	}
+	showProgress(j, s.Run.Result().Progress)
+	j.Summary.Result, err = s.Run.Solve(j.Ctx)
+	j.Console.EndProgress()
+	if err := j.Ranks.Agree(s.Trace.Close()); err != nil {
+		return err
+	}
+	stats := &j.Summary.Stats
+	if err := j.Ranks.AddUp(&stats.BytesRead, &stats.BytesWritten, &stats.BytesSwept); err != nil {
+		return err
+	}
+	if j.Summary.Status == solver.Interrupted {
+		return report(j)
+	}
+	if err := j.Ranks.Agree(err); err != nil {
+		return err
+	}
+	return s.Deliver()
+}
+
+// Deliver writes the solution of a run that has ended, and reports.
+func (s *Session) Deliver() (err error) {
+	j := s.job
+	ctx := j.Ctx
+	if j.Opts.Dir == "" {
+		ctx = context.WithoutCancel(ctx) // there is no second chance to write it
+	}
+	if err := output.Write(j, ctx, s.Run.Solution, s.Layout(), s.Photo); err != nil {
+		return err
+	}
+	if j.Summary.Accuracy, err = measure(ctx, s.Train, s.Run); err != nil {
+		return err
+	}
+	if j.Summary.TestAccuracy, err = measure(ctx, s.Test, s.Run); err != nil {
+		return err
+	}
+	return report(j)
+}
+
+func showProgress(j *job.Job, p solver.Progress) {
+	at := time.Now()
+	j.Console.Progress(func() string {
+		elapsed := p.Stats.Elapsed + time.Since(at)
+		if p.Evaluations == 0 {
+			return "evaluating the starting point  " + console.Duration(elapsed)
+		}
+		return fmt.Sprintf("iteration %d  evaluations %d  f %.9g  |g| %.3g  %s", p.Iterations, p.Evaluations, p.F, p.GNorm, console.Duration(elapsed))
+	})
+}
+
+// measure returns nil if there are no examples.
+func measure(ctx context.Context, data *logistic.Data, run *solver.Run) (*summary.Accuracy, error) {
+	if data == nil {
+		return nil, nil
+	}
+	correct, err := data.Correct(ctx, run.Solution)
+	if err != nil {
+		return nil, err
+	}
+	return &summary.Accuracy{Correct: correct, Rows: data.Rows}, nil
+}
+
+// report prints how the run ended, and returns its exit code.
+func report(j *job.Job) error {
+	text := j.Summary.Describe()
+	if j.Summary.Status == solver.Interrupted && j.Opts.Dir == "" {
+		text += "Nothing was kept: only a run with -dir can be resumed.\n"
+	} else if j.Summary.Status == solver.Interrupted {
+		text += "Run the same command again to go on.\n"
+	}
+	if err := j.PrintEither(j.Summary.Encode(j.Began), text); err != nil {
+		return err
+	}
+	return exit.For(j.Summary.Status)
+}

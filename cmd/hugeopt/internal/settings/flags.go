@@ -1,0 +1,149 @@
+package settings
+
+import (
+	"errors"
+	"strings"
+
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flags"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flagval"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/program"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/vecfile"
+	"github.com/hugeopt/hugeopt/problems"
+	"github.com/hugeopt/hugeopt/solver"
+)
+
+func (s *Settings) ForSolve() {
+	s.objectiveFlags()
+	s.methodFlags()
+	s.stopFlags()
+	s.storageFlags()
+	s.outputFlags()
+}
+
+func (s *Settings) ForInit() {
+	s.Flags.Heading = "Variables"
+	s.startFlags()
+	s.exchangeFlags()
+	s.methodFlags()
+	s.stopFlags()
+	s.storageFlags()
+	s.outputFlags()
+}
+
+func (s *Settings) startFlags() {
+	fs := s.Flags
+	fs.Add("n N", "variables: 5000, 1_000_000 or 1e6 (default: from -x0, the data or the problem)", flags.Count(&s.N))
+	fs.Add("x0 FILE", "starting point: .npy, text or raw (default: the problem's, or zero)", flags.Text(&s.X0.Path))
+	fs.Add("x0-format F", vecfile.FormatNames+" (default auto)", flags.Format(&s.X0.Format))
+}
+
+func (s *Settings) exchangeFlags() {
+	s.Flags.Add("raw TYPE", "give x and g as bare float64, float32, float64be or float32be, not .npy", func(text string) error {
+		if flags.Format(&s.Raw)(text) != nil || !s.Raw.Raw() {
+			return errors.New("must be float64, float32, float64be or float32be")
+		}
+		return nil
+	})
+	s.Flags.Add("name TEXT", "identifies your objective on resume, in place of the -exec command", flags.Text(&s.Name))
+}
+
+func (s *Settings) objectiveFlags() {
+	fs := s.Flags
+	fs.Heading = "Objective"
+	fs.Add("problem NAME", "a name from hugeopt list, logistic or deblur (default rosenbrock)", flags.Choice(&s.Problem, problemNames()...))
+	fs.Add("problem-param K=V", "a parameter of the problem; may be repeated", s.ProblemParams.Set)
+	fs.Add("data FILE", "LIBSVM text for logistic; a PNG or JPEG for deblur", flags.Text(&s.Data))
+	s.startFlags()
+
+	fs.Heading = "Your program"
+	fs.Add("exec 'CMD {x} {g}'", "run CMD for each evaluation: it reads {x}, writes {g} and prints f last", func(text string) (err error) {
+		s.Command = strings.TrimSpace(text)
+		s.Program, err = program.Parse(text)
+		return err
+	})
+	fs.Add("exec-timeout TIME", "fail if one evaluation takes longer (default: no limit)", flags.Duration(&s.ExecTimeout, false))
+	s.exchangeFlags()
+
+	fs.Heading = "Logistic regression"
+	fs.Add("c C", "weight of the loss against the penalty (default 1)", flags.Positive(&s.C))
+	fs.Add("test FILE", "held-out examples, to report accuracy on", flags.Text(&s.Test))
+	fs.Add("cache DIR", "keep the converted data here for later runs", flags.Text(&s.Cache))
+
+	fs.Heading = "Deblurring"
+	fs.Add("blur KIND", "gaussian:SIGMA, motion:LENGTH[:DEGREES] or none (default: a Gaussian measured on the image)", flags.Text(&s.Deblur.Blur))
+	fs.Add("tv-weight W", "weight of the total variation; more is smoother (default: from the noise)", flags.Positive(&s.Deblur.Weight))
+	fs.Add("tv-smoothing S", "steps in brightness (0 to 1) below this count as smooth (default 0.01)", flags.Positive(&s.Deblur.Smoothing))
+}
+
+func (s *Settings) methodFlags() {
+	fs, o := s.Flags, &s.Opts
+	var names []string
+	for _, m := range solver.Methods() {
+		names = append(names, m.Name)
+	}
+	fs.Heading = "Method"
+	fs.Add("method NAME", "a name from hugeopt list (default lbfgs)", flags.Choice(&o.Method, names...))
+	fs.Add("method-param K=V", "a parameter of the method; may be repeated", s.MethodParams.Set)
+	fs.Add("m M", "pairs kept, or all (default 10)", (*flagval.Pairs)(&o.M).Set)
+	fs.Add("pairs TYPE", "store the pairs as float64 or float32 (default float64)", flags.Choice(&s.Pairs, "float64", "float32"))
+	fs.Add("h0 SCALING", "scale H0 by the newest pair, the first, or identity (default: the method's)",
+		flags.Choice(&o.H0, solver.H0Newest, solver.H0First, solver.H0Identity))
+	fs.Add("diag FILE", "diagonal of H0: about the square of each variable's typical size", flags.Text(&s.Diag.Path))
+	fs.Add("diag-format F", "as -x0-format", flags.Format(&s.Diag.Format))
+	fs.Add("search NAME", "more-thuente or backtracking (default more-thuente)", flags.Choice(&o.Search, solver.MoreThuente, solver.Backtracking))
+	fs.Add("c1 C", "sufficient-decrease constant (default 1e-4)", flags.Positive(&o.C1))
+	fs.Add("c2 C", "curvature constant (default 0.9; 0.1 for conjugate gradients)", flags.Positive(&o.C2))
+	fs.Add("max-step LEN", "longest step, in Euclidean length (default: no limit)", flags.Positive(&o.MaxStep))
+}
+
+func (s *Settings) stopFlags() {
+	fs, o := s.Flags, &s.Opts
+	fs.Heading = "Stopping"
+	fs.Add("stop RULE", "relative, absolute, max or baali (default relative: |g| < gtol max(1, |x|))",
+		flags.Choice(&o.Stop, solver.StopRelative, solver.StopAbsolute, solver.StopMax, solver.StopBaali))
+	fs.Add("gtol TOL", "tolerance of that rule; 0 turns it off (default 1e-5; 1.49e-7 for baali)",
+		flags.Number(&o.GTol, "of 0 or more", func(v float64) bool { return v >= 0 }))
+	fs.Add("max-iter N", "most iterations, resumes included (default: no limit)", flags.Count(&o.MaxIter))
+	fs.Add("max-evals N", "most evaluations, resumes included (default: no limit)", flags.Count(&o.MaxEvals))
+	fs.Add("time-limit TIME", "checkpoint and exit 75 before this has passed: 90m or 1:30:00", flags.Duration(&s.TimeLimit, false))
+}
+
+func (s *Settings) storageFlags() {
+	fs, o := s.Flags, &s.Opts
+	fs.Heading = "Storage"
+	fs.Add("dir DIR", "keep the run here; the same command resumes it (default: temporary)", flags.Text(&o.Dir))
+	fs.Add("checkpoint TIME", "longest time between checkpoints; 0s is every evaluation (default 2m)", flags.Duration(&o.Checkpoint, true))
+	fs.Add("scratch DIR", "folder for temporary files (default: one on disk)", flags.Text(&o.Scratch))
+	fs.Add("mem SIZE", "RAM budget, page cache included: 2GiB, 500MB (default: most of what is allowed)", (*flagval.Size)(&o.Mem).Set)
+	fs.Add("threads N", "workers (default: the CPUs that the job may use)", flags.Count(&o.Threads))
+	fs.AddSwitch("dry-run", "state the disk and memory needed, and stop", &s.DryRun)
+}
+
+func (s *Settings) outputFlags() {
+	fs := s.Flags
+	fs.Heading = "Output"
+	s.SolutionFlags()
+	fs.Add("trace FILE", "write a CSV row per iteration", flags.Text(&s.TracePath))
+	s.JSONFlag()
+	fs.AddSwitch("quiet", "print no plan or progress; warnings and errors remain", &s.Quiet)
+	fs.Add("cpuprofile FILE", "write a CPU profile, for go tool pprof", flags.Text(&s.Profile))
+}
+
+func (s *Settings) SolutionFlags() {
+	s.Flags.Add("o FILE", "write the solution: .npy, .txt or .csv, or for deblur .png", flags.Text(&s.Out.Path))
+	s.Flags.Add("o-format F", vecfile.FormatNames+" (default auto)", flags.Format(&s.Out.Format))
+}
+
+func (s *Settings) JSONFlag() {
+	s.Flags.AddSwitch("json", "print one JSON object, and nothing else, on stdout", &s.JSON)
+}
+
+func (s *Settings) DirFlag() { s.Flags.Add("dir DIR", "the run's folder", flags.Text(&s.Opts.Dir)) }
+
+func problemNames() []string {
+	var names []string
+	for _, p := range problems.List() {
+		names = append(names, p.Name)
+	}
+	return append(names, "logistic", "deblur")
+}

@@ -1,0 +1,67 @@
+// Package settings defines the flags of a solve, in groups that other subcommands
+// can take, and checks them against each other.
+package settings
+
+import (
+	"slices"
+	"time"
+
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flags"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flagval"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/program"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/vecfile"
+	"github.com/hugeopt/hugeopt/problems/deblur"
+	"github.com/hugeopt/hugeopt/solver"
+)
+
+// Settings holds the flags that subcommands share.
+type Settings struct {
+	Flags *flags.Set
+	Opts  solver.Options
+
+	N                           int
+	Problem, Name               string
+	MethodParams, ProblemParams flagval.Params
+	X0, Diag, Out               VectorFile
+	Pairs                       string
+
+	Command     string
+	Program     *program.Program
+	Raw         vecfile.Format
+	ExecTimeout time.Duration
+
+	Data, Test, Cache string
+	C                 float64
+	Deblur            deblur.Options
+
+	TimeLimit           time.Duration
+	TracePath, Profile  string
+	JSON, Quiet, DryRun bool
+}
+
+type VectorFile struct {
+	Path   string
+	Format vecfile.Format
+}
+
+func New() *Settings {
+	return &Settings{Flags: flags.NewSet(), Problem: "rosenbrock", Opts: solver.Options{Method: "lbfgs"}}
+}
+
+func (s *Settings) Method() solver.Method {
+	methods := solver.Methods()
+	return methods[slices.IndexFunc(methods, func(m solver.Method) bool { return m.Name == s.Opts.Method })]
+}
+
+// Options translates the flags whose zero means something else to the library.
+func (s *Settings) Options() solver.Options {
+	o := s.Opts
+	o.Params, o.Float32 = s.MethodParams, s.Pairs == "float32"
+	if s.Flags.Has("gtol") && o.GTol == 0 {
+		o.Stop = solver.StopNever
+	}
+	if s.Flags.Has("checkpoint") && o.Checkpoint == 0 {
+		o.Checkpoint = -1
+	}
+	return o
+}

@@ -1,0 +1,99 @@
+package settings
+
+import (
+	"cmp"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flags"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flagval"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/vecfile"
+)
+
+// Validate refuses flags that would be ignored, and those that need another.
+func (s *Settings) Validate(external bool) error {
+	fromData := s.Problem == "logistic" || s.Problem == "deblur"
+	for _, rule := range []struct {
+		flags, needs string
+		ok           bool
+	}{
+		{"problem problem-param", "cannot be used with -exec", !external},
+		{"problem-param", "applies only to the test problems", !fromData},
+		{"exec-timeout raw name", "needs -exec", external},
+		{"data", "needs -problem logistic or -problem deblur", fromData},
+		{"c test cache", "needs -problem logistic", s.Problem == "logistic"},
+		{"blur tv-weight tv-smoothing", "needs -problem deblur", s.Problem == "deblur"},
+		{"problem", "needs -data FILE", !fromData || s.Data != ""},
+		{"x0-format", "needs -x0", s.X0.Path != ""},
+		{"diag-format", "needs -diag", s.Diag.Path != ""},
+		{"o-format", "needs -o", s.Out.Path != ""},
+	} {
+		for name := range strings.FieldsSeq(rule.flags) {
+			if s.Flags.Has(name) && !rule.ok {
+				return flags.Bad(name, s.Flags.Given[name], rule.needs)
+			}
+		}
+	}
+	var known []string
+	for _, p := range s.Method().Params {
+		known = append(known, p.Name)
+	}
+	return cmp.Or(s.KnownParams("method", s.Opts.Method, s.MethodParams, known), s.ValidateOutput())
+}
+
+// KnownParams catches a mistyped parameter of a method or problem.
+func (s *Settings) KnownParams(kind, owner string, params flagval.Params, known []string) error {
+	for name, value := range params {
+		switch setting := fmt.Sprint(name, "=", value); {
+		case len(known) == 0:
+			return flags.Bad(kind+"-param", setting, owner+" has no parameters")
+		case !slices.Contains(known, name):
+			return flags.Bad(kind+"-param", setting, "a parameter of "+owner+" must be "+flagval.Or(known))
+		}
+	}
+	return nil
+}
+
+func (s *Settings) OutputIs(extensions ...string) bool {
+	for _, ext := range extensions {
+		if s.Out.Format == vecfile.Auto && strings.EqualFold(filepath.Ext(s.Out.Path), ext) {
+			return true
+		}
+	}
+	return false
+}
+
+func (s *Settings) ValidateOutput() error {
+	switch {
+	case s.OutputIs(".png") && s.Problem != "deblur":
+		return flags.Bad("o", s.Out.Path, "only -problem deblur writes an image")
+	case s.OutputIs(".jpg", ".jpeg"):
+		return flags.Bad("o", s.Out.Path, "images are written as PNG")
+	}
+	// -o may replace -x0, which the run has copied by then.
+	for _, pair := range [][2]string{
+		{"o", "data"}, {"o", "test"}, {"o", "diag"}, {"o", "trace"}, {"o", "dir"},
+		{"trace", "data"}, {"trace", "test"}, {"trace", "diag"}, {"trace", "x0"}, {"trace", "dir"},
+	} {
+		if path := s.Flags.Given[pair[0]]; path != "" && s.Flags.Has(pair[1]) && SamePath(path, s.Flags.Given[pair[1]]) {
+			return flags.Bad(pair[0], path, "must not be the same as -"+pair[1])
+		}
+	}
+	return nil
+}
+
+// AbsolutePath returns path itself if the working folder is unknown.
+func AbsolutePath(path string) string {
+	abs, _ := filepath.Abs(path)
+	return cmp.Or(abs, path)
+}
+
+// SamePath reports whether two paths name one file, or would.
+func SamePath(a, b string) bool {
+	infoA, errA := os.Stat(a)
+	infoB, errB := os.Stat(b)
+	return AbsolutePath(a) == AbsolutePath(b) || errA == nil && errB == nil && os.SameFile(infoA, infoB)
+}

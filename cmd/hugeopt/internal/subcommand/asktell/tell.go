@@ -1,0 +1,68 @@
+package asktell
+
+import (
+	"path/filepath"
+
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flags"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/objective"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/program"
+	"github.com/hugeopt/hugeopt/solver"
+)
+
+// Tell is hugeopt tell.
+var Tell = job.Subcommand{
+	Name:    "tell",
+	Summary: "give it f and the gradient at that point",
+	Help:    tellHelp,
+	Ranks:   job.RefuseRanks,
+	Setup: func(j *job.Job) func() error {
+		var a answer
+		j.DirFlag()
+		j.Flags.Add("id ID", "the id that ask gave", flags.Count(&a.id))
+		j.Flags.Add("f VALUE", "f at that point; nan says that it could not be evaluated", func(text string) (err error) {
+			a.f, err = program.ParseValue(text)
+			return err
+		})
+		j.Flags.Add("g FILE", "the gradient, if it is not in the file that ask named", flags.Text(&a.gradient))
+		return func() error { return tell(j, a) }
+	},
+}
+
+const tellHelp = `hugeopt tell -dir DIR -id ID -f VALUE [-g FILE]
+
+Gives the answer to the last ask. Repeating the same answer is harmless.
+` + askTellExample
+
+type answer struct {
+	id       int
+	f        float64
+	gradient string
+}
+
+func tell(j *job.Job, a answer) error {
+	if err := j.Flags.Require("dir", "id", "f"); err != nil {
+		return err
+	}
+	s, err := reopen(j)
+	if err != nil {
+		return err
+	}
+	req := s.Run.Pending()
+	if req == nil || req.ID != a.id {
+		// A repeat is harmless and anything else is refused: neither needs a gradient.
+		return s.Run.Tell(j.Ctx, a.id, solver.Answer{F: program.Usable(a.f)})
+	}
+	exchange := objective.Exchange(j, s.Objective)
+	defer exchange.Close()
+	collected, err := exchange.Collect(j.Ctx, req, a.f, a.gradient)
+	if err != nil {
+		return err
+	}
+	if err := s.Run.Tell(j.Ctx, a.id, collected); err != nil {
+		return err
+	}
+	exchange.Close()
+	program.RemoveRaw(filepath.Dir(req.XFile), 0)
+	return s.Trace.Close()
+}

@@ -1,0 +1,104 @@
+// Package check compares a gradient with finite differences.
+package check
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/exit"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flags"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/session"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/settings"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/summary"
+	"github.com/hugeopt/hugeopt/solver"
+)
+
+// Command is hugeopt check.
+var Command = job.Subcommand{
+	Name:    "check",
+	Summary: "compare a gradient with finite differences",
+	Help:    help,
+	Ranks:   job.UseRanks,
+	Setup: func(j *job.Job) func() error {
+		defineFlags(j)
+		return func() error { return run(j) }
+	},
+}
+
+const help = `hugeopt check [flags]
+
+Compares the gradient at the starting point with central differences along a few
+directions. The cost in evaluations does not depend on n. Exits 0 if they agree
+and 1 if not. The other flags of a solve are accepted and ignored.
+
+Example:
+  hugeopt check -exec 'python3 model.py {x} {g}' -x0 start.npy
+`
+
+// defineFlags takes any solve's command line, but lists only the flags that matter.
+func defineFlags(j *job.Job) {
+	j.ForSolve()
+	j.Flags.Help = slices.DeleteFunc(j.Flags.Help, func(h flags.Help) bool {
+		return !slices.Contains([]string{"Objective", "Your program", "Logistic regression", "Deblurring"}, h.Heading) &&
+			!slices.Contains([]string{"-scratch DIR", "-mem SIZE", "-threads N", "-json", "-quiet"}, h.Syntax)
+	})
+}
+
+type checkJSON struct {
+	Status  string           `json:"status"`
+	Message string           `json:"message"`
+	N       int              `json:"n"`
+	F       summary.Float    `json:"f"`
+	Rows    []differenceJSON `json:"differences"`
+}
+
+type differenceJSON struct {
+	Direction string        `json:"direction"`
+	Step      summary.Float `json:"step"`
+	Analytic  summary.Float `json:"analytic"`
+	Numeric   summary.Float `json:"numeric"`
+	Error     summary.Float `json:"error"`
+}
+
+func run(j *job.Job) error {
+	// Of a solve's flags, only those of the objective and the machine matter.
+	j.Opts = solver.Options{Method: "fbfgs", Scratch: j.Opts.Scratch, Mem: j.Opts.Mem, Threads: j.Opts.Threads}
+	j.MethodParams, j.Out = nil, settings.VectorFile{}
+	j.Flags.Forget("o", "o-format", "trace", "dir")
+	s, err := session.Plan(j, j.Program != nil)
+	if err != nil {
+		return err
+	}
+	if err := j.Ranks.Agree(s.PrepareMachine()); err != nil {
+		return err
+	}
+	if j.Program != nil {
+		j.AtExit(j.Program.Close)
+	}
+	j.Console.Progress(func() string { return "checking the gradient" })
+	found, err := solver.Check(j.Ctx, s.Problem, s.Opts)
+	if err := j.Ranks.Agree(err); err != nil {
+		return err
+	}
+
+	out, code := checkJSON{"ok", found.Verdict, s.N, summary.Float(found.F), []differenceJSON{}}, exit.OK
+	if !found.OK {
+		out.Status, code = "mismatch", exit.Failed
+	}
+	var text strings.Builder
+	table := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(table, "direction\tstep\tslope from g\tslope from f\terror")
+	for _, d := range found.Rows {
+		fmt.Fprintf(table, "%s\t%.1e\t% .9e\t% .9e\t%.1e\n", d.Direction, d.Step, d.Analytic, d.Numeric, d.Error)
+		out.Rows = append(out.Rows, differenceJSON{d.Direction, summary.Float(d.Step), summary.Float(d.Analytic), summary.Float(d.Numeric), summary.Float(d.Error)})
+	}
+	table.Flush()
+	fmt.Fprintf(&text, "\nf = %v, n = %d\n%s: %s\n", found.F, s.N, out.Status, found.Verdict)
+	if err := j.PrintEither(out, text.String()); err != nil {
+		return err
+	}
+	return code
+}

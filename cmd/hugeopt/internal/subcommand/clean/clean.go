@@ -1,0 +1,76 @@
+// Package clean deletes a run's own files.
+package clean
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/console"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/program"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/summary"
+	"github.com/hugeopt/hugeopt/solver"
+	"github.com/hugeopt/hugeopt/vecstore"
+)
+
+// Command is hugeopt clean.
+var Command = job.Subcommand{
+	Name:    "clean",
+	Summary: "free a finished run's disk",
+	Help:    help,
+	Setup: func(j *job.Job) func() error {
+		j.DirFlag()
+		var force bool
+		j.Flags.AddSwitch("force", "delete an unfinished or damaged run too", &force)
+		return func() error { return run(j, force) }
+	},
+}
+
+const help = `hugeopt clean -dir DIR [-force]
+
+Deletes a finished run's own files, and the folder if that empties it. Export the
+solution first if the solve had no -o.
+`
+
+func run(j *job.Job, force bool) error {
+	dir := j.Opts.Dir
+	past, err := j.Inspect()
+	switch {
+	case dir == "" || errors.Is(err, fs.ErrNotExist) && !force:
+		return err
+	case err != nil && !force:
+		return fmt.Errorf("%w; -force deletes the run all the same", err)
+	case err != nil:
+	case past.Live:
+		return fmt.Errorf("%s is in use by a running process; stop that first", dir)
+	case !summary.HasEnded(past.Status) && !force:
+		return fmt.Errorf("the run in %s has not finished (%s at iteration %d); -force deletes it all the same", dir, past.Status, past.Iterations)
+	default:
+		removeRawFiles(dir)
+	}
+	if err := solver.Remove(dir); err != nil {
+		return err
+	}
+	text := "removed the run in " + dir
+	if past != nil {
+		text += fmt.Sprintf(", freeing %v", vecstore.Size(past.Disk))
+	}
+	if left, _ := os.ReadDir(dir); len(left) > 0 {
+		text += fmt.Sprintf("; kept %s, such as %s", console.Plural(len(left), "other file"), left[0].Name())
+	}
+	return j.Console.Print(text + "\n")
+}
+
+func removeRawFiles(dir string) {
+	program.RemoveRaw(dir, 0)
+	entries, _ := os.ReadDir(dir)
+	for _, entry := range entries {
+		if entry.IsDir() && strings.HasPrefix(entry.Name(), "rank-") {
+			program.RemoveRaw(filepath.Join(dir, entry.Name()), 0)
+		}
+	}
+}

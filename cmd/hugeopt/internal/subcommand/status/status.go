@@ -1,0 +1,59 @@
+// Package status reports on the run in a folder.
+package status
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/console"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/session"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/summary"
+	"github.com/hugeopt/hugeopt/solver"
+	"github.com/hugeopt/hugeopt/vecstore"
+)
+
+// Command is hugeopt status.
+var Command = job.Subcommand{
+	Name:    "status",
+	Summary: "report on a run, live or stopped",
+	Help:    help,
+	Setup: func(j *job.Job) func() error {
+		j.DirFlag()
+		j.JSONFlag()
+		return func() error { return run(j) }
+	},
+}
+
+const help = `hugeopt status -dir DIR [-json]
+
+Reports on a run, also while it runs.
+`
+
+type statusJSON struct {
+	summary.ResultJSON
+	Live       bool              `json:"live"`
+	Checkpoint summary.PointJSON `json:"checkpoint"`
+	Disk       int64             `json:"disk_bytes"`
+}
+
+func run(j *job.Job) error {
+	past, err := j.Inspect()
+	if err != nil {
+		return err
+	}
+	s := summary.Summary{Result: past.Result, Problem: past.Name, Ranks: past.Ranks}
+	switch {
+	case summary.HasEnded(s.Status):
+	case past.Live:
+		s.Status, s.Message = summary.Running, "a process is working on this run"
+	case s.Status == solver.Unfinished && past.Tags[session.InitTag] != "":
+		s.Message = "waiting for hugeopt ask and tell"
+	case s.Status == solver.Unfinished:
+		s.Message = "no process is working on this run; its command resumes it"
+	}
+	text := s.Describe() +
+		console.Row("checkpoint", fmt.Sprintf("iteration %d, after %s", past.Checkpoint.Iterations, console.Plural(past.Checkpoint.Evaluations, "evaluation"))) +
+		console.Row("folder", fmt.Sprintf("%s (%v)", j.Opts.Dir, vecstore.Size(past.Disk)))
+	return j.PrintEither(statusJSON{s.Encode(time.Time{}), past.Live, summary.EncodePoint(past.Checkpoint), past.Disk}, text)
+}

@@ -1,0 +1,60 @@
+// Package version describes the build.
+package version
+
+import (
+	"runtime"
+	"runtime/debug"
+	"slices"
+	"strings"
+
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/console"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
+	"github.com/hugeopt/hugeopt/kernels"
+	"github.com/hugeopt/hugeopt/vecstore"
+)
+
+// Command is hugeopt version.
+var Command = job.Subcommand{
+	Name:    "version",
+	Summary: "print the build, format version and kernel set",
+	Help:    help,
+	Setup: func(j *job.Job) func() error {
+		j.JSONFlag()
+		return func() error { return run(j) }
+	},
+}
+
+const help = `hugeopt version [-json]
+
+Prints the build, the format version of run folders, and the kernel set in use.
+`
+
+type versionJSON struct {
+	Version  string `json:"version"`
+	Go       string `json:"go"`
+	Platform string `json:"platform"`
+	MPI      bool   `json:"mpi"`
+	Format   int    `json:"format"`
+	Kernels  string `json:"kernels"`
+}
+
+func run(j *job.Job) error {
+	if err := kernels.Err(); err != nil {
+		return err
+	}
+	v := versionJSON{
+		Version: j.Version, Go: runtime.Version(), Platform: runtime.GOOS + "/" + runtime.GOARCH,
+		Format: vecstore.FormatVersion, Kernels: kernels.Name(),
+	}
+	if build, ok := debug.ReadBuildInfo(); ok {
+		v.MPI = slices.ContainsFunc(build.Settings, func(s debug.BuildSetting) bool {
+			return s.Key == "-tags" && slices.Contains(strings.Split(s.Value, ","), "mpi")
+		})
+	}
+	ranks := "without MPI"
+	if v.MPI {
+		ranks = "with MPI"
+	}
+	return j.PrintEither(v, "hugeopt "+v.Version+"\n"+
+		console.Row("build", v.Go+", "+v.Platform+", "+ranks)+console.Row("format", v.Format)+console.Row("kernels", v.Kernels))
+}

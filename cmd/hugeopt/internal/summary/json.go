@@ -1,0 +1,113 @@
+package summary
+
+import (
+	"encoding/json"
+	"math"
+	"time"
+
+	"github.com/hugeopt/hugeopt/solver"
+)
+
+// Float is null in JSON unless it is finite.
+type Float float64
+
+func (f Float) MarshalJSON() ([]byte, error) {
+	if math.IsNaN(float64(f)) || math.IsInf(float64(f), 0) {
+		return []byte("null"), nil
+	}
+	return json.Marshal(float64(f))
+}
+
+type PointJSON struct {
+	Iterations  int   `json:"iterations"`
+	Evaluations int   `json:"evaluations"`
+	F           Float `json:"f"`
+	GNorm       Float `json:"gnorm"`
+}
+
+func EncodePoint(p solver.Progress) PointJSON {
+	return PointJSON{p.Iterations, p.Evaluations, Float(p.F), Float(p.GNorm)}
+}
+
+type planJSON struct {
+	Folder     string `json:"folder"`
+	Disk       int64  `json:"disk_bytes"`
+	WorkingSet int64  `json:"working_set_bytes"`
+	Mem        int64  `json:"mem_bytes"`
+	Resident   int64  `json:"resident_bytes"`
+	Threads    int    `json:"threads"`
+}
+
+type phasesJSON struct {
+	Setup       float64 `json:"setup"`
+	Objective   float64 `json:"objective"`
+	Sweeps      float64 `json:"sweeps"`
+	Scalar      float64 `json:"scalar"`
+	Checkpoints float64 `json:"checkpoints"`
+	Network     float64 `json:"network"`
+}
+
+// ResultJSON is the object that scripts rely on: keys may be added, never changed.
+type ResultJSON struct {
+	Status  solver.Status `json:"status"`
+	Message string        `json:"message"`
+	Problem string        `json:"problem"`
+	Method  string        `json:"method"`
+	N       int           `json:"n"`
+	M       any           `json:"m"`
+	PointJSON
+	GMax         Float      `json:"gmax"`
+	XNorm        Float      `json:"xnorm"`
+	Updates      int        `json:"updates"`
+	Nu           Float      `json:"nu"`
+	Accuracy     *Float     `json:"accuracy,omitempty"`
+	TestAccuracy *Float     `json:"test_accuracy,omitempty"`
+	Seconds      float64    `json:"seconds"`
+	WallSeconds  float64    `json:"wall_seconds,omitempty"`
+	Phases       phasesJSON `json:"phase_seconds"`
+	DiskWait     float64    `json:"disk_wait_seconds"`
+	BytesRead    int64      `json:"bytes_read"`
+	BytesWritten int64      `json:"bytes_written"`
+	BytesSwept   int64      `json:"bytes_swept"`
+	Kernels      string     `json:"kernels"`
+	Ranks        int        `json:"ranks"`
+	Collectives  int64      `json:"collectives,omitempty"`
+	BytesSent    int64      `json:"bytes_sent,omitempty"`
+	Resumed      bool       `json:"resumed"`
+	Output       string     `json:"output,omitempty"`
+	Plan         *planJSON  `json:"plan,omitempty"`
+}
+
+// Encode includes the time since began, unless that is zero.
+func (s *Summary) Encode(began time.Time) ResultJSON {
+	t := s.Stats
+	r := ResultJSON{
+		Status: s.Status, Message: s.Message, Problem: s.Problem, Method: s.Method, N: s.N, M: s.M,
+		PointJSON: EncodePoint(s.Progress), GMax: Float(s.GMax), XNorm: Float(s.XNorm),
+		Updates: s.Updates, Nu: Float(s.Nu),
+		Seconds: t.Elapsed.Seconds(), DiskWait: t.DiskWait.Seconds(),
+		Phases: phasesJSON{
+			t.Setup.Seconds(), t.Objective.Seconds(), t.Sweeps.Seconds(),
+			t.Scalar.Seconds(), t.Checkpoints.Seconds(), t.Network.Seconds(),
+		},
+		BytesRead: t.BytesRead, BytesWritten: t.BytesWritten, BytesSwept: t.BytesSwept,
+		Kernels: s.Kernels, Ranks: s.Ranks, Collectives: t.Collectives, BytesSent: t.BytesSent,
+		Resumed: s.Resumed, Output: s.Output,
+	}
+	if s.M == solver.AllPairs {
+		r.M = "all"
+	}
+	if !began.IsZero() {
+		r.WallSeconds = time.Since(began).Seconds()
+	}
+	if s.Accuracy != nil {
+		r.Accuracy = new(Float(s.Accuracy.share()))
+	}
+	if s.TestAccuracy != nil {
+		r.TestAccuracy = new(Float(s.TestAccuracy.share()))
+	}
+	if p := s.Plan; p != (solver.Plan{}) {
+		r.Plan = &planJSON{p.Folder, p.Disk, p.WorkingSet, p.Mem, p.Resident, p.Threads}
+	}
+	return r
+}

@@ -1,0 +1,48 @@
+// Package summary states how a run stands, in words and as JSON.
+package summary
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/hugeopt/hugeopt/kernels"
+	"github.com/hugeopt/hugeopt/solver"
+)
+
+// The statuses that the command adds to the solver's.
+const (
+	DryRun  solver.Status = "dry-run"
+	Running solver.Status = "running"
+)
+
+// Summary is what the command knows of a run.
+type Summary struct {
+	solver.Result
+	Plan                   solver.Plan
+	Problem, Output        string
+	Ranks                  int
+	Resumed                bool
+	Accuracy, TestAccuracy *Accuracy
+}
+
+func New() Summary {
+	nan := math.NaN()
+	return Summary{Ranks: 1, Result: solver.Result{
+		Kernels:  kernels.Name(),
+		Progress: solver.Progress{F: nan, GNorm: nan, GMax: nan, XNorm: nan},
+	}}
+}
+
+// Accuracy counts the rows that a solution classifies correctly.
+type Accuracy struct{ Correct, Rows int }
+
+func (a Accuracy) share() float64 { return float64(a.Correct) / float64(a.Rows) }
+
+func (a Accuracy) String() string {
+	return fmt.Sprintf("%.2f%% (%d of %d)", 100*a.share(), a.Correct, a.Rows)
+}
+
+// HasEnded reports whether a run with this status has a result.
+func HasEnded(status solver.Status) bool {
+	return status == solver.Converged || status == solver.Limit || status == solver.Stalled
+}

@@ -1,0 +1,87 @@
+package summary
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/console"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flagval"
+	"github.com/hugeopt/hugeopt/solver"
+	"github.com/hugeopt/hugeopt/vecstore"
+)
+
+func (s *Summary) DescribeRun() string {
+	text := fmt.Sprintf("%s, n = %d; %s, m = %v", s.Problem, s.N, s.Method, flagval.Pairs(s.M))
+	if s.Plan.Threads > 0 {
+		text += "; " + console.Plural(s.Plan.Threads, "thread")
+	}
+	if s.Ranks > 1 {
+		text += "; " + console.Plural(s.Ranks, "rank")
+	}
+	return text + "; " + s.Kernels + " kernels"
+}
+
+func (s *Summary) DescribePlan() string {
+	p := s.Plan
+	text := fmt.Sprintf("needs %v of disk in %s; ", vecstore.Size(p.Disk), p.Folder)
+	if p.Resident >= p.WorkingSet {
+		text += fmt.Sprintf("all %v of vectors stay in memory", vecstore.Size(p.WorkingSet))
+	} else {
+		text += fmt.Sprintf("%v of the %v of vectors stay in memory", vecstore.Size(p.Resident), vecstore.Size(p.WorkingSet))
+	}
+	text += fmt.Sprintf(" (budget %v)", vecstore.Size(p.Mem))
+	if s.M == solver.AllPairs {
+		text += "; each iteration adds a pair"
+	}
+	if s.Ranks > 1 {
+		text = "rank 0 " + text
+	}
+	return text
+}
+
+func (s *Summary) Describe() string {
+	text := fmt.Sprintf("%s: %s\n", s.Status, s.Message) +
+		console.Row("run", s.DescribeRun()) +
+		console.Row("iterations", s.Iterations) +
+		console.Row("evaluations", s.Evaluations)
+	if s.Method == "extra" || s.Method == "ea1" {
+		text += console.Row("updates", fmt.Sprintf("%d (nu = %g)", s.Updates, s.Nu))
+	}
+	if s.Evaluations > 0 {
+		text += console.Row("f", s.F) + console.Row("gradient", fmt.Sprintf("norm %.4g, largest entry %.4g", s.GNorm, s.GMax))
+	}
+	if s.Accuracy != nil {
+		text += console.Row("accuracy", s.Accuracy)
+	}
+	if s.TestAccuracy != nil {
+		text += console.Row("test accuracy", s.TestAccuracy)
+	}
+	t := s.Stats
+	text += console.Row("time", console.Duration(t.Elapsed)+describePhases(t)) +
+		console.Row("disk", fmt.Sprintf("read %v, wrote %v, waited %s",
+			vecstore.Size(t.BytesRead), vecstore.Size(t.BytesWritten), console.Duration(t.DiskWait)))
+	if s.Output != "" {
+		text += console.Row("solution", s.Output)
+	}
+	return text
+}
+
+func describePhases(t solver.Stats) string {
+	var parts []string
+	for _, phase := range []struct {
+		name string
+		time time.Duration
+	}{
+		{"setup", t.Setup}, {"objective", t.Objective}, {"sweeps", t.Sweeps},
+		{"scalar work", t.Scalar}, {"checkpoints", t.Checkpoints}, {"network", t.Network},
+	} {
+		if phase.time > 0 {
+			parts = append(parts, phase.name+" "+console.Duration(phase.time))
+		}
+	}
+	if len(parts) == 0 {
+		return ""
+	}
+	return " (" + strings.Join(parts, ", ") + ")"
+}

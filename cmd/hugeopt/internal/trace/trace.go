@@ -1,0 +1,128 @@
+// Package trace writes the CSV file of -trace.
+package trace
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+
+	"github.com/hugeopt/hugeopt/solver"
+)
+
+const header = "iteration,evaluations,f,gnorm,gmax,xnorm,step,seconds\n"
+
+// File writes a CSV row per iteration. It is synced before each checkpoint
+// and cut back to the checkpoint on resume, so every iteration has one row.
+// Its zero value writes nothing.
+type File struct {
+	file *os.File
+	// regular is false for a pipe or terminal, which can be neither cut nor synced.
+	regular bool
+	// err is the first failure. It also stops checkpoints that would skip a row.
+	err error
+}
+
+// Open keeps the rows of iterations before next, and says if the last is missing.
+func (t *File) Open(path string, next int) (gap bool, err error) {
+	mode := os.O_RDWR | os.O_CREATE
+	if t.regular = !IsStream(path); !t.regular {
+		mode = os.O_WRONLY | os.O_APPEND
+	}
+	if t.file, err = os.OpenFile(path, mode, 0o666); err != nil {
+		return false, t.check(err)
+	}
+	var keep int64
+	if t.regular {
+		var last int
+		if keep, last, err = rowsBefore(t.file, next); err == nil {
+			_, err = t.file.Seek(keep, io.SeekStart)
+		}
+		if err != nil || t.file.Truncate(keep) != nil {
+			return false, t.check(errors.Join(err, fmt.Errorf("cannot cut %s back to the checkpoint", path)))
+		}
+		gap = last != next-1
+	}
+	if keep == 0 {
+		_, err = t.file.WriteString(header)
+		syncFolder(filepath.Dir(path))
+	}
+	return gap, t.check(err)
+}
+
+// IsStream reports whether path is a device or pipe. /dev/stdout is one even
+// when it leads to a log file, which must not be cut.
+func IsStream(path string) bool {
+	info, err := os.Stat(path)
+	folder := filepath.Dir(path)
+	return err == nil && !info.IsDir() && (!info.Mode().IsRegular() || folder == "/dev" || folder == "/dev/fd")
+}
+
+// rowsBefore returns the length of the header and the whole rows before
+// iteration next, and the last of those iterations, or -1.
+func rowsBefore(trace io.Reader, next int) (length int64, last int, err error) {
+	last = -1
+	for r := bufio.NewReader(trace); ; {
+		line, err := r.ReadSlice('\n')
+		if errors.Is(err, io.EOF) || errors.Is(err, bufio.ErrBufferFull) {
+			return length, last, nil // a torn row, or the zeros that power loss leaves
+		} else if err != nil {
+			return 0, last, err
+		}
+		if length > 0 {
+			field, _, _ := strings.Cut(string(line), ",")
+			iteration, err := strconv.Atoi(field)
+			if err != nil || iteration <= last || iteration >= next {
+				return length, last, nil
+			}
+			last = iteration
+		} else if string(line) != header {
+			return 0, last, nil
+		}
+		length += int64(len(line))
+	}
+}
+
+// syncFolder makes a new file's name durable, where the system can.
+func syncFolder(path string) {
+	if folder, err := os.Open(path); err == nil {
+		_ = folder.Sync()
+		folder.Close()
+	}
+}
+
+func (t *File) check(err error) error {
+	if t.err == nil && err != nil {
+		t.err = fmt.Errorf("-trace: %w", err)
+	}
+	return t.err
+}
+
+func (t *File) Add(p solver.Progress) error {
+	if t.file == nil || t.err != nil {
+		return t.err
+	}
+	_, err := fmt.Fprintf(t.file, "%d,%d,%v,%v,%v,%v,%v,%.6f\n",
+		p.Iterations, p.Evaluations, p.F, p.GNorm, p.GMax, p.XNorm, p.Step, p.Stats.Elapsed.Seconds())
+	return t.check(err)
+}
+
+func (t *File) Sync() error {
+	if t.file == nil || !t.regular {
+		return t.err
+	}
+	return t.check(t.file.Sync())
+}
+
+func (t *File) Close() error {
+	if t.file == nil {
+		return t.err
+	}
+	file := t.file
+	t.file = nil
+	return t.check(file.Close())
+}
