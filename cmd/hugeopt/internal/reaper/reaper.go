@@ -13,6 +13,7 @@ import (
 	"os/signal"
 	"path/filepath"
 	"sync"
+	"sync/atomic"
 	"time"
 )
 
@@ -74,8 +75,27 @@ var start = sync.OnceValues(func() (*gob.Encoder, error) {
 	if err != nil {
 		return nil, err
 	}
-	return gob.NewEncoder(pipe), cmd.Start()
+	if err := cmd.Start(); err != nil {
+		return nil, err
+	}
+	dismiss := func() {
+		pipe.Close()
+		_ = cmd.Wait()
+	}
+	running.Store(&dismiss)
+	return gob.NewEncoder(pipe), nil
 })
+
+// running holds what ends the reaper, once there is one.
+var running atomic.Pointer[func()]
+
+// Dismiss has the reaper do what is left and waits for it to exit, so that no
+// orphan passes to a parent that would never collect it. Call it last.
+func Dismiss() {
+	if dismiss := running.Swap(nil); dismiss != nil {
+		(*dismiss)()
+	}
+}
 
 // watch adds a duty until forget is called. Without a reaper the work can still
 // be done, so a failure to start or reach one is not an error.
