@@ -15,13 +15,10 @@ func WriteCSV(w io.Writer, plan Plan, results Results) error {
 	rows := [][]string{{
 		"problem", "n", "method", "m", "pairs", "stop", "status",
 		"iterations", "evaluations", "updates", "nu", "f", "gnorm", "seconds", "icl",
-		"storage", "storage_bytes", "bytes_read", "bytes_written", "message",
+		"storage", "storage_bytes", "bytes_read", "bytes_written", "message", "start",
 	}}
 	for _, c := range plan.Cells() {
-		r, pairs := results.Get(c), "float64"
-		if c.Variant.Float32 {
-			pairs = "float32"
-		}
+		r := results.Get(c)
 		figures := []string{
 			strconv.Itoa(r.Iterations), strconv.Itoa(r.Evaluations), strconv.Itoa(r.Updates), number(r.Nu, 'f'),
 			number(float64(r.F), 'g'), number(float64(r.GNorm), 'g'), number(r.Seconds, 'g'), number(r.ICL(), 'g'),
@@ -33,9 +30,9 @@ func WriteCSV(w io.Writer, plan Plan, results Results) error {
 		}
 		row := []string{
 			text(c.Task.Name()), strconv.Itoa(c.Task.N), text(c.Variant.Name()), flagval.Pairs(c.Variant.M).String(),
-			pairs, text(string(c.Rule.Stop)), text(string(r.Status)),
+			c.Variant.PairType(), text(string(c.Rule.Stop)), text(string(r.Status)),
 		}
-		rows = append(rows, append(append(row, figures...), text(r.Message)))
+		rows = append(rows, append(append(row, figures...), text(r.Message), strconv.Itoa(c.Task.Start.Seed)))
 	}
 	return csv.NewWriter(w).WriteAll(rows)
 }

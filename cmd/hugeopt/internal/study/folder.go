@@ -1,6 +1,7 @@
 package study
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -20,6 +21,7 @@ import (
 // The names in a study's folder.
 const (
 	CSVFile    = "results.csv"
+	StartsFile = "starts.csv"
 	ReportFile = "report.html"
 	FiguresDir = "figures"
 	planFile   = "study.json"
@@ -86,7 +88,11 @@ func Open(dir string) (*Folder, error) {
 		if len(g.Tasks) == 0 || len(g.Variants) == 0 {
 			return nil, fmt.Errorf("%s has an empty grid", path)
 		}
+		if g.Starts < 0 || g.Starts > MaxStarts {
+			return nil, fmt.Errorf("%s has a grid of %d starts", path, g.Starts)
+		}
 	}
+	stored.DefaultStop = cmp.Or(stored.DefaultStop, solver.StopRelative) // the first release's
 	return &Folder{Dir: dir, Plan: stored.Plan}, nil
 }
 

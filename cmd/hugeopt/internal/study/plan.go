@@ -23,6 +23,9 @@ type Plan struct {
 	// Paper names the preset, if it is one.
 	Paper string `json:"paper,omitempty"`
 	Grids []Grid `json:"grids"`
+	// DefaultStop is the rule of a command that names none. A folder keeps it, so
+	// that the same command always resumes.
+	DefaultStop solver.StopRule `json:"default_stop,omitempty"`
 }
 
 // Grid runs every variant on every task.
@@ -31,6 +34,9 @@ type Grid struct {
 	Tasks    []Task    `json:"tasks"`
 	Variants []Variant `json:"variants"`
 	Rule     Rule      `json:"rule"`
+	// Starts, if above 1, repeats the grid from starts that are moved by up to Perturb.
+	Starts  int     `json:"starts,omitempty"`
+	Perturb float64 `json:"perturb,omitempty"`
 	// TablesOnly is for a grid with too many variants to chart.
 	TablesOnly bool `json:"tables_only,omitempty"`
 }
@@ -42,8 +48,9 @@ type Task struct {
 	N       int            `json:"n"`
 	// Source is the command or data file of a user's objective, and Digest
 	// identifies the contents of its input files.
-	Source string `json:"source,omitempty"`
-	Digest string `json:"digest,omitempty"`
+	Source string       `json:"source,omitempty"`
+	Digest string       `json:"digest,omitempty"`
+	Start  Perturbation `json:"start,omitzero"`
 }
 
 // Variant is a method with its settings. Zero values are the method's defaults.
@@ -56,12 +63,14 @@ type Variant struct {
 	C1      float64        `json:"c1,omitempty"`
 	C2      float64        `json:"c2,omitempty"`
 	Float32 bool           `json:"float32,omitempty"`
+	Int16   bool           `json:"int16,omitempty"`
 }
 
 // Rule says when a cell ends.
 type Rule struct {
 	Stop     solver.StopRule `json:"stop"`
 	GTol     float64         `json:"gtol,omitempty"`
+	FTol     float64         `json:"ftol,omitempty"`
 	MaxIter  int             `json:"max_iter,omitempty"`
 	MaxEvals int             `json:"max_evals,omitempty"`
 }
@@ -73,16 +82,18 @@ type Cell struct {
 	Rule    Rule    `json:"rule"`
 }
 
-// Cells lists the plan's cells, each once.
+// Cells lists the plan's cells, each once. Those of the problems' own starts come first.
 func (p Plan) Cells() []Cell {
 	var cells []Cell
-	for _, g := range p.Grids {
-		cells = append(cells, g.Cells()...)
+	for k := range p.Starts() {
+		for _, g := range p.Grids {
+			cells = append(cells, g.From(k).Cells()...)
+		}
 	}
 	return Distinct(cells)
 }
 
-// Cells lists the grid's cells, task by task.
+// Cells lists the cells of one start, task by task.
 func (g Grid) Cells() (cells []Cell) {
 	for _, t := range g.Tasks {
 		for _, v := range g.Variants {
@@ -92,7 +103,8 @@ func (g Grid) Cells() (cells []Cell) {
 	return cells
 }
 
-// Union returns a plan with the cells of both. Grids of one title and rule become one.
+// Union returns a plan with the cells of both. Grids of one title, rule and size of
+// perturbation become one.
 func (p Plan) Union(other Plan) (Plan, error) {
 	if p.Paper != other.Paper {
 		return p, errors.New("a paper's preset can be merged only with the same preset")
@@ -100,11 +112,14 @@ func (p Plan) Union(other Plan) (Plan, error) {
 	p.Grids = slices.Clone(p.Grids)
 	before := len(p.Cells())
 	for _, g := range other.Grids {
-		i := slices.IndexFunc(p.Grids, func(h Grid) bool { return h.Title == g.Title && h.Rule == g.Rule })
+		i := slices.IndexFunc(p.Grids, func(h Grid) bool {
+			return h.Title == g.Title && h.Rule == g.Rule && (h.Perturb == g.Perturb || min(h.Perturb, g.Perturb) == 0)
+		})
 		if i < 0 {
 			p.Grids = append(p.Grids, g)
 			continue
 		}
+		p.Grids[i].Starts, p.Grids[i].Perturb = max(p.Grids[i].Starts, g.Starts), max(p.Grids[i].Perturb, g.Perturb)
 		p.Grids[i].Tasks = Distinct(slices.Concat(p.Grids[i].Tasks, g.Tasks))
 		p.Grids[i].Variants = Distinct(slices.Concat(p.Grids[i].Variants, g.Variants))
 	}
@@ -150,7 +165,12 @@ func (c Cell) Options() solver.Options {
 // Name is the problem and its parameters, as -problem takes them.
 func (t Task) Name() string { return cmp.Or(t.Source, t.Problem) + settings(t.Params) }
 
-func (t Task) String() string { return fmt.Sprintf("%s n=%d", t.Name(), t.N) }
+func (t Task) String() string {
+	if t.Start.Seed > 0 {
+		return fmt.Sprintf("%s n=%d start %d", t.Name(), t.N, t.Start.Seed)
+	}
+	return fmt.Sprintf("%s n=%d", t.Name(), t.N)
+}
 
 func settings(p flagval.Params) string {
 	if len(p) == 0 {
@@ -179,10 +199,21 @@ func (v Variant) Name() string {
 
 // Series is what the variants that differ only in m have in common.
 func (v Variant) Series() string {
-	if v.Float32 {
-		return v.Name() + " float32"
+	if v.Float32 || v.Int16 {
+		return v.Name() + " " + v.PairType()
 	}
 	return v.Name()
+}
+
+// PairType names the type of the stored pairs, as -pairs takes it.
+func (v Variant) PairType() string {
+	switch {
+	case v.Float32:
+		return "float32"
+	case v.Int16:
+		return "int16"
+	}
+	return "float64"
 }
 
 func (v Variant) String() string {

@@ -14,6 +14,7 @@ var (
 	Evaluations = Measure{"evaluations", func(r Record) float64 { return float64(r.Evaluations) }}
 	Time        = Measure{"time", func(r Record) float64 { return r.Seconds }}
 	Storage     = Measure{"storage", Record.Storage}
+	Bytes       = Measure{"bytes", func(r Record) float64 { return float64(r.StorageBytes) }}
 	Nu          = Measure{"nu", func(r Record) float64 { return r.Nu }}
 	ICL         = Measure{"ICL", Record.ICL}
 )

@@ -3,7 +3,6 @@ package study
 import (
 	"encoding/json"
 	"math"
-	"slices"
 
 	"github.com/hugeopt/hugeopt/solver"
 )
@@ -44,13 +43,10 @@ func (r Record) ICL() float64 {
 }
 
 // Storage is Hassan's count of locations: (2m+3)n + 2m, or 5n for conjugate
-// gradients. A float32 takes half of one.
+// gradients. A float32 takes half of one, and an int16 a quarter.
 func (r Record) Storage() float64 {
 	n, m := float64(r.Cell.Task.N), float64(r.pairs())
-	pair := 2 * n
-	if r.Cell.Variant.Float32 {
-		pair = n
-	}
+	pair := 2 * n * map[string]float64{"float64": 1, "float32": 0.5, "int16": 0.25}[r.Cell.Variant.PairType()]
 	if method := r.Cell.Variant.Method; method == "cg-fr" || method == "cg-pr" {
 		return 3*n + pair
 	}
@@ -105,30 +101,3 @@ func (f *Float) UnmarshalJSON(text []byte) error {
 }
 
 func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
-
-// Point is a step of a convergence curve. GNorm is the smallest so far, so that
-// thinning the curve leaves its shape.
-type Point struct {
-	Iteration   int   `json:"i"`
-	Evaluations int   `json:"e"`
-	F           Float `json:"f"`
-	GNorm       Float `json:"g"`
-}
-
-// curvePoints bounds a curve; a chart is not many more pixels wide.
-const curvePoints = 128
-
-// extend adds a point to a curve, which keeps every k-th iteration and the last.
-// k depends on the iteration alone, so a resumed run gives the same curve.
-func extend(curve []Point, p solver.Progress) []Point {
-	point := Point{p.Iterations, p.Evaluations, Float(p.F), Float(p.GNorm)}
-	if len(curve) > 0 {
-		point.GNorm = min(point.GNorm, curve[len(curve)-1].GNorm)
-	}
-	k := 1
-	for p.Iterations >= k*curvePoints {
-		k *= 2
-	}
-	curve = slices.DeleteFunc(curve, func(q Point) bool { return q.Iteration&(k-1) != 0 || q.Iteration >= p.Iterations })
-	return append(curve, point)
-}

@@ -125,6 +125,7 @@ func (r *Runner) solve(ctx context.Context, c Cell) Record {
 	p, release, err := r.Problem(c.Task)
 	if err == nil {
 		defer release()
+		p.Start = c.Task.Start.Apply(p.Start)
 		err = r.minimise(ctx, p, &record)
 	}
 	if err != nil {
@@ -184,6 +185,6 @@ func (r *Record) fill(result solver.Result) {
 	r.Status, r.Message, r.Machine.Kernels = result.Status, result.Message, result.Kernels
 	r.Iterations, r.Evaluations, r.Updates, r.Nu = result.Iterations, result.Evaluations, result.Updates, result.Nu
 	r.F, r.GNorm = Float(result.F), Float(result.GNorm)
-	r.Seconds = (result.Stats.Elapsed - result.Stats.Checkpoints).Seconds()
+	r.Seconds = seconds(result.Stats)
 	r.BytesRead, r.BytesWritten = result.Stats.BytesRead, result.Stats.BytesWritten
 }

@@ -12,8 +12,15 @@ import (
 	"github.com/hugeopt/hugeopt/solver"
 )
 
+// problemSets are fixed, so that a new built-in problem changes no one's study.
+var problemSets = map[string]string{
+	"all": `rosenbrock rosenbrock-spread powell wood beale freudenstein cubic shallow penalty1 trigonometric vardim
+		nondiagonal chained-rosenbrock chained-freudenstein engval1 tridia dixon broyden-tridiagonal bvp minimal-surface
+		bratu msqrt1 msqrt2 sparse-msqrt quartic toint-trig qor gor psp`,
+}
+
 // Tasks reads a built-in problem with its parameters, such as quartic:eps=0.09,
-// or "all". Each size is rounded to one that the problem takes; no sizes means
+// or the name of a set. Each size is rounded to one that the problem takes; no sizes means
 // its usual one.
 func Tasks(spec string, sizes ...int) ([]Task, error) {
 	all := problems.List()
@@ -21,8 +28,8 @@ func Tasks(spec string, sizes ...int) ([]Task, error) {
 	for _, info := range all {
 		names = append(names, info.Name)
 	}
-	if strings.EqualFold(spec, "all") {
-		return each(names, func(name string) ([]Task, error) { return Tasks(name, sizes...) })
+	if set, ok := problemSets[strings.ToLower(spec)]; ok {
+		return each(strings.Fields(set), func(name string) ([]Task, error) { return Tasks(name, sizes...) })
 	}
 	parts := strings.Split(spec, ":")
 	name, err := flagval.Choose(parts[0], names)

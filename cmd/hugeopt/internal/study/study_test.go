@@ -8,7 +8,6 @@ import (
 	"math"
 	"os"
 	"path/filepath"
-	"reflect"
 	"slices"
 	"strings"
 	"sync"
@@ -89,10 +88,11 @@ func TestAnInterruptedCellResumesWithItsCurve(t *testing.T) {
 	if again != total || total < 500 {
 		t.Errorf("%d iterations with interruptions, and %d without", again, total)
 	}
+	samePoint := func(p, q Point) bool { p.Seconds = q.Seconds; return p == q }
 	want, got := unbroken.Folder.Results(), r.Folder.Results()
 	for _, c := range plan.Cells() {
 		a, b := want.Get(c), got.Get(c)
-		if !a.Converged() || a.F != b.F || a.Evaluations != b.Evaluations || !reflect.DeepEqual(a.Curve, b.Curve) {
+		if !a.Converged() || a.F != b.F || a.Evaluations != b.Evaluations || !slices.EqualFunc(a.Curve, b.Curve, samePoint) {
 			t.Errorf("%v:\n got %+v\nwant %+v", c, b, a)
 		}
 	}
@@ -169,6 +169,7 @@ func TestForeignFoldersAreLeftAlone(t *testing.T) {
 		{planFile, `{"mine": 1}`, "not the plan"},
 		{planFile, `{"format": 2, "grids": 7}`, "format 2"},
 		{planFile, `{"format": 1, "grids": [{}]}`, "empty grid"},
+		{planFile, `{"format": 1, "grids": [{"tasks": [{}], "variants": [{}], "starts": 1000000000}]}`, "1000000000 starts"},
 	} {
 		dir := t.TempDir()
 		if err := os.WriteFile(filepath.Join(dir, c.name), []byte(c.text), 0o666); err != nil {
@@ -194,6 +195,7 @@ func TestStorageIsHassansTable1(t *testing.T) {
 		{Variant{Method: "lbfgs", M: 7}, 1000, 17014},
 		{Variant{Method: "cg-pr", M: 1}, 1000, 5000},
 		{Variant{Method: "lbfgs", M: 7, Float32: true}, 1000, 10014},
+		{Variant{Method: "lbfgs", M: 7, Int16: true}, 1000, 6514},
 		{Variant{Method: "lbfgs", M: solver.AllPairs}, 1000, 81078},
 	} {
 		r := Record{Cell: Cell{Task: Task{N: c.n}, Variant: c.v}, Iterations: 39}
@@ -220,14 +222,22 @@ func TestCompareCountsWhatItLeavesOut(t *testing.T) {
 	}
 }
 
-func TestCurvesStayShortAndKeepTheirEnds(t *testing.T) {
-	var curve []Point
+func TestCurvesStayShortAndGiveTheCostOfAnyF(t *testing.T) {
+	r := Record{Status: solver.Limit, Evaluations: 5000, Seconds: 10, F: -4999}
 	for i := range 5000 {
-		curve = extend(curve, solver.Progress{Iterations: i, Evaluations: i + 1, GNorm: math.Abs(float64(i - 1001))})
-		if last := curve[len(curve)-1]; len(curve) > curvePoints+1 || len(curve) < min(i, curvePoints/2) ||
-			curve[0].Iteration != 0 || last.Iteration != i || int(last.GNorm) != max(1001-i, 0) {
-			t.Fatalf("at iteration %d: %v", i, curve)
+		r.Curve = extend(r.Curve, solver.Progress{Iterations: i, Evaluations: i + 1, F: -float64(i), GNorm: math.Abs(float64(i - 1001))})
+		if last := r.Curve[len(r.Curve)-1]; len(r.Curve) > 500 || r.Curve[0].Iteration != 0 || last.Iteration != i || int(last.GNorm) != max(1001-i, 0) {
+			t.Fatalf("at iteration %d: %v", i, r.Curve)
 		}
+	}
+	for i := range 5000 {
+		cut := r.Until(-float64(i))
+		if !cut.Converged() || cut.Iterations < i || cut.Iterations > i+i/64 || cut.Seconds != float64(cut.Evaluations)/500 {
+			t.Fatalf("f = %d is reached at iteration %d, after %v s", -i, cut.Iterations, cut.Seconds)
+		}
+	}
+	if r.Status = solver.Converged; r.Until(-5000).Converged() {
+		t.Error("a run reached an f below its last")
 	}
 }
 

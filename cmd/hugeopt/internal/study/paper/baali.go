@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/page"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study/page"
 	"github.com/hugeopt/hugeopt/solver"
 )
 
@@ -15,7 +15,7 @@ func baali() Preset {
 		Title: "L-BFGS with extra updates",
 		Citation: "A rerun of Al-Baali, “Extra-updates criterion for the limited memory BFGS algorithm " +
 			"for large scale nonlinear optimization” (2000).",
-		Grids: baaliGrids, claims: baaliClaims, tables: baaliBlocks, differences: baaliDifferences,
+		grids: baaliGrids, claims: baaliClaims, tables: baaliBlocks, differences: baaliDifferences,
 	}
 }
 
@@ -94,7 +94,7 @@ func baaliPrinted(v int, all bool) (column []study.Record) {
 	return column
 }
 
-func baaliClaims(results study.Results) []page.Remark {
+func baaliClaims(results study.Results) []claim {
 	runs := columns(baaliGrids()[0], results)
 	printed := func(m study.Measure, all bool) study.Ratio {
 		return study.Compare(baaliPrinted(1, all), baaliPrinted(0, all), m)
@@ -103,14 +103,16 @@ func baaliClaims(results study.Results) []page.Remark {
 	whole, same := printed(study.Evaluations, true), printed(study.Evaluations, false)
 	nu := study.Compare(runs[1], runs[0], study.Nu)
 	fixed := study.Compare(runs[2], runs[1], study.Evaluations)
-	return []page.Remark{{
+	return []claim{{
 		Verdict: verdict(saving.Total <= 0.75, saving.Total <= 0.95),
+		Basis:   total(saving),
 		Claim:   "With m = 10, p = 21 and eps = 1e-6, extra updates save about 30% of the evaluations.",
 		Finding: fmt.Sprintf("Against L-BFGS they need %s. The paper's Table 5 gives %s in total and %s in the geometric mean; "+
 			"on the problems that we have, %s and %s.", share(saving),
 			page.Percent(whole.Total), page.Percent(whole.Mean), page.Percent(same.Total), page.Percent(same.Mean)),
 	}, {
 		Verdict: verdict(math.Abs(nu.Total/2.14-1) <= 0.2, nu.Total < 3.1),
+		Basis:   basis{"the factor in total", nu.Total, "%.2f"},
 		Claim:   "They multiply the work of updating, nu, by about 2.14, where the limit is 3.1.",
 		Finding: fmt.Sprintf("The factor is %s in total and %s in the geometric mean%s. On the problems that we have, the paper's "+
 			"Table 5 gives %s and %s. In hugeopt that work is on scalars, and touches no vector.",
@@ -118,12 +120,13 @@ func baaliClaims(results study.Results) []page.Remark {
 			page.Fixed(printed(study.Nu, false).Total, 2), page.Fixed(printed(study.Nu, false).Mean, 2)),
 	}, {
 		Verdict: verdict(fixed.Total > 1 && fixed.Mean > 1, fixed.Total > 1 || fixed.Mean > 1),
+		Basis:   total(fixed),
 		Claim:   "Always making all p updates (eps = 0) is slightly less efficient than the criterion.",
 		Finding: "Its evaluations, over the criterion's, are " + share(fixed) + ".",
 	}, baaliTrend(results), baaliAgainstFull(results)}
 }
 
-func baaliTrend(results study.Results) page.Remark {
+func baaliTrend(results study.Results) claim {
 	var fewer, more []study.Record
 	var ends []string
 	for _, m := range baaliMs {
@@ -135,15 +138,16 @@ func baaliTrend(results study.Results) page.Remark {
 		ends = append(ends, fmt.Sprintf("%s at m = %d", page.Percent(float64(to.Evaluations)/float64(from.Evaluations)), m))
 	}
 	r := study.Compare(more, fewer, study.Evaluations)
-	return page.Remark{
+	return claim{
 		Verdict: verdict(4*r.Lower >= 3*len(more), r.Mean < 1),
+		Basis:   basis{"the number of such steps", float64(r.Lower), "%.0f"},
 		Claim:   "On the quartic, evaluations fall as p grows, at every m.",
 		Finding: fmt.Sprintf("On our stand-in, with eps = 0, they fall at %d of the %d steps in p%s. Against p = 0, p = 9m needs %s.",
 			r.Lower, len(more), leftOut(r.LeftOut), and(ends)),
 	}
 }
 
-func baaliAgainstFull(results study.Results) page.Remark {
+func baaliAgainstFull(results study.Results) claim {
 	full := onQuartic(results, variant("lbfgs", baaliFull))
 	var better, all int
 	for _, p := range baaliPs[1:] {
@@ -154,8 +158,9 @@ func baaliAgainstFull(results study.Results) page.Remark {
 			}
 		}
 	}
-	return page.Remark{
+	return claim{
 		Verdict: verdict(2*better > all, better > 0),
+		Basis:   basis{"the number of such choices", float64(better), "%.0f"},
 		Claim:   "With m = 40, most choices of p and eps need fewer evaluations than m = 200 does (180).",
 		Finding: fmt.Sprintf("On our stand-in, m = 200 takes %d (%s), and %d of the %d choices need fewer.", full.Evaluations, full.Status, better, all),
 	}
@@ -163,8 +168,8 @@ func baaliAgainstFull(results study.Results) page.Remark {
 
 func baaliCell(r study.Record) page.Cell { return Counts(r, r.Evaluations, int(math.Round(r.Nu))) }
 
-func baaliBlocks(results study.Results) []page.Block {
-	set := baaliGrids()[0]
+func baaliBlocks(starts []study.Results) []page.Block {
+	results, set := starts[0], baaliGrids()[0]
 	t := sideBySide([]string{"In the paper", "Ours", "n"}, "p = 0", "p = 21, eps = 1e-6", "p = 21, eps = 0")
 	for _, row := range baaliTable5 {
 		name := "no definition found"

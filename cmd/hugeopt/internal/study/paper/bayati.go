@@ -3,8 +3,8 @@ package paper
 import (
 	"fmt"
 
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/page"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study/page"
 	"github.com/hugeopt/hugeopt/solver"
 )
 
@@ -14,7 +14,7 @@ func bayati() Preset {
 		Title: "Self-scaling L-BFGS",
 		Citation: "A rerun of Al-Bayati, Mohammed and Ali, “On limited memory self-scaling VM-algorithms " +
 			"for unconstrained optimization” (2009).",
-		Grids: bayatiGrids, claims: bayatiClaims, tables: bayatiBlocks, differences: bayatiDifferences,
+		grids: bayatiGrids, claims: bayatiClaims, tables: bayatiBlocks, differences: bayatiDifferences,
 	}
 }
 
@@ -68,7 +68,7 @@ func ofProblem(records []study.Record, name string) []study.Record {
 	return where(records, func(t study.Task) bool { return t.Problem == name })
 }
 
-func bayatiClaims(results study.Results) []page.Remark {
+func bayatiClaims(results study.Results) []claim {
 	runs := columns(bayatiGrids()[0], results)
 	var gains []string
 	var reached, better int
@@ -88,25 +88,28 @@ func bayatiClaims(results study.Results) []page.Remark {
 	evaluations := study.Compare(runs[selfScaled], runs[unscaled], study.Evaluations)
 	iterations := study.Compare(runs[selfScaled], runs[unscaled], study.Iterations)
 	standard := study.Compare(runs[selfScaled], runs[usual], study.Evaluations)
-	return []page.Remark{{
+	return []claim{{
 		Verdict: verdict(reached == len(gains), reached > 0),
+		Basis:   basis{"the number of functions with that saving", float64(reached), "%.0f"},
 		Claim:   "Self-scaling saves 13% to 41% of the iterations, on every function.",
 		Finding: fmt.Sprintf("It saves at least 13%% on %d of our %d functions, and anything at all on %d. "+
 			"Its iterations over those of L-BFGS with H0 = I: %s.", reached, len(gains), better, and(gains)),
 	}, {
 		Verdict: verdict(evaluations.Mean < 1 && evaluations.Mean <= 1.1*iterations.Mean, evaluations.Lower > evaluations.Higher),
+		Basis:   basis{"the total of evaluations", 100 * evaluations.Total, "%.0f%%"},
 		Claim:   "Evaluations follow iterations, so they fall too and need not be counted.",
 		Finding: fmt.Sprintf("Over L-BFGS with H0 = I, its iterations are %s, and its evaluations are %s.", share(iterations), share(evaluations)),
 	}, {
 		Verdict: verdict(standard.Mean < 1 && standard.Total < 1, standard.Lower > standard.Higher),
+		Basis:   total(standard),
 		Claim:   "The method is better than standard L-BFGS.",
 		Finding: "Over L-BFGS with its usual scaling of H0, which is hugeopt's default, its evaluations are " + share(standard) + ".",
 	}}
 }
 
-func bayatiBlocks(results study.Results) []page.Block {
+func bayatiBlocks(starts []study.Results) []page.Block {
 	g := bayatiGrids()[0]
-	runs := columns(g, results)
+	runs := columns(g, starts[0])
 	totals := &page.Table{
 		Groups: []page.Group{{Span: 1}, {Title: "Iterations", Span: 2}, {Title: "Evaluations", Span: 2}},
 		Head:   []string{"Function", "paper", "ours", "ours", "ours, over the usual L-BFGS"},

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/page"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study/page"
 	"github.com/hugeopt/hugeopt/solver"
 )
 
@@ -17,7 +17,7 @@ func hassan() Preset {
 		Title: "F-BFGS against L-BFGS and conjugate gradients",
 		Citation: "A rerun of Hassan, Monsi and Leong, “Numerical experiments with matrices storage free BFGS method " +
 			"for large scale unconstrained optimization”, Matematika 19 (2003).",
-		Grids: hassanGrids, claims: hassanClaims, tables: hassanBlocks,
+		grids: hassanGrids, claims: hassanClaims, tables: hassanBlocks,
 		differences: func() []page.Remark {
 			return []page.Remark{
 				note("Rounding", "Counts on Powell and Wood can move by a factor of two with rounding, as the F-BFGS columns "+
@@ -45,6 +45,8 @@ const (
 
 var hassanSizes = [...]int{8, 200, 1000}
 
+const hassanMillionTitle = "A million variables"
+
 func hassanGrids() []study.Grid {
 	variants := []study.Variant{
 		variant("fbfgs", 1), variant("lbfgs", 3), variant("lbfgs", 7),
@@ -54,23 +56,23 @@ func hassanGrids() []study.Grid {
 		Title: "Up to 1000 variables", Tasks: tasks(hassanTable2), Variants: variants,
 		Rule: study.Rule{Stop: solver.StopRelative, GTol: 1e-5, MaxEvals: 20000},
 	}, {
-		Title: "A million variables", Tasks: tasks(hassanTable6), Variants: variants,
+		Title: hassanMillionTitle, Tasks: tasks(hassanTable6), Variants: variants,
 		Rule: study.Rule{Stop: solver.StopRelative, GTol: 1e-5, MaxEvals: 2000},
 	}}
 }
 
-func hassanClaims(results study.Results) []page.Remark {
+func hassanClaims(results study.Results) []claim {
 	grids := hassanGrids()
 	small, huge := columns(grids[0], results), columns(grids[1], results)
-	return []page.Remark{
-		hassanMatches(small), hassanStorage(small), hassanFailures(small),
+	return []claim{
+		hassanMatches(small), hassanStorage(small), hassanException(small), hassanFailures(small),
 		hassanCG(small, study.Evaluations, "F-BFGS needs fewer evaluations than conjugate gradients."),
 		hassanCG(small, study.ICL, "F-BFGS has a lower labour per iteration (ICL) than conjugate gradients."),
 		hassanC2(small), hassanMillion(huge),
 	}
 }
 
-func hassanMatches(runs [][]study.Record) page.Remark {
+func hassanMatches(runs [][]study.Record) claim {
 	var stable, exact int
 	var misses []string
 	for i, e := range hassanTable2 {
@@ -90,35 +92,64 @@ func hassanMatches(runs [][]study.Record) page.Remark {
 	if len(misses) > 0 && len(misses) <= 6 {
 		finding += fmt.Sprintf(" The others: (%s).", strings.Join(misses, "), ("))
 	}
-	return page.Remark{Verdict: verdict(6*exact >= 5*stable, 2*exact >= stable), Claim: "The counts of Table 2.", Finding: finding}
+	return claim{
+		Verdict: verdict(6*exact >= 5*stable, 2*exact >= stable),
+		Claim:   "The counts of Table 2.", Finding: finding, Basis: basis{"the number of exact cells", float64(exact), "%.0f"},
+	}
 }
 
-func hassanStorage(runs [][]study.Record) page.Remark {
+// hassanCase gives the runs behind a point of his Figures 1 and 2, F-BFGS's and
+// then L-BFGS's. It leaves out the problems that the paper had to.
+func hassanCase(runs [][]study.Record, v, n int) (base, more []study.Record) {
+	for i, e := range hassanTable2 {
+		if e.n == n && e.printed[v] != (count{}) {
+			base, more = append(base, runs[fbfgs][i]), append(more, runs[v][i])
+		}
+	}
+	return base, more
+}
+
+// hassanGain is the greater speed-up of a case, and its storage-up.
+func hassanGain(runs [][]study.Record, v, n int) (speed float64, storage study.Ratio) {
+	base, more := hassanCase(runs, v, n)
+	speed = max(study.Compare(base, more, study.Iterations).Total, study.Compare(base, more, study.Evaluations).Total)
+	return speed, study.Compare(more, base, study.Storage)
+}
+
+func hassanStorage(runs [][]study.Record) claim {
 	var above []string
-	left, asPrinted := 0, true
+	left := 0
 	for _, v := range []int{lbfgs3, lbfgs7} {
 		for _, n := range hassanSizes {
-			base, more := ofSize(runs[fbfgs], n), ofSize(runs[v], n)
-			storage := study.Compare(more, base, study.Storage)
-			speed := max(study.Compare(base, more, study.Iterations).Total, study.Compare(base, more, study.Evaluations).Total)
-			left += storage.LeftOut
-			if m := more[0].Cell.Variant.M; speed > storage.Total {
-				above = append(above, fmt.Sprintf("m = %d, n = %d (%.2f against %.2f)", m, n, speed, storage.Total))
-				asPrinted = asPrinted && m == 3 && n == 200
+			if v == lbfgs3 && n == 200 {
+				continue
+			}
+			speed, storage := hassanGain(runs, v, n)
+			if left += storage.LeftOut; speed > storage.Total {
+				above = append(above, fmt.Sprintf("m = %d, n = %d (%.2f against %.2f)", runs[v][0].Cell.Variant.M, n, speed, storage.Total))
 			}
 		}
 	}
-	finding := fmt.Sprintf("Speed-up exceeds storage-up in %d of the 6 cases%s", len(above), leftOut(left))
+	finding := fmt.Sprintf("Speed-up exceeds storage-up in %d of those 5 cases%s", len(above), leftOut(left))
 	if len(above) > 0 {
 		finding += ": " + and(above)
 	}
-	return page.Remark{
-		Verdict: verdict(asPrinted, len(above) <= 3), Finding: finding + ".",
-		Claim: "More pairs gain less than they cost in storage, except at m = 3, n = 200.",
+	return claim{
+		Verdict: verdict(len(above) == 0, len(above) <= 2), Finding: finding + ".",
+		Claim: "More pairs gain less than they cost in storage, apart from m = 3, n = 200.",
 	}
 }
 
-func hassanFailures(runs [][]study.Record) page.Remark {
+func hassanException(runs [][]study.Record) claim {
+	speed, storage := hassanGain(runs, lbfgs3, 200)
+	return claim{
+		Verdict: verdict(speed > storage.Total, false), Claim: "At m = 3, n = 200 they gain more than they cost.",
+		Finding: fmt.Sprintf("Speed-up is %s, against a storage-up of %s%s.", page.Fixed(speed, 2), page.Fixed(storage.Total, 2), leftOut(storage.LeftOut)),
+		Basis:   basis{"the speed-up", speed, "%.2f"},
+	}
+}
+
+func hassanFailures(runs [][]study.Record) claim {
 	var cells []study.Record
 	for i, e := range hassanTable2 {
 		for v, printed := range e.printed {
@@ -128,14 +159,14 @@ func hassanFailures(runs [][]study.Record) page.Remark {
 		}
 	}
 	solved := study.Solved(cells)
-	return page.Remark{
+	return claim{
 		Verdict: verdict(solved == 0, solved < len(cells)), Claim: "L-BFGS fails on Powell and Wood at n = 1000.",
 		Finding: fmt.Sprintf("%d of those %d runs converged.", solved, len(cells)),
 	}
 }
 
 // hassanCG holds only if F-BFGS leads both methods, at both values of c2.
-func hassanCG(runs [][]study.Record, m study.Measure, claim string) page.Remark {
+func hassanCG(runs [][]study.Record, m study.Measure, text string) claim {
 	var parts []string
 	var wins []bool
 	for _, v := range []int{looseFR, loosePR, tightFR, tightPR} {
@@ -144,14 +175,14 @@ func hassanCG(runs [][]study.Record, m study.Measure, claim string) page.Remark 
 		parts = append(parts, fmt.Sprintf("%s against %v (lower on %d of %d%s)",
 			page.Percent(r.Mean), runs[v][0].Cell.Variant, r.Lower, r.Compared, leftOut(r.LeftOut)))
 	}
-	return page.Remark{
-		Verdict: verdict(!slices.Contains(wins, false), slices.Contains(wins, true)), Claim: claim,
+	return claim{
+		Verdict: verdict(!slices.Contains(wins, false), slices.Contains(wins, true)), Claim: text,
 		Finding: "The ratio, in the geometric mean, is " + and(parts) + ".",
 	}
 }
 
 // hassanC2 asks which of the two values of c2 gives counts more like Table 4's.
-func hassanC2(runs [][]study.Record) page.Remark {
+func hassanC2(runs [][]study.Record) claim {
 	distance := func(fr, pr int) float64 {
 		var logs float64
 		for i, e := range hassanTable4 {
@@ -162,14 +193,15 @@ func hassanC2(runs [][]study.Record) page.Remark {
 		return math.Exp(logs / float64(2*len(hassanTable4)))
 	}
 	loose, tight := distance(looseFR, loosePR), distance(tightFR, tightPR)
-	return page.Remark{
+	return claim{
 		Verdict: verdict(loose <= tight, false), Claim: "Table 4's conjugate gradients ran with c2 = 0.9.",
+		Basis: basis{"the first factor over the second", loose / tight, "%.2f"},
 		Finding: fmt.Sprintf("Our evaluations differ from the table's by a mean factor of %s with c2 = 0.9, and of %s with c2 = 0.1. "+
 			"This is only a hint, since the line searches differ.", page.Fixed(loose, 2), page.Fixed(tight, 2)),
 	}
 }
 
-func hassanMillion(runs [][]study.Record) page.Remark {
+func hassanMillion(runs [][]study.Record) claim {
 	var parts []string
 	others := 0
 	for v, column := range runs {
@@ -178,21 +210,24 @@ func hassanMillion(runs [][]study.Record) page.Remark {
 			others += study.Solved(column)
 		}
 	}
-	return page.Remark{
+	return claim{
 		Verdict: verdict(others == 0 && study.Solved(runs[fbfgs]) > 0, false),
 		Claim:   "Only F-BFGS solves problems with a million variables (five of the six).",
 		Finding: "Of the six, " + and(parts) + ". The paper's L-BFGS failed for want of memory.",
+		Once:    true,
 	}
 }
 
-func hassanBlocks(results study.Results) []page.Block {
+func hassanBlocks(starts []study.Results) []page.Block {
+	results := starts[0]
 	grids := hassanGrids()
 	small, huge := columns(grids[0], results), columns(grids[1], results)
 	const legend = "Iterations / evaluations. Green is an exact match."
 	cg := hassanTable(hassanTable4, small, fbfgs, looseFR, loosePR, tightFR, tightPR)
 	return []page.Block{
-		{Heading: "Figures 1 and 2", Figure: hassanFigure(small), Note: "The paper's lines are computed from its Table 2. " +
-			"At n = 1000 they leave out Powell and Wood, where its L-BFGS failed; a hollow point marks such a ratio."},
+		{Heading: "Figures 1 and 2", Figure: hassanFigure(starts), Note: "The paper's lines are computed from its Table 2, and ours over the same " +
+			"problems: at n = 1000 both leave out Powell and Wood, where its L-BFGS failed. A hollow point leaves out a run of ours " +
+			"that did not converge, and a bar spans the perturbed starts."},
 		{Heading: "Table 2: F-BFGS and L-BFGS", Table: hassanTable(hassanTable2, small, fbfgs, lbfgs3, lbfgs7), Note: legend},
 		{Heading: "Table 4: F-BFGS and conjugate gradients", Table: cg, Note: legend},
 		{Heading: "Table 6: a million variables", Table: hassanTable(hassanTable6, huge, fbfgs, lbfgs3, lbfgs7, looseFR, loosePR, tightFR, tightPR), Note: legend},
@@ -239,31 +274,47 @@ func hassanPrinted(v int) (column []study.Record) {
 	return column
 }
 
-func hassanFigure(runs [][]study.Record) *page.Figure {
-	line := func(name string, hue int, a, b []study.Record, m study.Measure) page.Line {
-		l := page.Line{Name: name, Hue: hue}
-		for _, n := range hassanSizes {
-			r, mark := study.Compare(ofSize(a, n), ofSize(b, n), m), page.Solid
-			if r.LeftOut > 0 {
-				mark = page.Hollow
-			}
-			l.Points, l.Marks = append(l.Points, page.Point{X: float64(n), Y: r.Total}), append(l.Marks, mark)
-		}
-		return l
+func hassanFigure(starts []study.Results) *page.Figure {
+	var ours [][][]study.Record
+	for _, results := range starts {
+		ours = append(ours, columns(hassanGrids()[0], results))
 	}
+	printed := [][][]study.Record{{hassanPrinted(fbfgs), hassanPrinted(lbfgs3), hassanPrinted(lbfgs7)}}
 	figure := &page.Figure{Name: "hassan", Alt: "Storage-up and speed-up against n", Columns: 2}
 	for _, v := range []int{lbfgs3, lbfgs7} {
-		lines := []page.Line{line("storage-up", 6, runs[v], runs[fbfgs], study.Storage)}
-		for hue, m := range []study.Measure{study.Iterations, study.Evaluations} {
-			printed := line("the paper's, by "+m.Name, hue, hassanPrinted(fbfgs), hassanPrinted(v), m)
-			printed.Dashed = true
-			lines = append(lines, line("speed-up by "+m.Name, hue, runs[fbfgs], runs[v], m), printed)
+		storage := hassanLine(ours[:1], v, func(base, more []study.Record) study.Ratio { return study.Compare(more, base, study.Storage) })
+		storage.Name, storage.Hue = "storage-up", page.Black
+		lines := []page.Line{storage}
+		for k, m := range []study.Measure{study.Iterations, study.Evaluations} {
+			speed := func(base, more []study.Record) study.Ratio { return study.Compare(base, more, m) }
+			rerun, paper := hassanLine(ours, v, speed), hassanLine(printed, v, speed)
+			hue := 8 + k // past those of the methods
+			rerun.Name, rerun.Pen = "speed-up by "+m.Name, page.Pen{Hue: hue}
+			paper.Name, paper.Pen = "the paper's, by "+m.Name, page.Pen{Hue: hue, Dash: page.Dashed}
+			lines = append(lines, rerun, paper)
 		}
 		figure.Charts = append(figure.Charts, page.Chart{
-			Title: runs[v][0].Cell.Variant.String() + " against fbfgs", Lines: lines,
+			Title: hassanGrids()[0].Variants[v].String() + " against fbfgs", Lines: lines,
 			X: page.Axis{Label: "n", Log: true, Margin: 0.06},
 			Y: page.Axis{Label: "ratio", Cover: []float64{1, 3.6}, Margin: 0.05},
 		})
 	}
 	return figure
+}
+
+// hassanLine gives a ratio at each size from the first start, with its spread over all.
+func hassanLine(starts [][][]study.Record, v int, ratio func(base, more []study.Record) study.Ratio) (l page.Line) {
+	for _, n := range hassanSizes {
+		var totals []float64
+		for _, runs := range starts {
+			totals = append(totals, ratio(hassanCase(runs, v, n)).Total)
+		}
+		mark := page.Solid
+		if ratio(hassanCase(starts[0], v, n)).LeftOut > 0 {
+			mark = page.Hollow
+		}
+		l.Points = append(l.Points, page.Point{X: float64(n), Y: totals[0]})
+		l.Marks, l.Spreads = append(l.Marks, mark), append(l.Spreads, page.SpanOf(totals))
+	}
+	return l
 }

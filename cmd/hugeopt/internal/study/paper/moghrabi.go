@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/page"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study/page"
 	"github.com/hugeopt/hugeopt/solver"
 )
 
@@ -14,7 +14,7 @@ func moghrabi() Preset {
 		Name:     "moghrabi",
 		Title:    "Extra multi-step BFGS updates",
 		Citation: "A rerun of Moghrabi, “Extra multistep BFGS updates in quasi-Newton methods” (2006).",
-		Grids:    moghrabiGrids, claims: moghrabiClaims, tables: moghrabiBlocks, differences: moghrabiDifferences,
+		grids:    moghrabiGrids, claims: moghrabiClaims, tables: moghrabiBlocks, differences: moghrabiDifferences,
 	}
 }
 
@@ -47,7 +47,7 @@ func moghrabiDifferences() []page.Remark {
 	}
 	return []page.Remark{
 		note("Every problem is a stand-in", "The paper does not list its sixty functions or their starting points. We run each "+
-			"built-in problem at one size in each of its ranges: %d problems against its 876. Only percentages can be compared.",
+			"of our standard problems at one size in each of its ranges: %d problems against its 876. Only percentages can be compared.",
 			len(moghrabiGrids()[0].Tasks)),
 		note("The tolerance", "The paper's depends on the problem and is not given. Ours is norm(g) < 1e-5."),
 		note("No matrix", "Keeping every pair, with H0 scaled by the first, gives the directions of the paper's dense methods. "+
@@ -72,7 +72,7 @@ func inRange(records []study.Record, from, to int) []study.Record {
 	return where(records, func(t study.Task) bool { return from <= t.N && t.N <= to })
 }
 
-func moghrabiClaims(results study.Results) []page.Remark {
+func moghrabiClaims(results study.Results) []claim {
 	runs := columns(moghrabiGrids()[0], results)
 	over := func(v, base int) study.Ratio { return study.Compare(runs[v], runs[base], study.Evaluations) }
 	// A gain holds if ours is at least nine tenths of the paper's, and in part if there is one.
@@ -81,31 +81,31 @@ func moghrabiClaims(results study.Results) []page.Remark {
 	}
 	large := study.Compare(inRange(runs[ea1], 46, 100), inRange(runs[m1], 46, 100), study.Evaluations)
 	adaptive := over(ea1Adaptive, ea1)
-	return []page.Remark{{
+	return []claim{{
 		Verdict: gain(over(a1, m1), moghrabiShare(a1, 1)),
 		Claim:   fmt.Sprintf("A1 needs %s of the evaluations of BFGS (M1).", page.Percent(moghrabiShare(a1, 1))),
-		Finding: "It needs " + share(over(a1, m1)) + ".",
+		Finding: "It needs " + share(over(a1, m1)) + ".", Basis: total(over(a1, m1)),
 	}, {
 		Verdict: gain(over(ea1, m1), moghrabiShare(ea1, 1)),
 		Claim:   fmt.Sprintf("EA1 needs %s of the evaluations of BFGS, by the sum of the paper's four tables.", page.Percent(moghrabiShare(ea1, 1))),
-		Finding: "It needs " + share(over(ea1, m1)) + ".",
+		Finding: "It needs " + share(over(ea1, m1)) + ".", Basis: total(over(ea1, m1)),
 	}, {
 		Verdict: gain(over(ea1, a1), moghrabiShare(ea1, 1)/moghrabiShare(a1, 1)),
 		Claim:   fmt.Sprintf("EA1 improves on A1, with %s of its evaluations.", page.Percent(moghrabiShare(ea1, 1)/moghrabiShare(a1, 1))),
-		Finding: "It needs " + share(over(ea1, a1)) + ".",
+		Finding: "It needs " + share(over(ea1, a1)) + ".", Basis: total(over(ea1, a1)),
 	}, {
 		Verdict: gain(large, 0.74),
 		Claim:   "On the largest problems, EA1 saves 26% to 30%.",
-		Finding: "From n = 46 up, its evaluations over M1's are " + share(large) + ".",
+		Finding: "From n = 46 up, its evaluations over M1's are " + share(large) + ".", Basis: total(large),
 	}, {
 		Verdict: verdict(adaptive.Total > 1 && adaptive.Mean > 1, adaptive.Total > 1 || adaptive.Mean > 1),
 		Claim:   "Two extra updates do better than the adaptive rule.",
-		Finding: "The adaptive rule's evaluations, over those with two updates, are " + share(adaptive) + ".",
+		Finding: "The adaptive rule's evaluations, over those with two updates, are " + share(adaptive) + ".", Basis: total(adaptive),
 	}}
 }
 
-func moghrabiBlocks(results study.Results) (blocks []page.Block) {
-	runs := columns(moghrabiGrids()[0], results)
+func moghrabiBlocks(starts []study.Results) (blocks []page.Block) {
+	runs := columns(moghrabiGrids()[0], starts[0])
 	for measure, m := range []study.Measure{study.Iterations, study.Evaluations} {
 		t := sideBySide([]string{"Sizes", "Our problems"}, "A1", "EA1")
 		t.Groups, t.Head = append(t.Groups, page.Group{Title: "Ours only", Span: 2}), append(t.Head, "EA1, adaptive", "F1")

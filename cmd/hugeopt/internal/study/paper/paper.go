@@ -8,23 +8,42 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/page"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study/page"
 	"github.com/hugeopt/hugeopt/problems"
 )
 
 // Preset is one paper's experiment.
 type Preset struct {
 	Name, Title, Citation string
-	Grids                 func() []study.Grid
 
-	claims func(study.Results) []page.Remark
+	grids  func() []study.Grid
+	claims func(study.Results) []claim
 	// differences says where the experiment is not the paper's.
 	differences func() []page.Remark
-	tables      func(study.Results) []page.Block
+	// tables takes the results of each start, the problems' own first.
+	tables func(starts []study.Results) []page.Block
 }
 
 func presets() []Preset { return []Preset{hassan(), baali(), bayati(), moghrabi()} }
+
+// Starts is how often a preset is run by default. A verdict that rounding flips
+// one time in four then shows it nineteen times in twenty.
+const Starts = 11
+
+// Grids returns the experiment.
+func (p Preset) Grids() []study.Grid { return p.grids() }
+
+// Repeated returns it with that many starts for each grid that is quick enough.
+func (p Preset) Repeated(starts int, perturb float64) []study.Grid {
+	grids := p.Grids()
+	for i, g := range grids {
+		if starts > 1 && g.Title != hassanMillionTitle {
+			grids[i].Starts, grids[i].Perturb = starts, perturb
+		}
+	}
+	return grids
+}
 
 // Names lists the presets.
 func Names() (names []string) {
@@ -40,25 +59,6 @@ func Find(name string) (Preset, bool) {
 		return presets()[i], true
 	}
 	return Preset{}, false
-}
-
-// Compare gives the sections that set the results beside the paper's. The first
-// block of the first holds the claims.
-func (p Preset) Compare(results study.Results) []page.Section {
-	claims := p.claims(results)
-	cells := study.Plan{Grids: p.Grids()}.Cells()
-	if slices.ContainsFunc(cells, func(c study.Cell) bool { return results.Get(c).Status == study.Missing }) {
-		for i := range claims {
-			claims[i].Verdict, claims[i].Finding = page.Untested, "Not every run has ended."
-		}
-	}
-	return []page.Section{
-		{Title: "The paper's claims", Blocks: []page.Block{
-			{Remarks: claims},
-			{Heading: "Where this rerun differs", Remarks: p.differences()},
-		}},
-		{Title: "Its numbers and ours", Blocks: p.tables(results)},
-	}
 }
 
 // count is a pair of figures, such as iterations and evaluations.

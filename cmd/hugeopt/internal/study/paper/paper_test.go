@@ -1,18 +1,24 @@
 package paper
 
 import (
+	"cmp"
+	"slices"
 	"strings"
 	"testing"
 
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/page"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study/page"
 	"github.com/hugeopt/hugeopt/solver"
 )
 
-// pretend gives every cell of a preset the counts that of returns; zeros fail.
-func pretend(p Preset, of func(study.Cell) count) study.Results {
+func planOf(p Preset, starts int) study.Plan {
+	return study.Plan{Grids: p.Repeated(starts, study.Rounding)}
+}
+
+// pretend gives every cell of a plan the counts that of returns; zeros fail.
+func pretend(plan study.Plan, of func(study.Cell) count) study.Results {
 	results := study.Results{}
-	for _, c := range (study.Plan{Grids: p.Grids()}).Cells() {
+	for _, c := range plan.Cells() {
 		n := of(c)
 		r := study.Record{Cell: c, Status: solver.Converged, Iterations: n[0], Evaluations: n[1], Nu: float64(n[0])}
 		if n == (count{}) {
@@ -25,29 +31,69 @@ func pretend(p Preset, of func(study.Cell) count) study.Results {
 
 // verdicts abbreviates the verdicts on a preset's claims to their first letters.
 func verdicts(p Preset, results study.Results) (letters string) {
-	for _, r := range p.Compare(results)[0].Blocks[0].Remarks {
+	for _, r := range p.Compare(planOf(p, 1), results)[0].Blocks[0].Remarks {
 		letters += r.Verdict.Word[:1]
 	}
 	return letters
 }
 
-func TestHassansOwnNumbersBearHimOut(t *testing.T) {
-	results := pretend(hassan(), func(c study.Cell) count {
-		for table, names := range map[*[]entry][]string{
-			&hassanTable2: {"fbfgs 1", "lbfgs 3", "lbfgs 7"}, &hassanTable4: {"", "cg-fr 1", "cg-pr 1"}, &hassanTable6: {"fbfgs 1"},
-		} {
-			for _, e := range *table {
-				for v, name := range names {
-					if e.problem == c.Task.Problem && e.n == c.Task.N && name == c.Variant.Method+" "+string(rune('0'+c.Variant.M)) {
-						return e.printed[v]
-					}
+func hassansOwn(c study.Cell) count {
+	for table, names := range map[*[]entry][]string{
+		&hassanTable2: {"fbfgs 1", "lbfgs 3", "lbfgs 7"}, &hassanTable4: {"", "cg-fr 1", "cg-pr 1"}, &hassanTable6: {"fbfgs 1"},
+	} {
+		for _, e := range *table {
+			for v, name := range names {
+				if e.problem == c.Task.Problem && e.n == c.Task.N && name == c.Variant.Method+" "+string(rune('0'+c.Variant.M)) {
+					return e.printed[v]
 				}
 			}
 		}
-		return count{}
-	})
-	if got := verdicts(hassan(), results); got != "hhhhhhh" {
+	}
+	return count{}
+}
+
+func TestHassansOwnNumbersBearHimOut(t *testing.T) {
+	results := pretend(planOf(hassan(), 1), hassansOwn)
+	if got := verdicts(hassan(), results); got != "hhhhhhhh" {
 		t.Errorf("verdicts %s in %+v", got, hassanClaims(results))
+	}
+}
+
+func TestAVerdictThatAStartFlipsIsUnsettled(t *testing.T) {
+	plan := planOf(hassan(), 3)
+	results := pretend(plan, func(c study.Cell) count {
+		if c.Task.Start.Seed == 2 && c.Task.Problem == "wood" && c.Task.N == 200 && c.Variant.M == 3 {
+			return count{165, 189}
+		}
+		return hassansOwn(c)
+	})
+	remarks := hassan().Compare(plan, results)[0].Blocks[0].Remarks
+	// By evaluations, 724/347 in his table and 724/447 with a hundred more.
+	const want = "“holds” from 2 and “not borne out” from 1 of the 3 starts; the speed-up ranges from 1.62 to 2.09."
+	if r := remarks[2]; r.Verdict != page.Unsettled || !strings.HasSuffix(r.Finding, want) {
+		t.Errorf("got %+v", r)
+	}
+	if r := remarks[1]; r.Verdict != page.Holds || !strings.Contains(r.Finding, "the same from all 3 starts") {
+		t.Errorf("got %+v", r)
+	}
+	if r := remarks[7]; !strings.HasSuffix(r.Finding, "from one start.") {
+		t.Errorf("runs that were not repeated give %+v", r)
+	}
+}
+
+// Where the paper's L-BFGS failed, runs of ours must not move our line.
+func TestHassansFiguresCompareTheSameProblems(t *testing.T) {
+	results := pretend(planOf(hassan(), 1), func(c study.Cell) count { return cmp.Or(hassansOwn(c), count{1, 1}) })
+	for _, chart := range hassanFigure([]study.Results{results}).Charts {
+		if ours, paper := chart.Lines[1], chart.Lines[2]; len(ours.Points) != 3 || !slices.Equal(ours.Points, paper.Points) {
+			t.Errorf("%s: ours %v, the paper's %v", chart.Title, ours.Points, paper.Points)
+		}
+	}
+}
+
+func TestMoghrabisProblemsAreFixed(t *testing.T) {
+	if got := len(moghrabiGrids()[0].Tasks); got != 104 {
+		t.Errorf("%d problems", got)
 	}
 }
 
@@ -71,12 +117,12 @@ func TestVerdictsFollowTheResults(t *testing.T) {
 		of     func(study.Cell) count
 		want   string
 	}{
-		{hassan(), level, "nhnnnhn"},
+		{hassan(), level, "nhnnnnhn"},
 		{baali(), level, "ninnn"}, {baali(), gain, "hhhhh"},
 		{bayati(), level, "nnn"}, {bayati(), gain, "hhh"},
 		{moghrabi(), level, "nnnnn"}, {moghrabi(), gain, "hhhhh"},
 	} {
-		if got := verdicts(c.preset, pretend(c.preset, c.of)); got != c.want {
+		if got := verdicts(c.preset, pretend(planOf(c.preset, 1), c.of)); got != c.want {
 			t.Errorf("%s: verdicts %s, want %s", c.preset.Name, got, c.want)
 		}
 	}

@@ -1,63 +1,74 @@
 package report
 
 import (
-	"cmp"
 	"math"
 
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/page"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study/page"
+	"github.com/hugeopt/hugeopt/solver"
 )
 
 func (g grid) curves() []page.Block {
 	blocks := []page.Block{{
-		Text: "The smallest gradient norm so far, against evaluations. A cross ends a run that did not converge.",
+		Text: "f, and the smallest gradient norm so far, against evaluations. A cross ends a run that did not converge.",
 	}}
+	if g.byBudget {
+		blocks[0].Text = "f, and the smallest gradient norm so far, against evaluations. A cross ends a run that stalled or failed."
+	}
 	for k, v := range g.views() {
-		figure := &page.Figure{Name: g.figureName("curves" + v.suffix), Alt: "Convergence curves", Columns: 3}
+		columns := 3
 		if len(g.Tasks) > 18 || len(g.Tasks) == 4 {
-			figure.Columns = 4
+			columns = 4
 		}
+		values := &page.Figure{Name: g.figureName("curves-f" + v.suffix), Alt: "f against evaluations", Columns: columns}
+		slopes := &page.Figure{Name: g.figureName("curves" + v.suffix), Alt: "The gradient against evaluations", Columns: columns}
 		for t := range v.Tasks {
-			figure.Charts = append(figure.Charts, v.curve(t, "gradient norm", func(p study.Point) float64 { return float64(p.GNorm) }))
-			if len(g.Tasks) <= 2 { // there is room for f too
-				lowest := v.lowestF(t)
-				figure.Columns = 2
-				figure.Charts = append(figure.Charts, v.curve(t, "f above the lowest found", func(p study.Point) float64 { return float64(p.F) - lowest }))
-			}
+			values.Charts = append(values.Charts, v.valueCurve(t))
+			slopes.Charts = append(slopes.Charts, v.curve(t, "gradient norm", func(p study.Point) float64 { return float64(p.GNorm) }))
 		}
 		folded := k > 0 || len(g.Tasks) > 32
-		if folded {
-			v.title = cmp.Or(v.title, "The curves")
+		if len(g.Tasks) <= 2 { // there is room for them side by side
+			both := &page.Figure{Name: slopes.Name, Alt: "Convergence curves", Columns: 2}
+			for t := range v.Tasks {
+				both.Charts = append(both.Charts, values.Charts[t], slopes.Charts[t])
+			}
+			blocks = append(blocks, page.Block{Heading: v.title, Figure: both, Folded: folded})
+			continue
 		}
-		blocks = append(blocks, page.Block{Heading: v.title, Figure: figure, Folded: folded})
+		suffix := ""
+		if v.title != "" {
+			suffix = ": " + v.title
+		}
+		blocks = append(blocks, page.Block{Heading: "f" + suffix, Figure: values, Folded: folded},
+			page.Block{Heading: "The gradient" + suffix, Figure: slopes, Folded: folded})
 	}
 	return blocks
 }
 
-func (g grid) lowestF(task int) float64 {
-	lowest := math.Inf(1)
-	for _, r := range g.row(task) {
-		if f := float64(r.F); f < lowest {
-			lowest = f
-		}
+// valueCurve shows f itself where it is a misfit that the runs left at clearly
+// different heights. Elsewhere only its excess over the lowest tells them apart.
+func (g grid) valueCurve(task int) page.Chart {
+	lowest := g.lowestF(task)
+	if g.byBudget && lowest > 0 && g.target(task) > 1.2*lowest {
+		return g.curve(task, "f", func(p study.Point) float64 { return float64(p.F) })
 	}
-	return lowest
+	return g.curve(task, "f above the lowest found", func(p study.Point) float64 { return float64(p.F) - lowest })
 }
 
 func (g grid) curve(task int, label string, value func(study.Point) float64) page.Chart {
 	chart := page.Chart{
 		Title: g.Tasks[task].String(),
-		X:     page.Axis{Label: "evaluations", Margin: 0.03},
+		X:     page.Axis{Label: "evaluations", Whole: true, Margin: 0.03},
 		Y:     page.Axis{Label: label, Log: true, Margin: 0.04},
 	}
 	shortest, longest := math.MaxInt, 0
-	for i, r := range g.row(task) {
-		line := page.Line{Name: g.Variants[i].String(), Hue: i}
+	for i, r := range row(g.ends, task) {
+		line := page.Line{Name: g.Variants[i].String(), Pen: g.pens.variant(g.Variants[i])}
 		for _, p := range r.Curve {
 			line.Points = append(line.Points, page.Point{X: float64(p.Evaluations), Y: value(p)})
 		}
 		if n := len(line.Points); n > 0 {
-			if !r.Converged() {
+			if !r.Converged() && (!g.byBudget || r.Status != solver.Limit) {
 				line.Marks = make([]page.Mark, n)
 				line.Marks[n-1] = page.Cross
 			}

@@ -7,26 +7,27 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/page"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study/page"
 	"github.com/hugeopt/hugeopt/solver"
 )
 
-func tally(records []study.Record) page.Fact {
+func tally(records []study.Record, byBudget bool) page.Fact {
 	count := map[solver.Status]int{}
 	for _, r := range records {
-		if !r.Converged() {
-			count[r.Status]++
-		}
+		count[r.Status]++
+	}
+	label, meant := "Runs that converged", solver.Converged
+	if byBudget {
+		label, meant = "Ran to the limit", solver.Limit
 	}
 	var others []string
 	for _, status := range slices.Sorted(maps.Keys(count)) {
-		others = append(others, fmt.Sprintf("%s: %d", status, count[status]))
+		if status != meant {
+			others = append(others, fmt.Sprintf("%s: %d", status, count[status]))
+		}
 	}
-	return page.Fact{
-		Label: "Runs that converged", Value: fmt.Sprintf("%d of %d", study.Solved(records), len(records)),
-		Detail: strings.Join(others, ", "),
-	}
+	return page.Fact{Label: label, Value: fmt.Sprintf("%d of %d", count[meant], len(records)), Detail: strings.Join(others, ", ")}
 }
 
 // score sums up the verdicts on a paper's claims.
@@ -36,7 +37,7 @@ func score(claims []page.Remark) page.Fact {
 		count[c.Verdict]++
 	}
 	var others []string
-	for _, v := range []page.Verdict{page.Partly, page.Fails, page.Untested} {
+	for _, v := range []page.Verdict{page.Unsettled, page.Partly, page.Fails, page.Untested} {
 		if count[v] > 0 {
 			others = append(others, fmt.Sprintf("%s: %d", v.Word, count[v]))
 		}
@@ -47,42 +48,70 @@ func score(claims []page.Remark) page.Fact {
 // facts are the grid's headlines. They go by geometric means, so that one hard
 // problem does not decide them.
 func (g grid) facts() (facts []page.Fact) {
-	everyVariant := make([]int, len(g.Variants))
-	for i := range everyVariant {
-		everyVariant[i] = i
-	}
-	if slices.ContainsFunc(slices.Concat(g.runs...), func(r study.Record) bool { return r.Status == study.Missing }) ||
-		len(g.Variants) < 2 || study.Solved(g.runs[g.best(everyVariant, study.Time)]) == 0 {
+	all := g.everyVariant()
+	if !g.complete() || len(all) < 2 || study.Solved(g.runs[g.best(all, study.Time)]) == 0 {
 		return nil
 	}
-	base := g.baseline()
-	for _, m := range []study.Measure{study.Evaluations, study.Time} {
-		if m.Name == study.Time.Name && g.tooQuickToTime() {
-			continue
-		}
-		i := g.best(everyVariant, m)
-		fact := page.Fact{Label: "Best by " + m.Name, Value: g.Variants[i].String()}
-		fact.Detail = fmt.Sprintf("solved %d of %d", study.Solved(g.runs[i]), len(g.Tasks))
-		if r := study.Compare(g.runs[i], g.runs[base], m); i != base && r.Compared > 0 {
-			fact.Detail += fmt.Sprintf("; %s of the %s of %v, in the geometric mean%s",
-				page.Percent(r.Mean), m.Name, g.Variants[base], leftOut(r))
-		}
-		facts = append(facts, fact)
+	if g.byBudget {
+		i, wins := g.lowest()
+		facts = append(facts, page.Fact{
+			Label: "Lowest f", Value: g.Variants[i].String(),
+			Detail: fmt.Sprintf("on %d of %s", wins, page.Count(len(g.Tasks), "problem")) + g.steadiness(func(s grid) int {
+				i, _ := s.lowest()
+				return i
+			}),
+		})
+	}
+	facts = append(facts, g.bestFact(study.Evaluations))
+	if !g.tooQuickToTime() {
+		facts = append(facts, g.bestFact(study.Time))
 	}
 	if series := g.longestSeries(); len(series) > 1 {
-		best := g.best(series, study.Evaluations)
-		for _, i := range series {
-			r := study.Compare(g.runs[i], g.runs[best], study.Evaluations)
-			if r.Mean <= 1.1 && study.Solved(g.runs[i]) == study.Solved(g.runs[best]) {
-				detail := "the least m within 10% of this method's fewest evaluations, in the geometric mean" + leftOut(r)
-				if i == series[len(series)-1] && g.Variants[i].M != solver.AllPairs {
-					detail += "; none larger was tried"
-				}
-				return append(facts, page.Fact{Label: "Enough memory", Value: g.Variants[i].String(), Detail: detail})
-			}
+		i := g.enough()
+		r := study.Compare(g.runs[i], g.runs[g.best(series, study.Evaluations)], study.Evaluations)
+		if r.Compared == 0 {
+			return facts
 		}
+		detail := "the least m within 10% of this method's fewest evaluations, in the geometric mean" + leftOut(r)
+		if i == series[len(series)-1] && g.Variants[i].M != solver.AllPairs {
+			detail += "; none larger was tried"
+		}
+		facts = append(facts, page.Fact{Label: "Enough memory", Value: g.Variants[i].String(), Detail: detail + g.steadiness(grid.enough)})
 	}
 	return facts
+}
+
+func (g grid) everyVariant() []int {
+	all := make([]int, len(g.Variants))
+	for i := range all {
+		all[i] = i
+	}
+	return all
+}
+
+func (g grid) bestFact(m study.Measure) page.Fact {
+	best := func(s grid) int { return s.best(s.everyVariant(), m) }
+	i, base, solved := best(g), g.baseline(), "solved"
+	if g.byBudget {
+		solved = "reached the poorest run's f on"
+	}
+	detail := fmt.Sprintf("%s %d of %d", solved, study.Solved(g.runs[i]), len(g.Tasks))
+	if r := study.Compare(g.runs[i], g.runs[base], m); i != base && r.Compared > 0 {
+		detail += fmt.Sprintf("; %s of the %s of %v, in the geometric mean%s", page.Percent(r.Mean), m.Name, g.Variants[base], leftOut(r))
+	}
+	return page.Fact{Label: "Best by " + m.Name, Value: g.Variants[i].String(), Detail: detail + g.steadiness(best)}
+}
+
+// enough is the variant of the longest series with the least m that does about as well as any.
+func (g grid) enough() int {
+	series := g.longestSeries()
+	best := g.best(series, study.Evaluations)
+	for _, i := range series {
+		if study.Compare(g.runs[i], g.runs[best], study.Evaluations).Mean <= 1.1 && study.Solved(g.runs[i]) == study.Solved(g.runs[best]) {
+			return i
+		}
+	}
+	return best
 }
 
 // tooQuickToTime is true if most runs were over within a time slice or two of

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flagval"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/page"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study/page"
 )
 
 // view is a part of a grid with few enough variants to share a chart.
@@ -23,8 +23,11 @@ func (g grid) views() []view {
 	if len(g.Variants) <= 8 || len(series) == 1 || len(longest) == 1 {
 		return []view{{grid: g}}
 	}
-	distance := func(i int) float64 { return math.Abs(math.Log(float64(pairs(g.Variants[i])) / 10)) }
-	usual := g.Variants[slices.MinFunc(longest, func(a, b int) int { return int(math.Round(1e6 * (distance(a) - distance(b)))) })]
+	var ms []int
+	for _, i := range longest {
+		ms = append(ms, pairs(g.Variants[i]))
+	}
+	usual := g.Variants[longest[nearestUsual(ms)]]
 	return []view{{
 		g.only(func(v study.Variant) bool { return v.FixedMemory() || v.M == usual.M }, nil),
 		fmt.Sprintf("The methods, at m = %v", flagval.Pairs(usual.M)), "",
@@ -54,8 +57,8 @@ func (g grid) profiles() []page.Block {
 func (g grid) factors(m study.Measure) [][]float64 {
 	factors := make([][]float64, len(g.Variants))
 	for t := range g.Tasks {
-		best := least(g.row(t), m.Of)
-		for i, r := range g.row(t) {
+		best := least(row(g.runs, t), m.Of)
+		for i, r := range row(g.runs, t) {
 			if r.Converged() && m.Of(r) == best {
 				factors[i] = append(factors[i], 1)
 			} else if r.Converged() && best > 0 {
@@ -89,7 +92,7 @@ func (g grid) profile(m study.Measure) page.Chart {
 		Y:     page.Axis{Label: "% of problems", Cover: []float64{0, 100}, Margin: 0.02},
 	}
 	for i, v := range g.Variants {
-		line := page.Line{Name: v.String(), Hue: i, Points: []page.Point{{X: 1}}}
+		line := page.Line{Name: v.String(), Pen: g.pens.variant(v), Points: []page.Point{{X: 1}}}
 		share := func(count int) float64 { return 100 * float64(count) / float64(len(g.Tasks)) }
 		for k, f := range factors[i] {
 			if f == 1 {

@@ -12,8 +12,8 @@ import (
 	"regexp"
 	"slices"
 
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/page"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study/page"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study/paper"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/vecfile"
 )
@@ -24,20 +24,32 @@ import (
 func Write(ctx context.Context, f *study.Folder) (p page.Page, err error) {
 	err = f.Exclusively(ctx, func() error {
 		results := f.Results()
-		err := vecfile.WriteFile(filepath.Join(f.Dir, study.CSVFile), func(w io.Writer) error {
-			return study.WriteCSV(w, f.Plan, results)
-		})
-		if err != nil {
+		if err := writeTables(f, results); err != nil {
 			return err
 		}
 		p = build(f.Plan, results)
 		if err := vecfile.WriteFile(filepath.Join(f.Dir, study.ReportFile), p.Write); err != nil {
 			return err
 		}
-		slides := newGrid(f.Plan.Grids[0], results, 0).speedUpSlides()
+		slides := newGrid(f.Plan, results, 0).speedUpSlides()
 		return writeFigures(filepath.Join(f.Dir, study.FiguresDir), append(p.Figures(), slides...))
 	})
 	return p, err
+}
+
+// writeTables keeps the repeats apart, so that a script finds one row for each
+// problem and method in the main table.
+func writeTables(f *study.Folder, results study.Results) error {
+	write := func(name string, plan study.Plan) error {
+		return vecfile.WriteFile(filepath.Join(f.Dir, name), func(w io.Writer) error { return study.WriteCSV(w, plan, results) })
+	}
+	if err := write(study.CSVFile, f.Plan.From(0)); err != nil {
+		return err
+	}
+	if f.Plan.Starts() > 1 {
+		return write(study.StartsFile, f.Plan)
+	}
+	return nil
 }
 
 // writeFigures also removes the figures of an earlier grid, but not a user's files.
@@ -45,7 +57,7 @@ func writeFigures(dir string, figures []*page.Figure) error {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return err
 	}
-	ours := regexp.MustCompile(`^(speedup|profiles|curves)(-(m|n\d+|grid\d+))*\.svg$`)
+	ours := regexp.MustCompile(`^(speedup|profiles|curves)(-(m|f|bytes|n\d+|grid\d+))*\.svg$`)
 	entries, _ := os.ReadDir(dir)
 	for _, entry := range entries {
 		if ours.MatchString(entry.Name()) {
@@ -62,48 +74,34 @@ func writeFigures(dir string, figures []*page.Figure) error {
 
 func build(plan study.Plan, results study.Results) page.Page {
 	var records []study.Record
-	for _, c := range plan.Cells() {
+	for _, c := range plan.From(0).Cells() {
 		records = append(records, results.Get(c))
 	}
-	first := newGrid(plan.Grids[0], results, 0)
+	first := newGrid(plan, results, 0)
 	p := page.Page{
 		Title: "Which method, and how much memory?",
 		Subtitle: fmt.Sprintf("A hugeopt study of %s on %s.",
 			page.Count(len(first.Variants), "method setting"), page.Count(len(first.Tasks), "problem")),
-		Facts: append([]page.Fact{tally(records)}, first.facts()...),
+		Facts: append([]page.Fact{tally(records, first.byBudget)}, first.facts()...),
 	}
-	if missing := len(records) - len(results); missing > 0 {
-		p.Alert = fmt.Sprintf("This study is incomplete: %d of its %d runs have no result yet.", missing, len(records))
+	if all := len(plan.Cells()); len(results) < all {
+		p.Alert = fmt.Sprintf("This study is incomplete: %d of its %d runs have no result yet.", all-len(results), all)
 	}
 	if preset, ok := paper.Find(plan.Paper); ok {
 		p.Title, p.Subtitle = preset.Title, preset.Citation
-		p.Sections = preset.Compare(results)
+		p.Sections = preset.Compare(plan, results)
 		p.Facts = slices.Insert(p.Facts, 1, score(p.Sections[0].Blocks[0].Remarks))
 	}
-	for i, g := range plan.Grids {
-		p.Sections = append(p.Sections, newGrid(g, results, i).sections()...)
+	var troubled []study.Record
+	for i := range plan.Grids {
+		g := newGrid(plan, results, i)
+		p.Sections, troubled = append(p.Sections, g.sections()...), append(troubled, g.troubled()...)
 	}
-	if failures := failures(records); failures.Blocks != nil {
+	if failures := failures(troubled); failures.Blocks != nil {
 		p.Sections = append(p.Sections, failures)
 	}
 	p.Sections = append(p.Sections, provenance(plan, records))
 	return p
-}
-
-// grid is a study's grid with its records, by variant and then by task.
-type grid struct {
-	study.Grid
-	runs [][]study.Record
-	// number tells a plan's grids apart, from 0.
-	number int
-}
-
-func newGrid(g study.Grid, results study.Results, number int) grid {
-	runs := make([][]study.Record, len(g.Variants))
-	for i, v := range g.Variants {
-		runs[i] = results.Column(g, v)
-	}
-	return grid{g, runs, number}
 }
 
 // sections gives the first grid a section for each kind of chart, and each later
@@ -114,68 +112,24 @@ func (g grid) sections() []page.Section {
 	}
 	all := []page.Section{
 		{Title: "Storage-up and speed-up", Blocks: g.speedUp()},
+		{Title: "Spread over starts", Blocks: g.spread()},
 		{Title: "Performance profiles", Blocks: g.profiles()},
 		{Title: "Convergence", Blocks: g.curves()},
 		{Title: "Counts", Blocks: g.counts()},
 	}
+	if g.byBudget {
+		all = slices.Insert(all, 0, page.Section{Title: "The f reached", Blocks: g.reached()})
+	}
+	all = slices.DeleteFunc(all, func(s page.Section) bool { return s.Blocks == nil })
 	if g.number == 0 {
 		return all
 	}
 	merged := page.Section{Title: cmp.Or(g.Title, describe(g.Rule))}
 	for _, s := range all {
-		s.Blocks[0].Heading, s.Blocks[0].Text = s.Title, ""
+		if s.Blocks[0].Heading = s.Title; !g.byBudget {
+			s.Blocks[0].Text = "" // the first grid has said it
+		}
 		merged.Blocks = append(merged.Blocks, s.Blocks...)
 	}
 	return []page.Section{merged}
-}
-
-func (g grid) figureName(stem string) string {
-	if g.number > 0 {
-		return fmt.Sprintf("%s-grid%d", stem, g.number+1)
-	}
-	return stem
-}
-
-// only returns the grid of the variants and tasks that pass; nil passes all.
-func (g grid) only(variant func(study.Variant) bool, task func(study.Task) bool) grid {
-	results := study.Results{}
-	for _, r := range slices.Concat(g.runs...) {
-		results.Add(r)
-	}
-	part := g.Grid
-	if variant != nil {
-		part.Variants = slices.DeleteFunc(slices.Clone(g.Variants), func(v study.Variant) bool { return !variant(v) })
-	}
-	if task != nil {
-		part.Tasks = slices.DeleteFunc(slices.Clone(g.Tasks), func(t study.Task) bool { return !task(t) })
-	}
-	return newGrid(part, results, g.number)
-}
-
-// row returns every variant's record of one task.
-func (g grid) row(task int) (records []study.Record) {
-	for _, column := range g.runs {
-		records = append(records, column[task])
-	}
-	return records
-}
-
-// series groups the variants that differ only in m, by index and in order of m.
-func (g grid) series() (groups [][]int) {
-	for i, v := range g.Variants {
-		at := slices.IndexFunc(groups, func(s []int) bool { return g.Variants[s[0]].Series() == v.Series() })
-		if at < 0 {
-			at, groups = len(groups), append(groups, nil)
-		}
-		groups[at] = append(groups[at], i)
-	}
-	for _, s := range groups {
-		slices.SortFunc(s, func(a, b int) int { return pairs(g.Variants[a]) - pairs(g.Variants[b]) })
-	}
-	return groups
-}
-
-// longestSeries is the first method of those tried with the most values of m.
-func (g grid) longestSeries() []int {
-	return slices.MaxFunc(g.series(), func(a, b []int) int { return len(a) - len(b) })
 }

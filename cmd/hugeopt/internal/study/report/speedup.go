@@ -2,24 +2,14 @@ package report
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flagval"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/page"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study/page"
-	"github.com/hugeopt/hugeopt/solver"
 )
 
 var measures = []study.Measure{study.Iterations, study.Evaluations, study.Time}
-
-// pairs orders variants by memory.
-func pairs(v study.Variant) int {
-	if v.M == solver.AllPairs {
-		return math.MaxInt
-	}
-	return v.M
-}
 
 // baseline is F-BFGS, as in Hassan's figures, or else the first variant with the
 // fewest pairs. Conjugate gradients come last: they fail too often to divide by.
@@ -37,18 +27,35 @@ func (g grid) baseline() int {
 	return best
 }
 
+// speed is a variant's speed-up over the baseline.
+func (g grid) speed(variant int, m study.Measure) study.Ratio {
+	return study.Compare(g.runs[g.baseline()], g.runs[variant], m)
+}
+
+// storage is its storage-up, in locations or in bytes.
+func (g grid) storage(variant int, m study.Measure) study.Ratio {
+	return study.Compare(g.runs[variant], g.runs[g.baseline()], m)
+}
+
 func (g grid) speedUp() []page.Block {
 	base := g.Variants[g.baseline()].String()
 	timing := "Time depends on the machine and its load; counts do not."
 	if g.tooQuickToTime() {
 		timing = "Most runs took under 10 ms, so the charts by time show mainly fixed costs and noise."
 	}
+	if len(g.repeats) > 0 {
+		timing = "A bar spans the perturbed starts. " + timing
+	}
+	onePairType := !slices.ContainsFunc(g.Variants, func(v study.Variant) bool { return v.PairType() != g.Variants[0].PairType() })
 	blocks := []page.Block{{
 		Text: fmt.Sprintf("Storage-up is a method's storage over that of %[1]s. Speed-up is the total cost of %[1]s "+
 			"over the method's own. Hassan, Monsi and Leong count the extra storage as well spent only above the dashed line.", base),
-		Figure: g.speedUpFigure("speedup"),
+		Figure: g.speedUpFigure("speedup", study.Storage),
 		Note: "Each ratio is over the problems that both methods solved. A hollow point leaves some out, and a method " +
 			"that shares none has no point; the table counts them. " + timing,
+	}, {
+		Heading: "In real bytes", Folded: onePairType, Figure: g.speedUpFigure("speedup-bytes", study.Bytes),
+		Note: "Above, storage is Hassan's count of locations. Here it is the size of all the vectors that a run really keeps.",
 	}, {
 		Table: g.speedUpTable(), Folded: len(g.Variants) > 16, Heading: "The ratios",
 		Note: "The hardest problems dominate a total. In the geometric mean each problem counts alike.",
@@ -57,7 +64,7 @@ func (g grid) speedUp() []page.Block {
 		part := g.only(nil, func(t study.Task) bool { return t.N == n })
 		blocks = append(blocks, page.Block{
 			Heading: fmt.Sprintf("At n = %d alone", n), Folded: true,
-			Figure: part.speedUpFigure(fmt.Sprintf("speedup-n%d", n)), Table: part.speedUpTable(),
+			Figure: part.speedUpFigure(fmt.Sprintf("speedup-n%d", n), study.Storage), Table: part.speedUpTable(),
 		})
 	}
 	return blocks
@@ -82,27 +89,31 @@ func (g grid) sharedSizes() (sizes []int) {
 	return sizes
 }
 
-func (g grid) speedUpFigure(stem string) *page.Figure {
+func (g grid) speedUpFigure(stem string, size study.Measure) *page.Figure {
 	figure := &page.Figure{Name: g.figureName(stem), Alt: "Speed-up against storage-up", Columns: len(measures)}
-	base, labelled := g.runs[g.baseline()], g.longestSeries()[0]
+	labelled, across := g.longestSeries()[0], "storage-up"
+	if size.Name == study.Bytes.Name {
+		across += " in bytes"
+	}
 	for _, m := range measures {
 		chart := page.Chart{
 			Title: "By " + m.Name,
-			X:     page.Axis{Label: "storage-up", Log: true, Cover: []float64{1}, Margin: 0.08},
+			X:     page.Axis{Label: across, Log: true, Cover: []float64{1}, Margin: 0.08},
 			Y:     page.Axis{Label: "speed-up", Log: true, Cover: []float64{1}, Margin: 0.1},
 		}
-		for hue, series := range g.series() {
-			line := page.Line{Name: g.Variants[series[0]].Series(), Hue: hue}
+		for _, series := range g.series() {
+			line := page.Line{Name: g.Variants[series[0]].Series(), Pen: g.pens.series(g.Variants[series[0]])}
 			if len(series) == 1 {
-				line.Name = g.Variants[series[0]].String()
+				line.Name, line.Pen = g.Variants[series[0]].String(), g.pens.variant(g.Variants[series[0]])
 			}
 			for _, i := range series {
-				speed, mark := study.Compare(base, g.runs[i], m), page.Solid
+				speed, mark := g.speed(i, m), page.Solid
 				if speed.LeftOut > 0 {
 					mark = page.Hollow
 				}
-				line.Points = append(line.Points, page.Point{X: study.Compare(g.runs[i], base, study.Storage).Total, Y: speed.Total})
+				line.Points = append(line.Points, page.Point{X: g.storage(i, size).Total, Y: speed.Total})
 				line.Marks = append(line.Marks, mark)
+				line.Spreads = append(line.Spreads, page.SpanOf(g.over(func(s grid) float64 { return s.speed(i, m).Total })))
 				if series[0] == labelled && len(series) > 1 {
 					line.Labels = append(line.Labels, "m="+flagval.Pairs(g.Variants[i].M).String())
 				}
@@ -110,7 +121,8 @@ func (g grid) speedUpFigure(stem string) *page.Figure {
 			chart.Lines = append(chart.Lines, line)
 		}
 		chart.Lines = append(chart.Lines, page.Line{
-			Name: "speed-up = storage-up", Guide: true, Dashed: true, Points: []page.Point{{X: 1e-3, Y: 1e-3}, {X: 1e3, Y: 1e3}},
+			Name: "speed-up = storage-up", Guide: true, Pen: page.Pen{Hue: page.Grey, Dash: page.Dashed},
+			Points: []page.Point{{X: 1e-3, Y: 1e-3}, {X: 1e3, Y: 1e3}},
 		})
 		figure.Charts = append(figure.Charts, chart)
 	}
@@ -119,7 +131,7 @@ func (g grid) speedUpFigure(stem string) *page.Figure {
 
 // speedUpSlides gives each chart of the speed-up figure a figure to itself.
 func (g grid) speedUpSlides() (slides []*page.Figure) {
-	for i, chart := range g.speedUpFigure("speedup").Charts {
+	for i, chart := range g.speedUpFigure("speedup", study.Storage).Charts {
 		slides = append(slides, &page.Figure{Name: "speedup-" + measures[i].Name, Charts: []page.Chart{chart}, Columns: 1})
 	}
 	return slides
@@ -127,8 +139,8 @@ func (g grid) speedUpSlides() (slides []*page.Figure) {
 
 func (g grid) speedUpTable() *page.Table {
 	t := &page.Table{
-		Groups: []page.Group{{Span: 4}, {Title: "Speed-up of the total", Span: 3}, {Title: "Geometric mean", Span: 3}},
-		Head:   []string{"Method", "Solved", "Left out", "Storage-up", "iter.", "eval.", "time", "iter.", "eval.", "time"},
+		Groups: []page.Group{{Span: 3}, {Title: "Storage-up", Span: 2}, {Title: "Speed-up of the total", Span: 3}, {Title: "Geometric mean", Span: 3}},
+		Head:   []string{"Method", "Solved", "Left out", "count", "bytes", "iter.", "eval.", "time", "iter.", "eval.", "time"},
 	}
 	rival := func(v study.Variant) int {
 		return slices.IndexFunc(g.Variants, func(w study.Variant) bool {
@@ -140,17 +152,19 @@ func (g grid) speedUpTable() *page.Table {
 		t.Groups = append(t.Groups, page.Group{Title: "Evaluations over lbfgs's, same m", Span: 4})
 		t.Head = append(t.Head, "total", "mean", "won–lost", "left out")
 	}
-	base := g.runs[g.baseline()]
 	for i, v := range g.Variants {
-		storage := study.Compare(g.runs[i], base, study.Storage)
+		storage := g.storage(i, study.Storage)
 		solved := page.Num("%d of %d", study.Solved(g.runs[i]), len(g.Tasks))
 		if study.Solved(g.runs[i]) < len(g.Tasks) {
 			solved.Style = page.Bad
 		}
-		row := []page.Cell{page.Text(v.String()), solved, page.Num("%d", storage.LeftOut), {Text: page.Fixed(storage.Total, 2)}}
+		row := []page.Cell{
+			page.Text(v.String()), solved, page.Num("%d", storage.LeftOut),
+			{Text: page.Fixed(storage.Total, 2)}, {Text: page.Fixed(g.storage(i, study.Bytes).Total, 2)},
+		}
 		var means []page.Cell
 		for _, m := range measures {
-			speed := study.Compare(base, g.runs[i], m)
+			speed := g.speed(i, m)
 			row = append(row, page.Cell{Text: page.Fixed(speed.Total, 2)})
 			means = append(means, page.Cell{Text: page.Fixed(speed.Mean, 2)})
 		}

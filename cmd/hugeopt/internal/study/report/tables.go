@@ -4,12 +4,12 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"time"
 
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/page"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study/page"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study/paper"
 	"github.com/hugeopt/hugeopt/problems"
+	"github.com/hugeopt/hugeopt/solver"
 	"github.com/hugeopt/hugeopt/vecstore"
 )
 
@@ -18,6 +18,9 @@ func (g grid) counts() []page.Block {
 		Text: "Iterations / evaluations, with each row's fewest evaluations in green. " +
 			"A dagger marks a run that converged with f well above another's, as at a poorer local minimum.",
 	}}
+	if g.byBudget {
+		blocks[0].Text = "Iterations / evaluations to reach the target, with each row's fewest evaluations in green."
+	}
 	for _, v := range g.views() {
 		blocks = append(blocks, page.Block{Heading: v.title, Table: v.countTable()})
 	}
@@ -30,32 +33,42 @@ func (g grid) countTable() *page.Table {
 		table.Head = append(table.Head, v.String())
 	}
 	for t, task := range g.Tasks {
-		runs := g.row(t)
+		runs := row(g.runs, t)
 		fewest := least(runs, study.Evaluations.Of)
 		lowest := least(runs, func(r study.Record) float64 { return float64(r.F) })
-		row := []page.Cell{page.Text(task.Name()), page.Num("%d", task.N)}
+		cells := []page.Cell{page.Text(task.Name()), page.Num("%d", task.N)}
 		for _, r := range runs {
 			cell := paper.Counts(r, r.Iterations, r.Evaluations)
 			if r.Converged() && float64(r.Evaluations) == fewest {
 				cell.Style = page.Good
 			}
-			if r.Converged() && float64(r.F)-lowest > 1e-3*max(1, math.Abs(lowest)) {
+			if !g.byBudget && r.Converged() && float64(r.F)-lowest > 1e-3*max(1, math.Abs(lowest)) {
 				cell.Text += "†"
 			}
-			row = append(row, cell)
+			cells = append(cells, cell)
 		}
-		table.Add(row...)
+		table.Add(cells...)
 	}
 	return table
+}
+
+// troubled lists the runs that ended otherwise than they were meant to.
+func (g grid) troubled() (records []study.Record) {
+	for t := range g.Tasks {
+		for _, r := range row(g.ends, t) {
+			if !r.Converged() && r.Status != study.Missing && (!g.byBudget || r.Status != solver.Limit) {
+				records = append(records, r)
+			}
+		}
+	}
+	return records
 }
 
 func failures(records []study.Record) page.Section {
 	table := &page.Table{Head: []string{"Problem", "n", "Method", "Status", "Evaluations", "Why"}}
 	for _, r := range records {
-		if !r.Converged() && r.Status != study.Missing {
-			table.Add(page.Text(r.Cell.Task.Name()), page.Num("%d", r.Cell.Task.N), page.Text(r.Cell.Variant.String()),
-				page.Cell{Text: string(r.Status), Style: page.Bad}, page.Num("%d", r.Evaluations), page.Text(r.Message))
-		}
+		table.Add(page.Text(r.Cell.Task.Name()), page.Num("%d", r.Cell.Task.N), page.Text(r.Cell.Variant.String()),
+			page.Cell{Text: string(r.Status), Style: page.Bad}, page.Num("%d", r.Evaluations), page.Text(r.Message))
 	}
 	if table.Rows == nil {
 		return page.Section{}
@@ -89,6 +102,9 @@ func describe(r study.Rule) string {
 	if r.GTol != 0 {
 		text += fmt.Sprintf(", tolerance %g", r.GTol)
 	}
+	if r.FTol != 0 {
+		text += fmt.Sprintf(", or a fall in f of under %g of the whole", r.FTol)
+	}
 	if r.MaxIter != 0 {
 		text += fmt.Sprintf("; at most %d iterations", r.MaxIter)
 	}
@@ -114,7 +130,7 @@ func machines(records []study.Record) page.Block {
 	block := page.Block{Table: &page.Table{Head: []string{"Processor", "System", "Kernels", "hugeopt", "Threads", "Runs", "Time"}}}
 	for _, m := range seen {
 		block.Table.Add(page.Text(m.CPU), page.Text(m.System), page.Text(m.Kernels), page.Text(m.Version),
-			page.Num("%d", m.Threads), page.Num("%d", runs[m]), page.Cell{Text: duration(seconds[m])})
+			page.Num("%d", m.Threads), page.Num("%d", runs[m]), page.Cell{Text: page.Duration(seconds[m])})
 		if m.CPU != seen[0].CPU || m.Kernels != seen[0].Kernels || m.Version != seen[0].Version {
 			block.Note = "The runs come from more than one kind of machine or build, so their times do not compare well."
 		}
@@ -158,21 +174,11 @@ func runTable(records []study.Record) *page.Table {
 		row := []page.Cell{page.Text(r.Cell.Task.Name()), page.Num("%d", r.Cell.Task.N), page.Text(r.Cell.Variant.String()), status}
 		if r.Status != study.Missing {
 			row = append(row, page.Num("%d", r.Iterations), page.Num("%d", r.Evaluations), page.Num("%d", r.Updates),
-				page.Num("%.9g", r.F), page.Num("%.2g", r.GNorm), page.Cell{Text: duration(r.Seconds)},
+				page.Num("%.9g", r.F), page.Num("%.2g", r.GNorm), page.Cell{Text: page.Duration(r.Seconds)},
 				page.Cell{Text: page.Fixed(r.ICL(), 1)}, page.Cell{Text: page.Fixed(r.Storage(), 0)},
 				page.Num("%v", vecstore.Size(r.StorageBytes)), page.Num("%v", vecstore.Size(r.BytesRead)), page.Num("%v", vecstore.Size(r.BytesWritten)))
 		}
 		table.Add(row...)
 	}
 	return table
-}
-
-func duration(seconds float64) string {
-	switch {
-	case seconds < 0.9995:
-		return fmt.Sprintf("%.3g ms", 1000*seconds)
-	case seconds < 120:
-		return fmt.Sprintf("%.3g s", seconds)
-	}
-	return (time.Duration(seconds) * time.Second).String()
 }

@@ -1,6 +1,7 @@
 package page
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -15,6 +16,8 @@ type Axis struct {
 	Log   bool
 	// Cover lists values that the axis must span too.
 	Cover []float64
+	// Whole keeps the ticks to whole numbers.
+	Whole bool
 	// Margin is the room left at each end, as a part of the span.
 	Margin float64
 }
@@ -32,13 +35,23 @@ func (a Axis) apply(to *plot.Axis, values []float64) {
 		lo, hi = math.Log10(lo), math.Log10(hi)
 	}
 	margin := a.Margin * (hi - lo)
-	if size := math.Abs(hi) * 1e-6; hi-lo < 0.05+size { // the points all but coincide
-		margin = 0.1 + size
+	switch size := math.Abs(hi); { // for points that all but coincide
+	case a.Log && hi-lo < 0.05:
+		margin = 0.1
+	case hi-lo < 1e-150:
+		margin = cmp.Or(0.1*size, 1) + 1e-150
+	case hi-lo < 1e-4*size:
+		margin = 1e-4 * size
 	}
 	to.Min, to.Max, to.Tick.Marker = lo-margin, hi+margin, plot.TickerFunc(linearTicks)
 	if a.Log {
 		to.Min, to.Max = math.Pow(10, to.Min), math.Pow(10, to.Max)
 		to.Scale, to.Tick.Marker = plot.LogScale{}, plot.TickerFunc(logTicks)
+	}
+	if all := to.Tick.Marker; a.Whole {
+		to.Tick.Marker = plot.TickerFunc(func(lo, hi float64) []plot.Tick {
+			return slices.DeleteFunc(all.Ticks(lo, hi), func(t plot.Tick) bool { return t.Value != math.Round(t.Value) })
+		})
 	}
 	to.Tick.Label.Font, to.Tick.Length = lettering(9.5).Font, 3
 	to.Color, to.Tick.Color, to.Padding = grey, grey, 0

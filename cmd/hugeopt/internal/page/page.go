@@ -1,5 +1,5 @@
 // Package page lays out text, tables and charts as one HTML file that needs no
-// script and no network. It knows nothing of studies.
+// script and no network. It knows nothing of studies or runs.
 package page
 
 import (
@@ -35,6 +35,7 @@ type Block struct {
 	Code          string
 	Remarks       []Remark
 	Figure        *Figure
+	Pictures      []Picture
 	Table         *Table
 	Note          string
 	// Folded hides all but the heading until it is clicked.
@@ -52,11 +53,12 @@ type Verdict struct{ Word, Class string }
 
 // The verdicts.
 var (
-	Holds    = Verdict{"holds", "good"}
-	Partly   = Verdict{"in part", "mixed"}
-	Fails    = Verdict{"not borne out", "bad"}
-	Untested = Verdict{"untested", "plain"}
-	Note     = Verdict{"note", "plain"}
+	Holds     = Verdict{"holds", "good"}
+	Partly    = Verdict{"in part", "mixed"}
+	Fails     = Verdict{"not borne out", "bad"}
+	Unsettled = Verdict{"unsettled", "mixed"}
+	Untested  = Verdict{"untested", "plain"}
+	Note      = Verdict{"note", "plain"}
 )
 
 // Table has a heading over each column and, optionally, over groups of columns.
@@ -76,6 +78,8 @@ type Group struct {
 type Cell struct {
 	Text, Hint string
 	Style      Style
+	// Bar, if above zero, draws that share of a full bar in place of the text.
+	Bar float64
 }
 
 // Style is a cell's look.
@@ -124,6 +128,21 @@ func Percent(ratio float64) string {
 		return s + "%"
 	}
 	return "–"
+}
+
+// Duration formats a time to about three digits.
+func Duration(seconds float64) string {
+	switch {
+	case seconds < 0.9995:
+		return fmt.Sprintf("%.3g ms", 1000*seconds)
+	case seconds < 120:
+		return fmt.Sprintf("%.3g s", seconds)
+	case seconds < 7200:
+		return fmt.Sprintf("%.3g min", seconds/60)
+	case seconds < 48*3600:
+		return fmt.Sprintf("%.3g h", seconds/3600)
+	}
+	return fmt.Sprintf("%.1f days", seconds/86400)
 }
 
 // Count puts a number before a noun, plural if need be.

@@ -21,6 +21,8 @@ type Figure struct {
 	Charts    []Chart
 	// Columns is the number of charts side by side.
 	Columns int
+	// Height is that of each chart, in points, if not the usual.
+	Height float64
 
 	svg string
 }
@@ -39,6 +41,9 @@ func (f *Figure) SVG() string {
 	legend, legendHeight := f.legend()
 	rows := (len(f.Charts) + f.Columns - 1) / f.Columns
 	chartHeight := min(0.9*figureWidth/vg.Length(f.Columns), 290)
+	if f.Height > 0 {
+		chartHeight = vg.Length(f.Height)
+	}
 	surface := vgsvg.New(figureWidth, vg.Length(rows)*chartHeight+legendHeight)
 	canvas := draw.New(surface)
 	canvas.SetColor(color.White)
@@ -75,7 +80,7 @@ func (f *Figure) legend() (entries []legendEntry, height vg.Length) {
 			if line.Name == "" || slices.ContainsFunc(entries, func(e legendEntry) bool { return e.line.Name == line.Name }) {
 				continue
 			}
-			width := legendKey + lettering(11).Width(fit(line.Name, 90)) + 18
+			width := legendKey + room(lettering(11), fit(line.Name, 90)) + 14
 			if at.X+width > figureWidth && len(entries) > 0 {
 				at = vg.Point{X: 4, Y: at.Y + legendRow}
 			}
@@ -88,7 +93,11 @@ func (f *Figure) legend() (entries []legendEntry, height vg.Length) {
 
 func (e legendEntry) draw(c draw.Canvas) {
 	x, y := e.at.X, c.Max.Y-e.at.Y
-	c.StrokeLine2(e.line.stroke(), x, y, x+legendKey-6, y)
+	if middle := x + legendKey/2; e.line.Form == Joined {
+		c.StrokeLine2(e.line.stroke(), x, y, x+legendKey-6, y)
+	} else {
+		c.StrokeLine2(e.line.stroke(), middle, y-6, middle, y+6)
+	}
 	if len(e.line.Marks) > 0 && e.line.Marks[0] != NoMark && e.line.Marks[0] != Cross {
 		e.line.mark(c, Solid, vg.Point{X: x + legendKey/2 - 3, Y: y})
 	}
@@ -104,6 +113,10 @@ func lettering(size vg.Length) text.Style {
 		Handler: plot.DefaultTextHandler,
 	}
 }
+
+// room is the width to allow for text. A browser without Arial or its like falls
+// back on a font such as DejaVu Sans, which is up to a fifth wider.
+func room(style text.Style, s string) vg.Length { return 1.2 * style.Width(s) }
 
 // fit makes a user's text one printable line of at most limit characters. The
 // middle goes, since a size or an m comes last.

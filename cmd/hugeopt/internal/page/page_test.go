@@ -15,7 +15,9 @@ import (
 func TestAnyFigureIsWellFormed(t *testing.T) {
 	value := rapid.OneOf(rapid.Float64(), rapid.SampledFrom([]float64{0, 1, 1e-300, 1e149, 1e149 * (1 + 1e-15), math.NaN(), math.Inf(1)}))
 	rapid.Check(t, func(t *rapid.T) {
-		line := Line{Name: rapid.String().Draw(t, "name"), Hue: rapid.IntRange(0, 40).Draw(t, "hue")}
+		line := Line{Name: rapid.String().Draw(t, "name"), Form: Form(rapid.IntRange(0, 3).Draw(t, "form")), Pen: Pen{
+			Hue: rapid.IntRange(Grey, 40).Draw(t, "hue"), Shade: rapid.Float64Range(-1, 1).Draw(t, "shade"), Dash: Dash(rapid.IntRange(0, 2).Draw(t, "dash")),
+		}}
 		for range rapid.IntRange(0, 4).Draw(t, "points") {
 			line.Points = append(line.Points, Point{value.Draw(t, "x"), value.Draw(t, "y")})
 			line.Marks = append(line.Marks, Solid)
@@ -46,10 +48,11 @@ func TestTextStaysText(t *testing.T) {
 	var out strings.Builder
 	err := Page{Title: s, Subtitle: s, Alert: s, Facts: []Fact{{s, s, s}}, Sections: []Section{{Title: s, Blocks: []Block{{
 		Heading: s, Text: s, Code: s, Note: s, Remarks: []Remark{{Holds, s, s}},
-		Table:  &Table{Groups: []Group{{s, 1}}, Head: []string{s}, Rows: [][]Cell{{{s, s, Words}}}},
-		Figure: &Figure{Alt: s, Columns: 1, Charts: []Chart{{Title: s, Lines: []Line{{Name: s}}}}},
+		Table:    &Table{Groups: []Group{{s, 1}}, Head: []string{s}, Rows: [][]Cell{{{Text: s, Hint: s, Style: Words}}}},
+		Pictures: []Picture{{Caption: s, Values: []float64{1}, Width: 1}},
+		Figure:   &Figure{Alt: s, Columns: 1, Charts: []Chart{{Title: s, Lines: []Line{{Name: s}}}}},
 	}}}}}.Write(&out)
-	if got := strings.Count(out.String(), "&lt;b id=x&gt;"); err != nil || strings.Contains(out.String(), "<b id") || got != 22 {
+	if got := strings.Count(out.String(), "&lt;b id=x&gt;"); err != nil || strings.Contains(out.String(), "<b id") || got != 24 {
 		t.Errorf("%d escaped copies (%v) in\n%s", got, err, &out)
 	}
 }

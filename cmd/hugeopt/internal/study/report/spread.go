@@ -1,0 +1,144 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/page"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study"
+)
+
+// over takes a figure from each start.
+func (g grid) over(figure func(grid) float64) (values []float64) {
+	for _, start := range g.starts() {
+		values = append(values, figure(start))
+	}
+	return values
+}
+
+// agreeing counts the starts that give the same answer as the problems' own.
+func (g grid) agreeing(answer func(grid) int) (count int) {
+	own := answer(g)
+	for _, start := range g.starts() {
+		if answer(start) == own {
+			count++
+		}
+	}
+	return count
+}
+
+// steadiness says whether a headline's answer depends on the start.
+func (g grid) steadiness(answer func(grid) int) string {
+	count, all := g.agreeing(answer), len(g.starts())
+	switch {
+	case all == 1:
+		return ""
+	case count == all:
+		return fmt.Sprintf("; the same from all %d starts", all)
+	}
+	return fmt.Sprintf("; unsettled: so from only %d of %d starts", count, all)
+}
+
+func (g grid) spread() []page.Block {
+	if len(g.repeats) == 0 {
+		return nil
+	}
+	summary := &page.Table{
+		Groups: []page.Group{{Span: 2}, {Title: "Speed-up of the total evaluations", Span: 4}, {Title: "Starts from which it is", Span: 2}},
+		Head:   []string{"Method", "Solved", "own start", "least", "median", "most", "best by evaluations", "above its storage-up"},
+	}
+	for i, v := range g.Variants {
+		speeds := g.over(func(s grid) float64 { return s.speed(i, study.Evaluations).Total })
+		solved := g.over(func(s grid) float64 { return float64(study.Solved(s.runs[i])) })
+		var best, above int
+		for k, s := range g.starts() {
+			if s.best(s.everyVariant(), study.Evaluations) == i {
+				best++
+			}
+			if speeds[k] > s.storage(i, study.Storage).Total {
+				above++
+			}
+		}
+		span := page.SpanOf(speeds)
+		summary.Add(page.Text(v.String()), page.Cell{Text: between("%.0f", slices.Min(solved), slices.Max(solved))},
+			page.Cell{Text: page.Fixed(speeds[0], 2)}, page.Cell{Text: page.Fixed(span.Lo, 2)},
+			page.Cell{Text: page.Fixed(median(speeds), 2)}, page.Cell{Text: page.Fixed(span.Hi, 2)},
+			g.outOfStarts(best), g.outOfStarts(above))
+	}
+	blocks := []page.Block{{
+		Text: fmt.Sprintf("Every run was repeated from %s, moved by up to %g of each entry. "+
+			"Methods whose ranges overlap have not been told apart.", page.Count(len(g.repeats), "perturbed start"), g.Perturb),
+		Table: summary,
+	}}
+	for _, v := range g.views() {
+		title := "Evaluations on each problem"
+		if g.byBudget {
+			title = "The f reached on each problem"
+		}
+		if v.title != "" {
+			title += ": " + v.title
+		}
+		blocks = append(blocks, page.Block{Heading: title, Table: v.spreadTable(), Folded: len(g.Tasks) > 8})
+	}
+	return blocks
+}
+
+func (g grid) outOfStarts(count int) page.Cell {
+	cell := page.Num("%d of %d", count, len(g.starts()))
+	if count == 0 {
+		cell.Style = page.Quiet
+	}
+	return cell
+}
+
+func (g grid) spreadTable() *page.Table {
+	table := &page.Table{Head: []string{"Problem", "n"}}
+	for _, v := range g.Variants {
+		table.Head = append(table.Head, v.String())
+	}
+	for t, task := range g.Tasks {
+		cells := []page.Cell{page.Text(task.Name()), page.Num("%d", task.N)}
+		for i := range g.Variants {
+			cells = append(cells, g.spreadCell(i, t))
+		}
+		table.Add(cells...)
+	}
+	return table
+}
+
+func (g grid) spreadCell(variant, task int) page.Cell {
+	var values []float64
+	format := "%.0f"
+	for _, start := range g.starts() {
+		if r := start.ends[variant][task]; g.byBudget && !math.IsNaN(float64(r.F)) {
+			values, format = append(values, float64(r.F)), "%.6g"
+		} else if r.Converged() {
+			values = append(values, float64(r.Evaluations))
+		}
+	}
+	if len(values) == 0 {
+		return page.Cell{Text: "unsolved", Style: page.Bad}
+	}
+	cell := page.Cell{Text: between(format, slices.Min(values), slices.Max(values))}
+	if lost := len(g.starts()) - len(values); lost > 0 {
+		cell.Text, cell.Style = fmt.Sprintf("%s (%d unsolved)", cell.Text, lost), page.Bad
+	}
+	return cell
+}
+
+func between(format string, lo, hi float64) string {
+	from, to := fmt.Sprintf(format, lo), fmt.Sprintf(format, hi)
+	if from == to {
+		return from
+	}
+	return from + " to " + to
+}
+
+func median(values []float64) float64 {
+	sorted := slices.DeleteFunc(slices.Sorted(slices.Values(values)), math.IsNaN)
+	if len(sorted) == 0 {
+		return math.NaN()
+	}
+	return (sorted[(len(sorted)-1)/2] + sorted[len(sorted)/2]) / 2
+}
