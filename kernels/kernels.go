@@ -1,5 +1,5 @@
 // Package kernels holds the loops over slices that hugeopt spends its time in:
-// AVX-512 and AVX2 assembly, chosen at start-up, and portable Go twins.
+// AVX-512, AVX2 and NEON assembly, chosen at start-up, and portable Go twins.
 //
 // The environment variable HUGEOPT_KERNELS forces a set by its [Name], and the
 // build tag purego leaves the assembly out. Sets differ in the last bits. Within
@@ -10,6 +10,7 @@
 package kernels
 
 //go:generate go run -C gen . -out ../simd_amd64.s -stubs ../simd_amd64.go -pkg kernels
+//go:generate go run -C gen ./neon ../simd_arm64.s ../simd_arm64.go
 
 import (
 	"fmt"
@@ -81,7 +82,8 @@ func choose(name string) (*set, error) {
 	return available[0], fmt.Errorf("HUGEOPT_KERNELS=%q: this build can run only %s on this CPU", name, strings.Join(names, ", "))
 }
 
-// Name returns the set in use: "avx512", "avx2", "arm64-fma" or "portable".
+// Name returns the set in use: "avx512", "avx2", "neon", or the twins in Go,
+// which are "arm64-fma" on arm64 and "portable" elsewhere.
 func Name() string { return active.name }
 
 // Err returns an error if HUGEOPT_KERNELS names a set that cannot run here. The
