@@ -22,9 +22,15 @@ func TestKnownMinimaAreReached(t *testing.T) {
 		"qor":                  {1175.4722221, 1e-7},
 		"gor":                  {1373.90546067, 1e-7},
 		"psp":                  {225.56040942, 1e-7},
+		// These have no published minimum, and are what lbfgs reaches.
+		"wave-inversion": {0.00834320858943, 1e-9},
+		"assimilation":   {556.989015787, 1e-6},
+		"tomography":     {11.9580038794, 1e-8},
+		"neural-net":     {0.0215, 0.01},
 		// Which local minimum a run ends at is not published.
 		"toint-trig":          {0, math.Inf(1)},
 		"broyden-tridiagonal": {0, math.Inf(1)},
+		"factorization":       {0, math.Inf(1)},
 	}
 	for _, info := range List() {
 		t.Run(info.Name, func(t *testing.T) {

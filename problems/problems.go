@@ -43,7 +43,7 @@ type Param struct {
 // List returns every problem, Rosenbrock's first.
 func List() []Info {
 	return slices.Concat(groupProblems(), sumProblems(), chainProblems(), residualProblems(),
-		variationalProblems(), matrixProblems(), denseProblems(), networkProblems())
+		variationalProblems(), matrixProblems(), denseProblems(), networkProblems(), applicationProblems())
 }
 
 // Fit returns the largest size that the problem takes and that is at most n, or

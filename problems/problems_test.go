@@ -287,10 +287,28 @@ func TestWholeVectorProblemsRefuseASlice(t *testing.T) {
 	}
 }
 
-func BenchmarkRosenbrock(b *testing.B) {
-	x, g := randomPoint(2048, 1), make([]float64, 2048)
-	b.SetBytes(16 * 2048)
-	for b.Loop() {
-		rosenbrock(x, g)
+// BenchmarkTile evaluates each block objective at its start, on a tile in the
+// middle of a long vector.
+func BenchmarkTile(b *testing.B) {
+	const lo, size = 1 << 16, 512
+	for _, info := range List() {
+		if p, _ := New(info.Name, 0, nil); p.Blocks == nil {
+			continue
+		}
+		b.Run(info.Name, func(b *testing.B) {
+			p, x := mustNew(b, info.Name, info.Fit(4*lo))
+			halo := p.Blocks.Halo
+			block := &solver.Block{
+				Lo: lo, X: x[lo : lo+size], G: make([]float64, size),
+				WideLo: lo - halo, Wide: x[lo-halo : lo+size+halo], Sums: make([]float64, p.Blocks.Sums),
+			}
+			for b.Loop() {
+				if clear(block.Sums); p.Blocks.Sums > 0 {
+					_ = p.Blocks.Sum(lo, block.X, block.Sums)
+				}
+				_, _ = p.Blocks.Eval(block)
+			}
+			b.ReportMetric(float64(b.Elapsed())/float64(b.N*size), "ns/variable")
+		})
 	}
 }
