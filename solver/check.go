@@ -1,13 +1,15 @@
 package solver
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
 
-	"github.com/hugeopt/hugeopt/solver/internal/linesearch"
-	"github.com/hugeopt/hugeopt/vecstore"
+	"github.com/hugeopt/hugeopt/solver/internal/fault"
+	"github.com/hugeopt/hugeopt/solver/internal/sweep"
+	"github.com/hugeopt/hugeopt/solver/internal/work"
 )
 
 // GradientCheck compares an objective's gradient with its values.
@@ -38,25 +40,19 @@ const checkTolerance = 1e-3
 // two directions, at four step sizes. That takes 17 evaluations whatever n is. It
 // keeps to opts.Mem and uses no folder but opts.Scratch.
 func Check(ctx context.Context, p Problem, opts Options) (check GradientCheck, err error) {
-	if p.Func == nil && p.Blocks == nil && p.External == nil {
+	if !p.hasObjective() {
 		return check, errors.New("the problem has no objective to check")
 	}
-	r, err := Open(ctx, p, Options{M: 1, Stop: StopNever, Scratch: opts.Scratch, Mem: opts.Mem, Threads: opts.Threads, Comm: opts.Comm, OnWarning: opts.OnWarning})
+	r, err := Open(ctx, p, Options{M: 1, MaxEvals: 1, Stop: StopNever, Scratch: opts.Scratch, Mem: opts.Mem, Threads: opts.Threads, Comm: opts.Comm, OnWarning: opts.OnWarning})
 	if err != nil {
 		return check, err
 	}
-	defer func() { err = errors.Join(cause(err), r.Close()) }()
-	t, err := r.evaluate(ctx)
-	if err == nil {
-		err = r.judge(ctx, t)
-	}
-	if err != nil {
+	defer func() { err = errors.Join(fault.Cause(err), r.Close()) }()
+	if _, err := r.Solve(ctx); err != nil {
 		return check, err
-	} else if !r.st.Started {
-		return check, r.startError()
 	}
 
-	check.F = r.st.At.F
+	check.F = r.machine.At.F
 	worst := 0.0
 	// A random direction shows an entry that is wrongly zero. One that follows the
 	// gradient's signs has a slope that stands out from rounding at any n.
@@ -85,73 +81,27 @@ func Check(ctx context.Context, p Problem, opts Options) (check GradientCheck, e
 }
 
 func (r *Run) checkAlong(ctx context.Context, name string) (rows []Difference, err error) {
-	r.dropLine()
-	r.st.Line = &line{SScale: 1, YScale: 1}
-	r.takePair()
-	slope, scale, err := r.storeProbe(ctx, name == "downhill")
+	m := r.machine
+	typical := cmp.Or(m.At.XNorm/math.Sqrt(float64(m.N)), 1)
+	slope, scale, err := r.vectors.StoreProbe(ctx, sweep.Probe{Downhill: name == "downhill", Typical: typical, Unit: m.Unit})
 	if err != nil {
 		return nil, err
 	}
 	for _, h := range []float64{1e-2, 1e-4, 1e-6, 1e-8} {
 		var f [2]float64
 		for side, step := range []float64{h, -h} {
-			r.st.Line.Search = linesearch.Search{Step: step}
-			t, err := r.evaluate(ctx)
-			if err != nil {
+			m.Evaluations++
+			if f[side], err = r.vectors.Value(ctx, work.Trial{ID: m.Evaluations, Unit: m.Unit, OnLine: true, Step: step}); err != nil {
 				return nil, err
+			} else if !finite(f[side]) {
+				f[side] = math.NaN()
 			}
-			f[side] = t.F
-			r.endTrial()
 		}
 		numeric := (f[0] - f[1]) / (2 * h)
 		// At a stationary point, only the change of slope over the step gives a scale.
-		bend := math.Abs((f[0]-r.st.At.F)+(f[1]-r.st.At.F)) / (2 * h)
+		bend := math.Abs((f[0]-r.machine.At.F)+(f[1]-r.machine.At.F)) / (2 * h)
 		size := max(math.Abs(slope), math.Abs(numeric), scale, bend, math.SmallestNonzeroFloat64)
 		rows = append(rows, Difference{name, h, slope, numeric, math.Abs(slope-numeric) / size})
 	}
 	return rows, nil
-}
-
-// storeProbe makes s a direction that changes each variable by about its own
-// size. It returns the slope along it, and the size that a sum of those terms has
-// by chance.
-func (r *Run) storeProbe(ctx context.Context, downhill bool) (slope, scale float64, err error) {
-	read := []*vecstore.Vec{r.x, r.g}
-	if r.root != nil {
-		read = append(read, r.root)
-	}
-	typical, unit := r.st.At.XNorm/math.Sqrt(float64(r.problem.N)), r.st.Unit
-	if typical == 0 {
-		typical = 1
-	}
-	sums := r.local(ctx, vecstore.Sweep{Read: read, Write: []*vecstore.Vec{r.s}, Sums: 2, Do: func(c *vecstore.Chunk) error {
-		x, g, s := vecstore.In[float64](c, 0), vecstore.In[float64](c, 1), vecstore.Out[float64](c, 0)
-		for i := range s {
-			s[i] = scatter(r.lo + c.Lo + i)
-			if downhill && g[i] != 0 {
-				s[i] = math.Copysign(s[i], -g[i])
-			}
-			root := 1.0
-			if r.root != nil {
-				root = vecstore.In[float64](c, 2)[i]
-			} else {
-				s[i] *= (math.Abs(x[i]) + typical) / 2
-			}
-			term := unit * g[i] * root * s[i]
-			c.Results[0] += term
-			c.Results[1] += term * term
-		}
-		return nil
-	}})
-	err = r.team.reduce(sums, 2)
-	return sums[0] / unit, math.Sqrt(sums[1]) / unit, err
-}
-
-// scatter hashes an index to a number between 1/2 and 1 in magnitude, of either
-// sign, so that directions do not depend on threads or ranks.
-func scatter(i int) float64 {
-	h := uint64(i+1) * 0x9e3779b97f4a7c15
-	h = (h ^ h>>30) * 0xbf58476d1ce4e5b9
-	h = (h ^ h>>27) * 0x94d049bb133111eb
-	return math.Copysign(0.5+float64(h>>10&(1<<52-1))/(1<<53), float64(int64(h)))
 }

@@ -2,12 +2,17 @@ package solver
 
 import (
 	"cmp"
-	"fmt"
-	"math"
-	"path/filepath"
-	"time"
+	"context"
+	"strings"
 
 	"github.com/hugeopt/hugeopt/kernels"
+	"github.com/hugeopt/hugeopt/solver/internal/fault"
+	"github.com/hugeopt/hugeopt/solver/internal/iteration"
+	"github.com/hugeopt/hugeopt/solver/internal/meter"
+	"github.com/hugeopt/hugeopt/solver/internal/method"
+	"github.com/hugeopt/hugeopt/solver/internal/ranks"
+	"github.com/hugeopt/hugeopt/solver/internal/saved"
+	"github.com/hugeopt/hugeopt/solver/internal/sweep"
 	"github.com/hugeopt/hugeopt/vecstore"
 )
 
@@ -17,107 +22,104 @@ const smallRun = 4 << 20
 // Estimate checks a problem and its options, and returns what the run would need,
 // without creating anything. If the run cannot fit, the error says why.
 func Estimate(p Problem, opts Options) (Plan, error) {
-	r, err := plan(p, opts)
+	b, err := newBlueprint(p, opts)
+	store := &b.vectors.Store
 	return Plan{
-		Folder:     cmp.Or(r.config.Dir, r.config.Scratch),
-		WorkingSet: r.layout.WorkingSet,
-		Disk:       r.layout.Disk,
-		Mem:        r.config.Mem,
-		Resident:   r.layout.Resident,
-		Threads:    r.config.Threads,
-	}, cause(err)
+		Folder:     cmp.Or(store.Dir, store.Scratch),
+		WorkingSet: b.layout.WorkingSet,
+		Disk:       b.layout.Disk,
+		Mem:        store.Mem,
+		Resident:   b.layout.Resident,
+		Threads:    store.Threads,
+	}, fault.Cause(err)
 }
 
-// plan returns a Run that has no store yet.
-func plan(p Problem, opts Options) (*Run, error) {
-	r := &Run{problem: p, opts: opts, opened: time.Now()}
-	r.team.join(opts.Comm, &r.stats)
-	var err error
-	r.method, err = r.opts.settle()
-	if err := r.team.agree(cmp.Or(err, p.check(), kernels.Err())); err != nil {
-		return r, err
+// Partition returns the range of indices that a rank holds, out of n shared among
+// size ranks. halo is Blocks.Halo, or 0. Ranges are as even as their alignment
+// allows; if there is not enough to go round, the last ranks get none.
+func Partition(n, halo, rank, size int) (lo, hi int) { return ranks.Partition(n, halo, rank, size) }
+
+// A blueprint is a problem and its options, checked and put in each room's terms.
+type blueprint struct {
+	opts     Options
+	team     *ranks.Team
+	stats    *meter.Stats
+	settings iteration.Settings
+	identity saved.Identity
+	vectors  sweep.Config
+	layout   vecstore.Layout
+}
+
+func newBlueprint(p Problem, opts Options) (*blueprint, error) {
+	b := &blueprint{opts: opts, stats: new(meter.Stats)}
+	b.team = ranks.Join(opts.Comm, b.stats)
+	m, err := b.opts.settle()
+	if err := b.team.Agree(cmp.Or(err, p.check(), kernels.Err())); err != nil {
+		return b, err
 	}
-	share, err := r.team.share()
+	share, err := b.team.Share()
 	if err != nil {
-		return r, err
+		return b, err
 	}
-	return r, r.team.agree(r.configure(share))
+	b.settings, b.identity = settingsOf(&p, &b.opts, m), identityOf(&p, &b.opts, b.team)
+	return b, b.team.Agree(b.planVectors(&p, share))
 }
 
-func rankDir(dir string, rank int) string {
-	return filepath.Join(dir, fmt.Sprintf("rank-%04d", rank))
+func settingsOf(p *Problem, o *Options, m *method.Method) iteration.Settings {
+	return iteration.Settings{
+		N: p.N, M: o.M, Method: m, Params: o.Params, H0: iteration.Scaling(o.H0), Narrow: o.Float32,
+		Backtrack: o.Search == Backtracking, C1: o.C1, C2: o.C2, MaxStep: o.MaxStep,
+		Stop: iteration.Rule(o.Stop), GTol: o.GTol, MaxIter: o.MaxIter, MaxEvals: o.MaxEvals,
+	}
 }
 
-// configure decides what this rank's store holds.
-func (r *Run) configure(share nodeShare) error {
-	p, o := &r.problem, &r.opts
-	var hi int
-	r.lo, hi = Partition(p.N, p.halo(), r.team.rank, r.team.size)
-	c := &r.config
-	*c = vecstore.Config{
-		Dir:       o.Dir,
-		Scratch:   o.Scratch,
-		Len:       hi - r.lo,
-		Iterates:  4, // x and g, here and at the trial point
-		Float32:   o.Float32,
-		Halo:      roundUp(p.halo(), 16), // so that tiles with halos need no scalar tail
-		Lends:     p.Blocks == nil,
-		Publishes: p.Blocks == nil && p.Func == nil,
-		Threads:   cmp.Or(o.Threads, share.threads()),
-		Mem:       o.Mem,
+func identityOf(p *Problem, o *Options, team *ranks.Team) saved.Identity {
+	return saved.Identity{
+		Name:   strings.ToValidUTF8(p.Name, "?"), // or JSON would change it
+		Blocks: p.Blocks != nil, Halo: p.halo(), N: p.N, Shape: p.Shape, ColumnMajor: p.ColumnMajor,
+		Method: o.Method, Params: o.Params, M: o.M, H0: string(o.H0), Diagonal: p.Diagonal != nil, Float32: o.Float32,
+		Rank: team.Rank, Ranks: team.Size,
 	}
-	if r.team.size == 1 {
-		c.Shape, c.ColumnMajor = p.Shape, p.ColumnMajor
-	} else if o.Dir != "" {
-		c.Dir = rankDir(o.Dir, r.team.rank)
+}
+
+func objectiveOf(p *Problem) sweep.Objective {
+	o := sweep.Objective{Func: p.Func}
+	if b := p.Blocks; b != nil {
+		o.Eval = func(block *sweep.Block) (float64, error) { return b.Eval((*Block)(block)) }
+		o.Sum, o.Sums, o.Halo = b.Sum, b.Sums, p.halo()
 	}
-	if c.Publishes {
-		c.Iterates++ // to take in a gradient whose file has been replaced
+	if external := p.External; external != nil {
+		o.External = func(ctx context.Context, req *sweep.Request) (float64, sweep.Source, error) {
+			a, err := external(ctx, requestOf(req))
+			return a.F, a.G, err
+		}
 	}
-	r.id = r.identify()
-	stored, diagonal, err := r.peek()
+	return o
+}
+
+// planVectors decides what this rank's store holds, and where.
+func (b *blueprint) planVectors(p *Problem, share ranks.Share) error {
+	o, c, store := &b.opts, &b.vectors, &b.vectors.Store
+	*c = sweep.Config{Objective: objectiveOf(p), N: p.N, M: o.M, Float32: o.Float32, Memory: p.Memory}
+	c.Lo, c.Hi = Partition(p.N, p.halo(), b.team.Rank, b.team.Size)
+	*store = vecstore.Config{Dir: b.identity.Folder(o.Dir), Scratch: o.Scratch, Threads: cmp.Or(o.Threads, share.Threads()), Mem: o.Mem}
+	if b.team.Size == 1 {
+		store.Shape, store.ColumnMajor = p.Shape, p.ColumnMajor
+	}
+	stored, err := saved.Peek(o.Dir, &b.identity)
 	if err != nil {
 		return err
 	}
-	if r.id.Diagonal = r.id.Diagonal || diagonal; r.id.Diagonal {
-		c.Iterates++
-	}
-	pairs := o.M
-	if pairs == AllPairs {
-		pairs = stored + 1
-	}
-	c.History, c.Overhead = r.needs(pairs)
+	c.Diagonal = b.identity.Diagonal
+	c.Size(stored)
 
-	small := float64(c.Len)*float64(c.Iterates+c.History)*8 < smallRun && (o.M != AllPairs || c.Len <= 1024)
-	if c.Dir == "" && c.Scratch == "" && (!small || c.Publishes || c.Mem != 0) {
-		c.Scratch = vecstore.DefaultScratch()
+	small := float64(store.Len)*float64(store.Iterates+store.History)*8 < smallRun && (o.M != AllPairs || store.Len <= 1024)
+	if store.Dir == "" && store.Scratch == "" && (!small || store.Publishes || store.Mem != 0) {
+		store.Scratch = vecstore.DefaultScratch()
 	}
-	if c.Mem == 0 && (c.Dir != "" || c.Scratch != "") {
-		c.Mem = vecstore.DefaultMem() / int64(share.ranks)
+	if store.Mem == 0 && (store.Dir != "" || store.Scratch != "") {
+		store.Mem = share.Mem(vecstore.DefaultMem())
 	}
-	r.layout, err = c.Layout()
+	b.layout, err = store.Layout()
 	return err
-}
-
-// overwrites reports whether a new pair goes straight over the oldest. That saves
-// two vectors, and reading them into cache; but it leaves no state to checkpoint
-// if the sweep is cut short, and halos would read what a neighbour has replaced.
-func (r *Run) overwrites() bool {
-	return r.opts.Dir == "" && r.config.Halo == 0 && r.opts.M != AllPairs
-}
-
-// needs returns the history vectors, and the bytes of heap, for a number of pairs.
-func (r *Run) needs(pairs int) (vectors int, heap int64) {
-	vectors = 2 * min(pairs, math.MaxInt/8)
-	if !r.overwrites() && r.opts.M != AllPairs {
-		vectors += 2
-	}
-	order := float64(vectors + 1)
-	bytes := 10 * order * order // the Gram matrix, whose rows have room to grow
-	if r.opts.Dir != "" {
-		bytes *= 4 // and its copies on the way to a manifest
-	}
-	workers := float64(min(r.config.Threads, r.config.Len/8192+1))
-	bytes += workers * 8 * (scratchTiles*float64(r.bufferLen()) + 256*order)
-	return vectors, r.problem.Memory + int64(min(bytes, 1<<61))
 }

@@ -1,6 +1,12 @@
 package solver
 
-import "time"
+import (
+	"math"
+	"time"
+
+	"github.com/hugeopt/hugeopt/solver/internal/iteration"
+	"github.com/hugeopt/hugeopt/solver/internal/meter"
+)
 
 // Status says why a run stopped.
 type Status string
@@ -30,6 +36,25 @@ type Progress struct {
 	Updates int
 	Nu      float64
 	Stats   Stats
+}
+
+func progressOf(st *iteration.State, status iteration.Status, stats meter.Stats) Progress {
+	at, _ := st.Best(status)
+	if nan := math.NaN(); !st.Started {
+		at = iteration.Point{F: nan, GNorm: nan, GMax: nan, XNorm: nan}
+	}
+	return Progress{
+		Iterations:  st.Iterations,
+		Evaluations: st.Evaluations,
+		F:           at.F,
+		GNorm:       at.GNorm,
+		GMax:        at.GMax,
+		XNorm:       at.XNorm,
+		Step:        st.Step,
+		Updates:     st.Updates,
+		Nu:          float64(st.Updates) + float64(st.Tests)/4,
+		Stats:       Stats(stats),
+	}
 }
 
 // Stats says where the time and the bytes went. With several ranks, they are

@@ -4,12 +4,15 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
-	"math"
 	"time"
 
 	"github.com/hugeopt/hugeopt/kernels"
-	"github.com/hugeopt/hugeopt/solver/internal/method"
+	"github.com/hugeopt/hugeopt/solver/internal/fault"
+	"github.com/hugeopt/hugeopt/solver/internal/iteration"
+	"github.com/hugeopt/hugeopt/solver/internal/meter"
+	"github.com/hugeopt/hugeopt/solver/internal/ranks"
+	"github.com/hugeopt/hugeopt/solver/internal/saved"
+	"github.com/hugeopt/hugeopt/solver/internal/sweep"
 	"github.com/hugeopt/hugeopt/vecstore"
 )
 
@@ -18,150 +21,107 @@ import (
 type Run struct {
 	problem Problem
 	opts    Options
-	method  *method.Method
-	id      identity
-	team    team
-	lo      int // the index of this rank's first variable
 
-	config vecstore.Config
-	layout vecstore.Layout
-	store  *vecstore.Store
-	tiles  tiler
-	listed vecstore.Sweep
-	halos  halos
+	machine *iteration.Machine
+	vectors *sweep.Vectors
+	team    *ranks.Team
+	keeper  *saved.Keeper   // nil without Options.Dir
+	store   *vecstore.Store // nil once closed
 
-	st state
-	// The vectors. x and g are at st.At and xt and gt at the trial point; s and y
-	// are the pair in the making, and pairs the history, as s, y, s, y, ...
-	x, g, xt, gt, s, y *vecstore.Vec
-	pairs              []*vecstore.Vec
-	root               *vecstore.Vec // of Problem.Diagonal
-
-	request *Request
 	stopped error // what ended the last call, if not the state itself
-	saving  saving
 	resumed bool
 	opened  time.Time
-	stats   Stats // but for what the store counts
+	stats   *meter.Stats // but for what the store counts
 }
 
 var errClosed = errors.New("the run is closed")
 
-// Open starts a run, or resumes the one in opts.Dir. The caller must Close it.
-func Open(ctx context.Context, p Problem, opts Options) (*Run, error) {
-	r, err := plan(p, opts)
-	if err != nil {
-		return nil, cause(err)
+// Solve iterates until the run ends or ctx is cancelled, and with Options.Dir
+// takes a checkpoint when it stops. The error is nil unless the status is
+// [Interrupted], when it is the context's cause, or [Failed].
+func (r *Run) Solve(ctx context.Context) (Result, error) {
+	if !r.problem.hasObjective() {
+		return notStarted(context.Background(), errors.New("the problem has no objective; set one, or use Ask and Tell"))
 	}
-	r.store, err = vecstore.Open(r.config)
-	if err = r.team.agree(err); err == nil {
-		err = r.setUp(ctx)
+	if err := r.enter(); err != nil {
+		return notStarted(context.Background(), err)
 	}
-	if err != nil {
-		_ = r.Close() // the first error is the one to report
-		return nil, cause(err)
-	}
-	return r, nil
+	r.machine.RetryStart()
+	err := r.leave(r.iterate(ctx, r.checkpointIfDue))
+	return r.Result(), err
 }
 
-func (r *Run) setUp(ctx context.Context) error {
-	r.warn(r.layout.Warning)
-	r.tiles = newTiler(r)
-	if r.opts.Dir != "" {
-		if err := r.resume(ctx); err != nil {
-			return err
-		}
-	}
-	if r.team.hold(r.store.Reserve()) && !r.st.Trial.Asked {
-		r.team.hold(r.store.Withdraw(true)) // a killed run's program may have outlived it
-	}
-	if err := r.team.agree(nil); err != nil {
+func (r *Run) iterate(ctx context.Context, afterTrial func() error) error {
+	if err := r.machine.Iterate(ctx, afterTrial); err != nil {
 		return err
 	}
-	if !r.resumed {
-		if err := r.storeStart(ctx); err != nil {
-			return err
-		}
+	if why := r.machine.BadStart; why != "" {
+		r.team.Hold(fault.New(fault.Objective, errors.New(why)))
 	}
-	r.stats.Setup += time.Since(r.opened)
-	r.note()
-	retagged := 0.0
-	if !maps.Equal(r.opts.Tags, r.saving.last.Tags) {
-		retagged = 1
-	}
-	if retagged, _, err := r.team.span(retagged); err != nil || r.resumed && retagged == 0 {
-		return err
-	}
-	return r.checkpoint()
+	return r.team.Agree(nil)
 }
 
-// storeStart reads the starting point and the diagonal.
-func (r *Run) storeStart(ctx context.Context) error {
-	p := &r.problem
-	r.st = state{Unit: 1, History: method.History{N: p.N, M: r.opts.M}, FullGram: !r.method.Lean}
-	r.st.History.Reset(0)
-	r.x, r.saving.moved = r.take(vecstore.Iterate), true
-	r.fill(ctx, r.x, func(lo int, x []float64) error {
-		if clear(x); p.Start == nil {
-			return nil
-		}
-		if err := p.Start(lo, x); err != nil {
-			return err
-		}
-		for i, v := range x {
-			if !finite(v) {
-				return fmt.Errorf("the starting point has %v at index %d", v, lo+i)
-			}
-		}
-		return nil
-	})
-	if p.Diagonal != nil {
-		r.root = r.take(vecstore.Iterate)
-		r.fill(ctx, r.root, p.readRoot)
+// enter opens a call that may change the run.
+func (r *Run) enter() error {
+	if r.store == nil {
+		return errClosed
 	}
-	return r.team.agree(nil)
-}
-
-func (p *Problem) readRoot(lo int, dst []float64) error {
-	if err := p.Diagonal(lo, dst); err != nil {
-		return err
+	if fault.LevelOf(r.stopped) == fault.Storage {
+		return fmt.Errorf("the run must be closed and opened again after this error: %w", fault.Cause(r.stopped))
 	}
-	for i, v := range dst {
-		if !(v > 0 && finite(v)) {
-			return fmt.Errorf("the diagonal has %v at index %d; every entry must be positive and finite", v, lo+i)
-		}
-		dst[i] = math.Sqrt(v)
+	if r.stopped = nil; r.keeper != nil {
+		r.keeper.BeginTurn()
 	}
 	return nil
 }
 
-// take returns a new vector, or nil with an error held.
-func (r *Run) take(class vecstore.Class) *vecstore.Vec {
-	v, err := r.store.Take(class)
-	r.team.hold(err)
-	return v
-}
-
-// local runs a sweep on this rank, unless an error is held, and holds its error.
-func (r *Run) local(ctx context.Context, sw vecstore.Sweep) []float64 {
-	if r.team.held == nil {
-		results, err := r.store.Sweep(ctx, sw)
-		if r.team.hold(interruptedOr(ctx, err)) {
-			return results
+// leave closes such a call with a checkpoint, if the state can be trusted.
+func (r *Run) leave(err error) error {
+	r.stopped = err
+	if fault.LevelOf(err) != fault.Storage {
+		if err := r.checkpoint(); err != nil {
+			r.stopped = fault.New(fault.Storage, fault.Cause(err))
 		}
 	}
-	return make([]float64, sw.Sums+sw.Maxima)
+	return fault.Cause(r.stopped)
 }
 
-func (r *Run) fill(ctx context.Context, v *vecstore.Vec, from Source) {
-	r.local(ctx, vecstore.Sweep{Write: []*vecstore.Vec{v}, Do: func(c *vecstore.Chunk) error {
-		return from(r.lo+c.Lo, vecstore.Out[float64](c, 0))
-	}})
+func (r *Run) checkpointIfDue() (err error) {
+	if r.keeper == nil {
+		return nil
+	}
+	if r.team.CheckpointDue() && r.machine.Status() == iteration.Unfinished {
+		err = r.checkpoint()
+	}
+	if r.keeper.BeginTurn() {
+		r.noteProgress()
+	}
+	return err
 }
 
-func (r *Run) warn(message string) {
-	if message != "" && r.opts.OnWarning != nil {
-		r.opts.OnWarning(message)
+func (r *Run) checkpoint() error {
+	if r.keeper == nil {
+		return nil
+	}
+	status, message := r.outcome()
+	rec := saved.Record{Status: status, Message: message, Kernels: kernels.Name(), Tags: r.opts.Tags, State: r.machine.State}
+	cost, err := r.keeper.Save(rec, r.machine.Revision)
+	if r.stats.Checkpoints += cost; cost > 0 && status != iteration.Unfinished {
+		r.noteProgress()
+	}
+	return err
+}
+
+func (r *Run) noteProgress() {
+	if r.keeper != nil && r.machine.Started {
+		r.keeper.Note(r.Result())
+	}
+}
+
+func (r *Run) reportIteration() {
+	if r.opts.OnIteration != nil {
+		err := r.opts.OnIteration(progressOf(&r.machine.State, iteration.Unfinished, r.totals()))
+		r.team.Hold(fault.New(fault.Interruption, err))
 	}
 }
 
@@ -172,35 +132,29 @@ func (r *Run) Resumed() bool { return r.resumed }
 func (r *Run) Result() Result {
 	status, message := r.outcome()
 	return Result{
-		Status:   status,
+		Status:   Status(status),
 		Message:  message,
 		Method:   r.opts.Method,
 		N:        r.problem.N,
 		M:        r.opts.M,
 		Kernels:  kernels.Name(),
-		Progress: r.progress(status),
+		Progress: progressOf(&r.machine.State, status, r.totals()),
 	}
 }
 
-func (r *Run) outcome() (Status, string) {
-	switch levelOf(r.stopped) {
-	case 0:
-		status := r.status()
-		return status, r.explain(status)
-	case interruption:
-		return Interrupted, r.stopped.Error()
+func (r *Run) outcome() (iteration.Status, string) {
+	switch fault.LevelOf(r.stopped) {
+	case fault.None:
+		status := r.machine.Status()
+		return status, r.machine.Explain(status)
+	case fault.Interruption:
+		return iteration.Status(Interrupted), r.stopped.Error()
 	}
-	return Failed, r.stopped.Error()
+	return iteration.Failed, r.stopped.Error()
 }
 
-func (r *Run) progress(status Status) Progress {
-	p := r.st.progress(status)
-	p.Stats = r.totals()
-	return p
-}
-
-func (r *Run) totals() Stats {
-	s := r.stats
+func (r *Run) totals() meter.Stats {
+	s := *r.stats
 	if r.store != nil {
 		c := r.store.Counters()
 		s.Elapsed += time.Since(r.opened)
@@ -212,6 +166,18 @@ func (r *Run) totals() Stats {
 	return s
 }
 
+// Solution passes this rank's part of the point that [Run.Result] describes to
+// write, in pieces: x holds the entries from index lo on, and must not be changed
+// or kept. write is called from several goroutines at once.
+func (r *Run) Solution(ctx context.Context, write func(lo int, x []float64) error) error {
+	if r.store == nil {
+		return errClosed
+	}
+	status, _ := r.outcome()
+	_, step := r.machine.Best(status)
+	return fault.Cause(r.vectors.ReadPoint(ctx, step, write))
+}
+
 // Close releases the run's memory and lock, and deletes a temporary run's files.
 // Result may still be called.
 func (r *Run) Close() error {
@@ -219,6 +185,6 @@ func (r *Run) Close() error {
 		return nil
 	}
 	store := r.store
-	r.stats, r.store, r.request = r.totals(), nil, nil
+	*r.stats, r.store = r.totals(), nil
 	return store.Close()
 }

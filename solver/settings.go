@@ -131,6 +131,14 @@ func (p *Problem) check() error {
 	return err
 }
 
+func (o *Options) warn(message string) {
+	if message != "" && o.OnWarning != nil {
+		o.OnWarning(message)
+	}
+}
+
+func (p *Problem) hasObjective() bool { return p.Func != nil || p.Blocks != nil || p.External != nil }
+
 func (p *Problem) halo() int {
 	if p.Blocks == nil {
 		return 0
@@ -139,5 +147,3 @@ func (p *Problem) halo() int {
 }
 
 func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
-
-func roundUp(n, unit int) int { return (n + unit - 1) / unit * unit }

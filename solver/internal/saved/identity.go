@@ -1,7 +1,6 @@
-package solver
+package saved
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -10,8 +9,8 @@ import (
 	"github.com/hugeopt/hugeopt/vecstore"
 )
 
-// identity is what may not change when a run is resumed.
-type identity struct {
+// Identity is what may not change when a run is resumed.
+type Identity struct {
 	Name     string             `json:"objective"`
 	Blocks   bool               `json:"blocks"`
 	Halo     int                `json:"halo"`
@@ -19,7 +18,7 @@ type identity struct {
 	Method   string             `json:"method"`
 	Params   map[string]float64 `json:"params,omitempty"`
 	M        int                `json:"m"`
-	H0       Scaling            `json:"h0"`
+	H0       string             `json:"h0"`
 	Diagonal bool               `json:"diagonal"`
 	Float32  bool               `json:"float32"`
 	Rank     int                `json:"rank"`
@@ -29,18 +28,16 @@ type identity struct {
 	ColumnMajor bool  `json:"column_major,omitempty"`
 }
 
-func (r *Run) identify() identity {
-	p, o := &r.problem, &r.opts
-	return identity{
-		Name:   strings.ToValidUTF8(p.Name, "?"), // or JSON would change it
-		Blocks: p.Blocks != nil, Halo: p.halo(), N: p.N, Shape: p.Shape, ColumnMajor: p.ColumnMajor,
-		Method: o.Method, Params: o.Params, M: o.M, H0: o.H0, Diagonal: p.Diagonal != nil, Float32: o.Float32,
-		Rank: r.team.rank, Ranks: r.team.size,
+// Folder returns this rank's, for a run in dir.
+func (id Identity) Folder(dir string) string {
+	if id.Ranks == 1 || dir == "" {
+		return dir
 	}
+	return rankDir(dir, id.Rank)
 }
 
 // admit returns an error that names how a run differs from the stored one.
-func (stored identity) admit(now identity, dir string) error {
+func (stored Identity) admit(now Identity, dir string) error {
 	var differences []string
 	compare := func(what string, was, is any) {
 		if a, b := fmt.Sprint(was), fmt.Sprint(is); a != b {
@@ -56,7 +53,7 @@ func (stored identity) admit(now identity, dir string) error {
 	compare("objective", fmt.Sprintf("%q", stored.Name), fmt.Sprintf("%q", now.Name))
 	compare("n =", stored.N, now.N)
 	compare("method", stored.Method, now.Method)
-	compare("m =", either(stored.M == AllPairs, "all", stored.M), either(now.M == AllPairs, "all", now.M))
+	compare("m =", either(stored.M < 0, "all", stored.M), either(now.M < 0, "all", now.M))
 	compare("pairs in", either(stored.Float32, "float32", "float64"), either(now.Float32, "float32", "float64"))
 	compare("ranks =", stored.Ranks, now.Ranks)
 	if len(differences) == 0 { // these follow from the above more often than not
@@ -73,21 +70,20 @@ func (stored identity) admit(now identity, dir string) error {
 	return nil
 }
 
-// peek returns the most pairs in any checkpoint of this rank, and whether the run
-// has a diagonal. It refuses another run before anything has been touched.
-func (r *Run) peek() (pairs int, diagonal bool, err error) {
-	dir := r.opts.Dir
+// Peek returns the most pairs in any checkpoint of this rank, and completes id with
+// what a resume may leave out. It refuses another run before anything is touched.
+func Peek(dir string, id *Identity) (pairs int, err error) {
 	if dir == "" {
-		return 0, false, nil
+		return 0, nil
 	}
 	other := dir // where the run would be with one rank instead of several, or the reverse
-	if r.team.size == 1 {
+	if id.Ranks == 1 {
 		other = rankDir(dir, 0)
 	}
-	for _, folder := range []string{other, r.config.Dir} {
+	for _, folder := range []string{other, id.Folder(dir)} {
 		list, _, err := vecstore.Checkpoints(folder)
 		if err != nil && !errors.Is(err, fs.ErrNotExist) && folder != other {
-			return 0, false, err
+			return 0, err
 		}
 		for _, c := range list {
 			if c.Generation == 0 {
@@ -95,27 +91,13 @@ func (r *Run) peek() (pairs int, diagonal bool, err error) {
 			}
 			rec, err := decodeRecord(c, folder)
 			if err == nil {
-				err = rec.Identity.admit(r.id, dir)
+				err = rec.Identity.admit(*id, dir)
 			}
 			if err != nil {
-				return 0, false, err
+				return 0, err
 			}
-			pairs, diagonal = max(pairs, len(rec.State.History.Pairs)), rec.Identity.Diagonal
+			pairs, id.Diagonal = max(pairs, len(rec.State.History.Pairs)), rec.Identity.Diagonal
 		}
 	}
-	return pairs, diagonal, nil
-}
-
-func decodeRecord(c *vecstore.Checkpoint, dir string) (rec record, err error) {
-	err = json.Unmarshal(c.State, &rec)
-	h, l := &rec.State.History, rec.State.Line
-	order := 2*len(h.Pairs) + 1
-	if err == nil && (len(h.Gram) != order || len(rec.State.Scales) != order-1 || l != nil && l.Coef != nil && len(l.Coef) != order ||
-		h.N != rec.Identity.N || h.N < 1 || rec.Identity.Ranks < 1 || rec.Identity.M > 0 && len(h.Pairs) > rec.Identity.M) {
-		err = errors.New("its sizes do not agree")
-	}
-	if err != nil {
-		return rec, fmt.Errorf("the checkpoint in %s is not a solver's: %w", dir, err)
-	}
-	return rec, nil
+	return pairs, nil
 }

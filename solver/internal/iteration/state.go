@@ -1,4 +1,4 @@
-package solver
+package iteration
 
 import (
 	"math"
@@ -7,13 +7,13 @@ import (
 	"github.com/hugeopt/hugeopt/solver/internal/method"
 )
 
-// state is all that the solver knows besides its vectors. It changes only after a
+// State is all that the solver knows besides its vectors. It changes only after a
 // sweep has succeeded on every rank, so it can be saved at any time. Every number
 // in it is finite.
 //
 // The method and the line search see f times Unit, and each variable divided by
 // the square root of its entry in Problem.Diagonal. Points are in the user's units.
-type state struct {
+type State struct {
 	Iterations  int `json:"iterations"`
 	Evaluations int `json:"evaluations"`
 	Updates     int `json:"updates"`
@@ -21,8 +21,8 @@ type state struct {
 
 	// Started says that the starting point has been evaluated, as First.
 	Started bool  `json:"started"`
-	First   point `json:"first"`
-	At      point `json:"at"`
+	First   Point `json:"first"`
+	At      Point `json:"at"`
 	// Unit is a power of two: 1, unless the gradient's squares would leave the range.
 	Unit float64 `json:"unit"`
 	// Fall and Step are those of the last iteration.
@@ -39,27 +39,28 @@ type state struct {
 
 	// Line is the line search under way, if any. The trial point is on it, or
 	// is the start.
-	Line  *line   `json:"line,omitempty"`
-	Trial pending `json:"trial"`
+	Line  *Line   `json:"line,omitempty"`
+	Trial Pending `json:"trial"`
 	// Told is the last answer given to Tell, so that a repeat is recognised.
-	Told answer `json:"told"`
+	Told Answer `json:"told"`
 
-	Watch watch `json:"watch"`
+	Watch Watch `json:"watch"`
 	// Stalled and BadStart, if not empty, say why the run cannot go on.
 	Stalled  string `json:"stalled,omitempty"`
 	BadStart string `json:"bad_start,omitempty"`
 }
 
-type point struct {
+// Point is what is known of one x.
+type Point struct {
 	F     float64 `json:"f"`
 	GNorm float64 `json:"gnorm"`
 	GMax  float64 `json:"gmax"`
 	XNorm float64 `json:"xnorm"`
 }
 
-// A line is a direction and the search along it. Its vector s is the first trial
+// A Line is a direction and the search along it. Its vector s is the first trial
 // step; it is stored once, as the next pair's, and only scaled afterwards.
-type line struct {
+type Line struct {
 	// Coef gives s in terms of g and the stored history, until a sweep has formed it.
 	Coef []float64 `json:"coef,omitempty"`
 	// SScale and YScale are the scales of the stored s and of the y to come.
@@ -73,14 +74,15 @@ type line struct {
 	Length float64           `json:"length"`
 	Search linesearch.Search `json:"search"`
 	// Best is the lowest trial so far, at BestStep, if that is not zero.
-	Best     point   `json:"best"`
+	Best     Point   `json:"best"`
 	BestStep float64 `json:"best_step"`
 }
 
-func (l *line) formed() bool { return l != nil && l.Coef == nil }
+// Formed reports whether s has been stored.
+func (l *Line) Formed() bool { return l != nil && l.Coef == nil }
 
-// pending is how far the current trial has got.
-type pending struct {
+// Pending is how far the current trial has got.
+type Pending struct {
 	// XNorm is known once the point has been stored.
 	XNorm float64 `json:"xnorm"`
 	// Asked says that the point, with checksum XSum, has been handed out.
@@ -91,13 +93,14 @@ type pending struct {
 	F         float64 `json:"f"`
 }
 
-type answer struct {
+// Answer is a reply to an evaluation that was handed out.
+type Answer struct {
 	ID int    `json:"id"`
 	F  string `json:"f"` // text, since it may be NaN
 }
 
-// watch is what tells slow progress from none.
-type watch struct {
+// Watch is what tells slow progress from none.
+type Watch struct {
 	LowestF float64 `json:"lowest_f"`
 	LowestG float64 `json:"lowest_g"`
 	// Idle counts iterations in a row that lowered neither, and Straight those
@@ -109,33 +112,23 @@ type watch struct {
 	Unbounded bool `json:"unbounded"`
 }
 
-func (st *state) needsDirection() bool { return st.Started && st.Line == nil }
+// Consistent reports whether a state that was read has the sizes it should.
+func (st *State) Consistent(n, m int) bool {
+	h, l := &st.History, st.Line
+	order := 2*len(h.Pairs) + 1
+	return len(h.Gram) == order && len(st.Scales) == order-1 && (l == nil || l.Coef == nil || len(l.Coef) == order) &&
+		h.N == n && n > 0 && (m <= 0 || len(h.Pairs) <= m)
+}
 
-// best returns the point that a run with this status returns, and the multiple of
+func (st *State) needsDirection() bool { return st.Started && st.Line == nil }
+
+// Best returns the point that a run with this status returns, and the multiple of
 // the stored s that leads there from x.
-func (st *state) best(status Status) (point, float64) {
+func (st *State) Best(status Status) (Point, float64) {
 	if l := st.Line; l != nil && l.BestStep != 0 && status != Converged {
 		return l.Best, l.BestStep * l.SScale
 	}
 	return st.At, 0
-}
-
-func (st *state) progress(status Status) Progress {
-	at, _ := st.best(status)
-	if nan := math.NaN(); !st.Started {
-		at = point{nan, nan, nan, nan}
-	}
-	return Progress{
-		Iterations:  st.Iterations,
-		Evaluations: st.Evaluations,
-		F:           at.F,
-		GNorm:       at.GNorm,
-		GMax:        at.GMax,
-		XNorm:       at.XNorm,
-		Step:        st.Step,
-		Updates:     st.Updates,
-		Nu:          float64(st.Updates) + float64(st.Tests)/4,
-	}
 }
 
 // bounded makes v fit to be saved.
@@ -151,3 +144,8 @@ func powerOfTwo(v float64) float64 {
 	_, exp := math.Frexp(v)
 	return math.Ldexp(1, min(max(exp, -1000), 1000))
 }
+
+// epsilon is the spacing of float64 at 1.
+const epsilon = 0x1p-52
+
+func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }

@@ -1,0 +1,127 @@
+package iteration
+
+import (
+	"math"
+
+	"github.com/hugeopt/hugeopt/solver/internal/linesearch"
+	"github.com/hugeopt/hugeopt/solver/internal/meter"
+	"github.com/hugeopt/hugeopt/solver/internal/method"
+	"github.com/hugeopt/hugeopt/solver/internal/work"
+)
+
+// Scaling is solver.Scaling.
+type Scaling string
+
+const (
+	h0First    Scaling = "first"
+	h0Identity Scaling = "identity"
+)
+
+// chooseDirection sets up the next line and its first trial. It touches no vector.
+func (m *Machine) chooseDirection() {
+	defer meter.Time(m.scalarTime)()
+	h := &m.History
+	m.Revision++
+	if m.MaxStep > 0 && !m.FullGram {
+		m.forgetHistory() // the length of a direction takes every inner product
+		m.FullGram = true
+	}
+	d, first := method.Direction{Vec: method.Vec{-1}}, 1/math.Sqrt(h.GG())
+	if len(h.Pairs) > 0 {
+		d, first = m.Method.Direction(h, m.gamma(), m.Params), 1
+	}
+	rules := linesearch.Rules{Backtrack: m.Backtrack, C1: m.C1, C2: m.C2, MaxStep: math.MaxFloat64, Noise: m.noise()}
+	if m.MaxStep > 0 {
+		longest := m.MaxStep / h.Norm(d.Vec)
+		first = min(first, longest)
+		rules.MaxStep = bounded(longest / first)
+	}
+	slope := first * h.Slope(d.Vec)
+	if !(slope < 0 && finite(slope)) {
+		m.dropDirection()
+		return
+	}
+
+	l := &Line{Coef: d.Vec, SScale: 1, YScale: 1, First: first, Lead: first * d.Vec[0], Search: linesearch.New(rules, slope)}
+	if m.Narrow { // keep what is stored near 1, where there is range to spare
+		l.SScale, l.YScale = powerOfTwo(first*h.NormBound(d.Vec)), powerOfTwo(math.Sqrt(h.GG()))
+	}
+	for i := range l.Coef {
+		if l.Coef[i] *= first / l.SScale; i > 0 {
+			l.Coef[i] *= m.Scales[i-1]
+		}
+		if !finite(l.Coef[i]) {
+			m.dropDirection()
+			return
+		}
+	}
+	m.Line = l
+	m.Updates += d.Updates
+	m.Tests += d.Tests
+}
+
+// beginSearch takes in the s that a sweep has just formed. It reports whether s
+// descends, as the Gram matrix promised.
+func (m *Machine) beginSearch(s work.Sums) bool {
+	l := m.Line
+	if m.dropsOldest() {
+		m.dropOldestPair()
+	}
+	slope, length := s.GS*l.SScale, math.Sqrt(s.SS)*l.SScale
+	if !(slope < 0 && finite(slope) && finite(length)) {
+		m.dropDirection()
+		return false
+	}
+	l.Coef, l.Length, l.Search = nil, length, linesearch.New(l.Search.Rules, slope)
+	return true
+}
+
+func (m *Machine) gamma() float64 {
+	switch m.H0 {
+	case h0First:
+		return m.History.FirstGamma
+	case h0Identity:
+		return 1
+	}
+	return m.History.Gamma()
+}
+
+// noise estimates the rounding error of f: that of a plain sum of n terms, until
+// a search has failed, and then the allowance of Hager and Zhang.
+func (m *Machine) noise() float64 {
+	relative := epsilon * (100 + 10*math.Sqrt(float64(m.N)))
+	if m.Watch.Noisy {
+		relative = 1e-6
+	}
+	return bounded(relative * math.Abs(m.At.F) * m.Unit)
+}
+
+// afterFailedSearch follows a search that found nothing lower. It tries again
+// trusting f less, then along the gradient, and then gives up.
+func (m *Machine) afterFailedSearch() {
+	search := &m.Line.Search
+	switch {
+	case !m.Watch.Noisy && !search.Contradicted() && search.Invalid == 0:
+		m.Watch.Noisy = true
+		m.dropLine()
+	case m.History.Count > 0:
+		m.dropDirection()
+	default:
+		m.Stalled = whyNoStep(search)
+	}
+}
+
+// dropDirection drops one that is of no use, and the history that gave it.
+func (m *Machine) dropDirection() {
+	if m.History.Count == 0 {
+		m.Stalled = atPrecisionLimit
+	}
+	m.dropLine()
+	m.forgetHistory()
+}
+
+func (m *Machine) dropLine() {
+	m.dropTrial()
+	m.vectors.Drop(work.Direction)
+	m.Line = nil
+}

@@ -1,0 +1,125 @@
+package iteration
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"github.com/hugeopt/hugeopt/solver/internal/work"
+)
+
+// A trial is a point that has been measured. If anything was not finite, F and
+// slope are NaN.
+type trial struct {
+	Point
+	// void says that the direction did not descend, and has been dropped.
+	void bool
+	// largest is GMax even if the trial is not finite.
+	largest float64
+	// slope is the derivative of f along the line.
+	slope float64
+	// These are as in work.Sums.
+	GG, SY, YY, GY float64
+	Products       []float64
+}
+
+func failedTrial() trial { return trial{Point: Point{F: math.NaN()}, slope: math.NaN()} }
+
+// evaluate takes the current trial through the stages that it has yet to pass.
+func (m *Machine) evaluate(ctx context.Context) (trial, error) {
+	if m.Trial.Evaluated {
+		return m.measure(ctx, work.Sums{})
+	}
+	m.dropTrial()
+	sums, err := m.vectors.Place(ctx, m.request(m.probesWorthwhile()))
+	if err != nil {
+		if sums.HistoryLost {
+			m.dropLine()
+			m.forgetHistory()
+		}
+		return trial{}, err
+	}
+	m.Trial.XNorm = bounded(math.Sqrt(sums.XX))
+	if sums.Reached >= work.Evaluated {
+		m.countEvaluation(sums.F)
+	}
+	if l := m.Line; l != nil && !l.Formed() && !m.beginSearch(sums) {
+		return trial{void: true}, nil
+	}
+	if sums.Reached < work.Evaluated {
+		if sums, err = m.vectors.Evaluate(ctx, m.request(m.probesWorthwhile())); err != nil {
+			return trial{}, err
+		}
+		m.countEvaluation(sums.F)
+	}
+	return m.measure(ctx, sums)
+}
+
+func (m *Machine) request(probes int) work.Trial {
+	t := work.Trial{ID: m.Evaluations + 1, Unit: m.Unit, XNorm: m.Trial.XNorm}
+	if l := m.Line; l != nil {
+		t.OnLine, t.Step, t.Probes, t.YScale = true, l.Search.Step*l.SScale, probes, l.YScale
+		t.Coef, t.DropOldest = l.Coef, m.dropsOldest()
+	}
+	return t
+}
+
+func (m *Machine) countEvaluation(f float64) {
+	m.Evaluations++
+	m.Revision++
+	if finite(f) {
+		m.Trial = Pending{XNorm: m.Trial.XNorm, Evaluated: true, F: f}
+	}
+}
+
+// probesWorthwhile bets on the trial being accepted, by asking for the new pair and
+// its inner products in the sweep that measures it. Later trials of a search do
+// not read the history until one has been accepted.
+func (m *Machine) probesWorthwhile() int {
+	l, pairs := m.Line, len(m.History.Pairs)
+	switch {
+	case l == nil:
+		return 0
+	case pairs == 0, pairs == 1 && m.dropsOldest(): // there is no history to read
+	case l.Search.Trials > 0, m.Trial.Evaluated && !l.Search.Promising(m.Unit*(m.Trial.F-m.At.F)):
+		return 0
+	}
+	return m.probes()
+}
+
+// measure finishes a trial that has been counted, given the sums so far.
+func (m *Machine) measure(ctx context.Context, sums work.Sums) (trial, error) {
+	switch {
+	case !m.Trial.Evaluated:
+		return failedTrial(), nil
+	case sums.Reached < work.Measured:
+		return m.measureWith(ctx, m.probesWorthwhile())
+	}
+	return m.trialFrom(sums), nil
+}
+
+func (m *Machine) measureWith(ctx context.Context, probes int) (trial, error) {
+	sums, err := m.vectors.Measure(ctx, m.request(probes))
+	if errors.Is(err, work.ErrChangedX) {
+		m.dropTrial()
+	}
+	if err != nil {
+		return trial{}, err
+	}
+	return m.trialFrom(sums), nil
+}
+
+func (m *Machine) trialFrom(s work.Sums) trial {
+	t := trial{largest: s.GMax / m.Unit, GG: s.GG, SY: s.SY, YY: s.YY, GY: s.GY, Products: s.Products}
+	// Squares may underflow, but a norm is never below the largest entry.
+	t.Point = Point{F: m.Trial.F, GNorm: max(math.Sqrt(s.PlainGG), s.GMax) / m.Unit, GMax: t.largest, XNorm: m.Trial.XNorm}
+	if m.Line != nil {
+		t.slope = s.Slope * m.Line.SScale
+	}
+	if !finite(t.GNorm) || !finite(t.GG) || !finite(t.slope) {
+		failed := failedTrial()
+		failed.largest = t.largest
+		return failed
+	}
+	return t
+}

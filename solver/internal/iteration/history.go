@@ -1,0 +1,81 @@
+package iteration
+
+import (
+	"math"
+	"slices"
+
+	"github.com/hugeopt/hugeopt/solver/internal/meter"
+	"github.com/hugeopt/hugeopt/solver/internal/method"
+	"github.com/hugeopt/hugeopt/solver/internal/work"
+)
+
+// dropsOldest reports whether the oldest pair goes when the line's s is formed: it
+// has then done its work.
+func (m *Machine) dropsOldest() bool {
+	return !m.Line.Formed() && len(m.History.Pairs) == m.M
+}
+
+func (m *Machine) dropOldestPair() {
+	defer meter.Time(m.scalarTime)()
+	m.Scales = slices.Delete(m.Scales, 0, 2)
+	m.History.DropOldest()
+}
+
+// updateHistory enters the accepted trial's products into the Gram matrix, and its
+// pair into the history unless the curvature is not clearly positive.
+func (m *Machine) updateHistory(t trial) (curved bool) {
+	defer meter.Time(m.scalarTime)()
+	h, l := &m.History, m.Line
+	step := l.Search.Step
+	sScale, yScale, length := step*l.SScale, l.YScale, step*l.Length
+	sy, yy := t.SY*sScale*yScale, t.YY*yScale*yScale
+	pair := method.Pair{
+		Step:    bounded(step * l.First),
+		Lead:    bounded(step * l.Lead),
+		Fall:    m.Unit * (m.At.F - t.F),
+		OldGG:   h.GG(),
+		OldGS:   bounded(step * l.Search.Slope0),
+		NewGS:   bounded(step * t.slope),
+		Follows: m.Follows,
+	}
+	if math.Abs(pair.Fall) <= l.Search.Noise {
+		pair.Fall = -(pair.OldGS + pair.NewGS) / 2
+	}
+	curved = sy > 100*epsilon*length*math.Sqrt(yy) && finite(sy/yy) && finite(1/sy) && sy/yy > 0 && finite(pair.Fall)
+
+	probes, next := m.probes(), len(m.Scales)+1
+	if curved {
+		h.Add(pair, length*length, sy, yy)
+		h.Set(0, next, pair.NewGS)
+		h.Set(0, next+1, t.GY*yScale)
+	}
+	h.Set(0, 0, t.GG)
+	for j, scale := range m.Scales {
+		products := t.Products[j*probes:]
+		h.Set(0, j+1, products[0]*scale)
+		if curved {
+			h.Set(next+1, j+1, products[1]*yScale*scale)
+		}
+		if curved && m.FullGram {
+			h.Set(next, j+1, products[2]*sScale*scale)
+		}
+	}
+	if m.Follows = curved; curved {
+		m.Scales = append(m.Scales, sScale, yScale)
+	}
+	return curved
+}
+
+// probes is how many of the new g, y and s are multiplied with the history.
+func (m *Machine) probes() int {
+	if m.FullGram {
+		return 3
+	}
+	return 2
+}
+
+func (m *Machine) forgetHistory() {
+	m.vectors.Drop(work.History)
+	m.Scales, m.Follows = nil, false
+	m.History.Reset(m.History.GG())
+}

@@ -1,0 +1,190 @@
+// Package iteration is the minimiser as a state machine on scalars. It chooses
+// directions and steps and decides when to stop, and leaves all work on vectors
+// to a [Vectors].
+package iteration
+
+import (
+	"context"
+	"time"
+
+	"github.com/hugeopt/hugeopt/solver/internal/linesearch"
+	"github.com/hugeopt/hugeopt/solver/internal/method"
+	"github.com/hugeopt/hugeopt/solver/internal/work"
+)
+
+// Vectors holds x, g, the history and one trial. Place and Evaluate may take the
+// trial further than their names say, if that saves a pass over memory.
+type Vectors interface {
+	Place(context.Context, work.Trial) (work.Sums, error)
+	Evaluate(context.Context, work.Trial) (work.Sums, error)
+	Measure(context.Context, work.Trial) (work.Sums, error)
+	// Accept makes the trial point x. Its s and y join the history, or are dropped.
+	Accept(keepPair bool)
+	Drop(work.Part)
+}
+
+// Settings are solver.Options, checked and with their defaults filled in.
+type Settings struct {
+	N, M   int
+	Method *method.Method
+	Params method.Params
+	H0     Scaling
+	// Narrow says that pairs are stored in a type with little range.
+	Narrow bool
+
+	Backtrack       bool
+	C1, C2, MaxStep float64
+
+	Stop              Rule
+	GTol              float64
+	MaxIter, MaxEvals int
+}
+
+// Machine is one minimisation.
+type Machine struct {
+	Settings
+	State
+	// OnIterate is called at the start and after each iteration.
+	OnIterate func()
+	// Revision counts the changes that a checkpoint should record.
+	Revision int
+
+	vectors    Vectors
+	scalarTime *time.Duration
+}
+
+// New returns a machine at its start. It adds its own time to scalarTime.
+func New(s Settings, v Vectors, scalarTime *time.Duration) *Machine {
+	m := &Machine{Settings: s, OnIterate: func() {}, vectors: v, scalarTime: scalarTime}
+	m.State = State{Unit: 1, History: method.History{N: s.N, M: s.M}, FullGram: !s.Method.Lean}
+	m.History.Reset(0)
+	return m
+}
+
+// Iterate is Algorithm 9.2 of Nocedal and Wright. Its line search is unrolled into
+// the loop, so that every turn leaves a state that afterTrial can save.
+func (m *Machine) Iterate(ctx context.Context, afterTrial func() error) error {
+	for m.Status() == Unfinished {
+		if m.needsDirection() {
+			m.chooseDirection() // d = -Hg, by the two loops
+			continue
+		}
+		t, err := m.evaluate(ctx) // f and g at x + step*d
+		if err != nil {
+			return err
+		}
+		if err := m.judge(ctx, t); err != nil { // move there and keep (s, y), or try another step
+			return err
+		}
+		if err := afterTrial(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Answer goes on with a trial that was evaluated elsewhere, after [Vectors.Evaluate]
+// had ended Iterate with an error. Its gradient is stored.
+func (m *Machine) Answer(ctx context.Context, f float64) error {
+	m.countEvaluation(f)
+	t, err := m.measure(ctx, work.Sums{})
+	if err != nil {
+		return err
+	}
+	return m.judge(ctx, t)
+}
+
+// RetryStart forgets that the objective was unusable at the start, since it may
+// have been mended.
+func (m *Machine) RetryStart() {
+	if m.BadStart != "" {
+		m.BadStart, m.Evaluations = "", 0
+	}
+}
+
+// judge gives a trial to the line search, and acts on its verdict.
+func (m *Machine) judge(ctx context.Context, t trial) error {
+	switch {
+	case t.void:
+		return nil
+	case !m.Started:
+		return m.acceptStart(ctx, t)
+	}
+	l := m.Line
+	search := l.Search // a copy, until nothing can fail
+	verdict := search.Tell(m.Unit*(t.F-m.At.F), t.slope)
+	lowest, _ := m.Best(Unfinished)
+	if verdict == linesearch.GiveUp && t.F < lowest.F {
+		verdict = linesearch.Accept
+	}
+	if verdict == linesearch.Accept {
+		return m.acceptStep(ctx, t)
+	}
+
+	if t.F < lowest.F {
+		l.Best, l.BestStep = t.Point, l.Search.Step
+	}
+	l.Search = search
+	m.dropTrial()
+	switch {
+	case verdict == linesearch.Again:
+		m.watchRunaway(t.Point)
+	case l.BestStep != 0 && !search.Settled:
+		l.Search.Settle(l.BestStep)
+	default:
+		m.afterFailedSearch()
+	}
+	return nil
+}
+
+func (m *Machine) acceptStart(ctx context.Context, t trial) (err error) {
+	if m.Unit == 1 && t.largest > 0 && finite(t.largest) && (t.largest < 0x1p-200 || t.largest > 0x1p200) {
+		m.Unit = 1 / powerOfTwo(t.largest)
+		if t, err = m.measureWith(ctx, 0); err != nil {
+			return err
+		}
+	}
+	if !finite(t.F) {
+		what := "a gradient that is not finite"
+		if !m.Trial.Evaluated {
+			what = "a value that is not finite"
+		}
+		m.Unit, m.BadStart = 1, "the objective gave "+what+" at the starting point"
+		m.dropTrial()
+		return nil
+	}
+	m.Started, m.First = true, t.Point
+	m.Watch = Watch{LowestF: t.F, LowestG: t.GNorm}
+	m.History.Reset(t.GG)
+	m.moveTo(t, false)
+	m.OnIterate()
+	return nil
+}
+
+func (m *Machine) acceptStep(ctx context.Context, t trial) (err error) {
+	if t.Products == nil {
+		if t, err = m.measureWith(ctx, m.probes()); err != nil {
+			return err
+		}
+	}
+	curved := m.updateHistory(t)
+	m.Iterations++
+	m.Fall, m.Step = bounded(m.At.F-t.F), bounded(m.Line.Search.Step*m.Line.First)
+	m.Line = nil
+	m.moveTo(t, curved)
+	m.watchProgress(curved)
+	m.OnIterate()
+	return nil
+}
+
+func (m *Machine) moveTo(t trial, keepPair bool) {
+	m.vectors.Accept(keepPair)
+	m.At, m.Trial = t.Point, Pending{}
+	m.Revision++
+}
+
+func (m *Machine) dropTrial() {
+	m.vectors.Drop(work.TrialPoint)
+	m.Trial = Pending{}
+	m.Revision++
+}

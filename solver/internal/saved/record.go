@@ -1,0 +1,67 @@
+// Package saved is a run on disk: what identifies it, when and how it is saved,
+// and how it is resumed or read by another process.
+package saved
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"path/filepath"
+
+	"github.com/hugeopt/hugeopt/solver/internal/iteration"
+	"github.com/hugeopt/hugeopt/solver/internal/meter"
+	"github.com/hugeopt/hugeopt/solver/internal/sweep"
+	"github.com/hugeopt/hugeopt/vecstore"
+)
+
+// A Record is the solver's part of a manifest.
+type Record struct {
+	Identity Identity          `json:"identity"`
+	Status   iteration.Status  `json:"status"`
+	Message  string            `json:"message"`
+	Kernels  string            `json:"kernels"`
+	Tags     map[string]string `json:"tags,omitempty"`
+	Stats    meter.Stats       `json:"stats"`
+	State    iteration.State   `json:"state"`
+}
+
+func decodeRecord(c *vecstore.Checkpoint, dir string) (*Record, error) {
+	rec := new(Record)
+	err := json.Unmarshal(c.State, rec)
+	if id := &rec.Identity; err == nil && (id.Ranks < 1 || !rec.State.Consistent(id.N, id.M)) {
+		err = errors.New("its sizes do not agree")
+	}
+	if err != nil {
+		return nil, fmt.Errorf("the checkpoint in %s is not a solver's: %w", dir, err)
+	}
+	return rec, nil
+}
+
+// roles lists the vectors that the state stands on. Loose ones are in the hands of
+// another program.
+func (rec *Record) roles() (fixed, loose []string) {
+	st := &rec.State
+	fixed = []string{sweep.RoleX}
+	if st.Started {
+		fixed = append(fixed, sweep.RoleG)
+	}
+	if rec.Identity.Diagonal {
+		fixed = append(fixed, sweep.RoleRoot)
+	}
+	if st.Line.Formed() {
+		fixed = append(fixed, sweep.RoleS)
+	}
+	if trial := []string{sweep.RoleTrialX, sweep.RoleTrialG}; st.Trial.Asked {
+		loose = trial
+	} else if st.Trial.Evaluated {
+		fixed = append(fixed, trial...)
+	}
+	for i := range st.Scales {
+		fixed = append(fixed, sweep.PairRole(i))
+	}
+	return fixed, loose
+}
+
+func rankDir(dir string, rank int) string {
+	return filepath.Join(dir, fmt.Sprintf("rank-%04d", rank))
+}

@@ -1,0 +1,169 @@
+// Package sweep owns a run's vectors, and does all the work on them in passes that
+// take each tile through several stages while it is in cache. It is given plain
+// values and returns sums, and knows nothing of why they are wanted.
+package sweep
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/hugeopt/hugeopt/solver/internal/fault"
+	"github.com/hugeopt/hugeopt/solver/internal/meter"
+	"github.com/hugeopt/hugeopt/solver/internal/ranks"
+	"github.com/hugeopt/hugeopt/solver/internal/work"
+	"github.com/hugeopt/hugeopt/vecstore"
+)
+
+// Vectors is one rank's part of the vectors. Methods that return no error leave
+// theirs with the team, for the next reduction to raise.
+type Vectors struct {
+	// OtherKernels says that sums of an earlier process cannot be had again.
+	OtherKernels bool
+	// HandOut makes Evaluate end with [ErrHandedOut], and not call the objective.
+	HandOut bool
+
+	cfg   Config
+	store *vecstore.Store
+	team  *ranks.Team
+	stats *meter.Stats
+
+	// x and g are at the current point and xt and gt at the trial point. s and y
+	// are the pair in the making, and history is s, y, s, y, ..., oldest first.
+	x, g, xt, gt, s, y *vecstore.Vec
+	history            []*vecstore.Vec
+	root               *vecstore.Vec // of the diagonal
+
+	pass       pass
+	tileSize   int
+	workers    []*worker
+	halos      *ranks.Halos
+	globalSums []float64 // the objective's, at the trial point
+	handedOut  handout
+}
+
+// New returns vectors that have yet to be started or restored.
+func New(c Config, layout vecstore.Layout, store *vecstore.Store, team *ranks.Team, stats *meter.Stats) *Vectors {
+	v := &Vectors{cfg: c, store: store, team: team, stats: stats}
+	v.tileSize, v.workers = min(c.tileSize(), layout.Chunk), make([]*worker, c.Store.Threads)
+	if team.Size > 1 && c.Halo > 0 && c.Hi > c.Lo {
+		v.halos = ranks.NewHalos(c.Halo, c.Lo, c.Hi, c.N)
+	}
+	return v
+}
+
+// Accept makes the trial point x. Its s and y join the history, or are dropped.
+func (v *Vectors) Accept(keepPair bool) {
+	if keepPair {
+		v.history, v.s, v.y = append(v.history, v.s, v.y), nil, nil
+	}
+	v.Drop(work.Direction)
+	v.x, v.xt, v.g, v.gt = v.xt, v.x, v.gt, v.g
+	v.Drop(work.TrialPoint)
+}
+
+// Drop returns vectors to the store.
+func (v *Vectors) Drop(part work.Part) {
+	switch part {
+	case work.TrialPoint:
+		v.store.Release(v.xt, v.gt)
+		v.xt, v.gt, v.handedOut = nil, nil, handout{}
+	case work.Direction:
+		v.store.Release(v.s, v.y)
+		v.s, v.y = nil, nil
+	case work.History:
+		v.store.Release(v.history...)
+		v.history = nil
+	}
+}
+
+// takePair finds room for the line's s and y.
+func (v *Vectors) takePair(t work.Trial) {
+	c := &v.cfg
+	if !t.OnLine || v.y != nil {
+		return
+	}
+	if t.DropOldest && c.overwrites() {
+		v.s, v.y = v.history[0], v.history[1]
+		return
+	}
+	if vectors, heap := c.needs(len(v.history)/2 + 1); c.keepsAll() && vectors > c.Store.History {
+		c.Store.History = vectors
+		if !v.team.Hold(v.store.Grow(vectors, heap)) {
+			return
+		}
+	}
+	if v.s == nil {
+		v.s = v.take(vecstore.History)
+	}
+	v.y = v.take(vecstore.History)
+}
+
+func (v *Vectors) dropOldestPair() {
+	if !v.cfg.overwrites() {
+		v.store.Release(v.history[:2]...)
+	}
+	v.history = slices.Delete(v.history, 0, 2)
+}
+
+// take returns a new vector, or nil with an error held.
+func (v *Vectors) take(class vecstore.Class) *vecstore.Vec {
+	vec, err := v.store.Take(class)
+	v.team.Hold(err)
+	return vec
+}
+
+// sweepHere runs a sweep on this rank, unless an error is held, and holds its error.
+func (v *Vectors) sweepHere(ctx context.Context, sw vecstore.Sweep) []float64 {
+	if v.team.OK() {
+		results, err := v.store.Sweep(ctx, sw)
+		if v.team.Hold(fault.InterruptedOr(ctx, err)) {
+			return results
+		}
+	}
+	return make([]float64, sw.Sums+sw.Maxima)
+}
+
+func (v *Vectors) fill(ctx context.Context, vec *vecstore.Vec, from Source) {
+	v.sweepHere(ctx, vecstore.Sweep{Write: []*vecstore.Vec{vec}, Do: func(c *vecstore.Chunk) error {
+		return from(v.cfg.Lo+c.Lo, vecstore.Out[float64](c, 0))
+	}})
+}
+
+// The roles of the vectors in a checkpoint. Those of the history are by [PairRole].
+const (
+	RoleX      = "x"
+	RoleG      = "g"
+	RoleS      = "s"
+	RoleRoot   = "root"
+	RoleTrialX = "trial-x"
+	RoleTrialG = "trial-g"
+)
+
+// PairRole names vector i of the history.
+func PairRole(i int) string { return fmt.Sprintf("%c%d", "sy"[i%2], i/2) }
+
+func (v *Vectors) slots() map[string]**vecstore.Vec {
+	slots := map[string]**vecstore.Vec{RoleX: &v.x, RoleG: &v.g, RoleS: &v.s, RoleRoot: &v.root, RoleTrialX: &v.xt, RoleTrialG: &v.gt}
+	for i := range v.history {
+		slots[PairRole(i)] = &v.history[i]
+	}
+	return slots
+}
+
+// Named returns the vectors that have these roles.
+func (v *Vectors) Named(roles []string) map[string]*vecstore.Vec {
+	named, slots := map[string]*vecstore.Vec{}, v.slots()
+	for _, role := range roles {
+		named[role] = *slots[role]
+	}
+	return named
+}
+
+// Restore takes over the vectors of a checkpoint, which has so many pairs.
+func (v *Vectors) Restore(named map[string]*vecstore.Vec, pairs int) {
+	v.history = make([]*vecstore.Vec, 2*pairs)
+	for role, slot := range v.slots() {
+		*slot = named[role]
+	}
+}
