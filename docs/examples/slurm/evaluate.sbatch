@@ -32,7 +32,15 @@ ask() {
 }
 
 ask
-f=$("$@" "$(field x)" "$(field g)" | tail -n 1)
+# The last line that is not blank, as for -exec; a progress bar's CR ends one too.
+f=$("$@" "$(field x)" "$(field g)" | tr '\r' '\n' | awk 'NF { last = $0 } END { print last }')
 "$hugeopt" tell -dir "$dir" -id "$(field id)" -f "$f"
 ask
+# sbatch would hand this job's resources down to the next, where they clash with
+# its own.
+for name in "${!SLURM_@}"; do
+  case $name in
+  SLURM_MEM_PER_* | SLURM_CPUS_* | SLURM_GPUS* | SLURM_NTASKS* | SLURM_NPROCS | SLURM_TRES_* | SLURM_ARRAY_* | SLURM_DISTRIBUTION) unset "$name" ;;
+  esac
+done
 sbatch "$0" "$dir" "$@"

@@ -72,7 +72,8 @@ await 60 "job $job to end" queue_is_empty
 echo "3. An ask/tell loop whose evaluations are jobs"
 "$HUGEOPT" "${model[@]}" -max-evals 12 -o short.npy -trace short.csv -quiet >/dev/null || [ $? -eq 3 ]
 "$HUGEOPT" init -dir loop -x0 start.npy -max-evals 12 -o loop.npy -trace loop.csv -quiet
-sbatch --quiet "$here/evaluate.sbatch" loop "$python" "$here/model.py"
+# Only the first job asks for memory by the node; the site's default is by the CPU.
+sbatch --quiet --mem=1G "$here/evaluate.sbatch" loop srun "$python" "$here/model.py"
 await 900 "the loop" queue_is_empty
 same_as short loop
 echo "   same bits after $(squeue --noheader --states=all --name=evaluate | wc -l) jobs"
@@ -93,13 +94,19 @@ await 900 "array $job" queue_is_empty
 same_as unbroken task
 echo "   one task came back alone, to the same bits"
 
-echo "5. Two ranks under srun, requeued"
+echo "5. Two independent tasks share their allocation"
+for tasks in 1 2; do
+  HUGEOPT_MPI=off srun --ntasks=$tasks --mem=2G "$HUGEOPT" -n 1e6 -dry-run 2>&1 | grep -Eo 'budget [^)]*' | sort -u
+done >budgets
+[ "$(sort -u budgets | wc -l)" -eq 2 ] || fail "each of two tasks planned for all the memory"
+
+echo "6. Two ranks under srun, requeued"
 if ! pkg-config mpi-c 2>/dev/null || ! srun --mpi=list 2>&1 | grep pmix >/dev/null; then
   echo "   not tried: it needs Open MPI and Slurm's PMIx plugin"
   exit 0
 fi
 (cd "$here/../../.." && go build -tags mpi -o "$HUGEOPT" ./cmd/hugeopt)
-export SLURM_MPI_TYPE=pmix SLURM_PMIX_DIRECT_CONN=false OMPI_MCA_btl=self,vader OMPI_MCA_pml=ob1
+export SLURM_MPI_TYPE=pmix SLURM_PMIX_DIRECT_CONN=false OMPI_MCA_btl=self,vader OMPI_MCA_pml=ob1 OMPI_MCA_oob_tcp_if_include=lo
 srun --ntasks=2 "$HUGEOPT" "${model[@]}" -o pair.npy -trace pair.csv -quiet >/dev/null
 job=$(SLOW_STARTS=1 submit --ntasks=2 --time=2 --signal=USR1@85 "$here/solve.sbatch" \
   "${model[@]}" -dir ranks -o ranks.npy -trace ranks.csv)
@@ -108,3 +115,12 @@ completed_after 1
 "$HUGEOPT" status -dir ranks -json | grep -E '"ranks": ?2' >/dev/null || fail "job $job did not run on two ranks"
 same_as pair ranks
 echo "   same bits after $(job_field "$job" Restarts) requeues"
+
+echo "7. Programs that use MPI themselves, under srun"
+mpicc -o simulator "$here/../../../cmd/hugeopt/testdata/simulator.c"
+nested() { timeout 300 srun --ntasks=2 --mem=1G "$HUGEOPT" -exec "$1 ./simulator {x} {g} {n}" -raw float64 -n 16; }
+for launcher in "" "mpirun --allow-run-as-root --oversubscribe -np 2" "srun --ntasks=2"; do
+  nested "$launcher" >nested.out 2>&1 || fail "a simulator did not run through '$launcher'"
+done
+nested FAULT=abort >nested.out 2>&1 || true
+grep 'rank 1: .*exit status 7' nested.out || fail "one simulator's failure did not end the job"
