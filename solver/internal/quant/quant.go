@@ -1,0 +1,56 @@
+// Package quant holds the kernels for vectors of int16 with a scale per run: the
+// counterparts of package kernels' MultiAxpy, MultiDot, Store, Difference and Widen.
+//
+// A tile starts on a run, and ends on one or at the end of its vector. Every run is
+// worked on by itself, so its values do not depend on how tiles are cut. A run that
+// had a NaN or an infinity is all NaN.
+//
+// The assembly multiplies with stored vectors in float32, run by run and in units
+// that keep float64's range. That error is a hundredth of the int16's own, and it
+// halves the work. All else is float64, and so are the portable twins.
+package quant
+
+//go:generate go run -C ../../../kernels/gen ./quant -out ../../solver/internal/quant/quant_amd64.s -stubs ../../solver/internal/quant/quant_amd64.go -pkg quant
+
+import (
+	"fmt"
+	"unsafe"
+
+	"github.com/hugeopt/hugeopt/kernels"
+	"github.com/hugeopt/hugeopt/vecstore"
+)
+
+const (
+	runLen   = vecstore.PackedLen
+	runBytes = int(unsafe.Sizeof(vecstore.Packed{}))
+)
+
+// A set is the assembly for one instruction set. Each function takes one whole run.
+type set struct {
+	axpy     func(dst, src *float64, c float64, coef *float64, vs *byte, count, off, ahead, alone int)
+	dot      [3]dotFunc // by the number of probes less one
+	largest  func(v *float64) float64
+	subtract func(sums *[2]float64, v, a, b, w *float64, c float64) (peakA, peakV float64)
+	round    [2]roundFunc // by the number of sums less one
+	widen    func(dst *float64, values *int16, scale float64)
+}
+
+type (
+	dotFunc   func(sums *float64, probes *[]float64, at int, vs *byte, count, off, ahead int, alone bool)
+	roundFunc func(sums *float64, dst *int16, v, a, w *float64, scale, inverse float64) (squares float64)
+)
+
+// active is nil for the portable twins.
+var active = sets[kernels.Name()]
+
+// whole reports whether the assembly takes the run from lo to hi.
+func (s *set) whole(lo, hi int) bool { return s != nil && hi-lo == runLen }
+
+// Runs returns the number of runs that hold n elements.
+func Runs(n int) int { return (n + runLen - 1) / runLen }
+
+func mustFit(ok bool, lengths ...int) {
+	if !ok {
+		panic(fmt.Sprintf("quant: slices of lengths %v do not fit each other", append([]int(nil), lengths...)))
+	}
+}
