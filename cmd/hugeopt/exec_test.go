@@ -212,3 +212,23 @@ func TestCheckTellsRightFromWrong(t *testing.T) {
 	}
 	w.run("check -problem rosenbrock-spread -n 1e6 -mem 32MiB").expect(0, "ok: ")
 }
+
+func TestRawTypeIsGivenOnce(t *testing.T) {
+	t.Parallel()
+	w := newWorkspace(t)
+	w.write("x0.txt", rosenbrockStart)
+	w.run("-x0 x0.txt -max-evals 1 -o start -o-format float32be").expect(3)
+	job, command := "-raw float32be -x0 start -dir run -json ", userProgram(t, "-raw float32be")
+	w.run(job+"-max-iter 2 -o want -o-format float32be -exec", command).expect(3, "reading start as bare float32be")
+	w.must(os.Remove(w.path("start")))
+	w.run(job+"-max-iter 2 -o best -exec", command).expect(3)
+	w.run("export -dir run -o exported").expect(0)
+	w.sameFiles("best", "want")
+	w.sameFiles("exported", "want")
+
+	// What was a .npy file in a release stays one.
+	w.run("-x0 x0.txt -max-evals 1 -o b.f32").expect(3, "b.f32 will be a .npy file", "-o-format float32")
+	if x := w.vector("b.f32"); x[0] != -1.2 {
+		t.Errorf("b.f32 holds %v", x)
+	}
+}

@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"strings"
 	"syscall"
 	"testing"
@@ -73,7 +74,7 @@ func TestTimeLimitInterrupts(t *testing.T) {
 	t.Parallel()
 	w := newWorkspace(t)
 	w.run(endlessJob+"-dir run -time-limit 1s").expect(75, "time limit", `"interrupted"`)
-	w.run(endlessJob+"-time-limit 1ns -checkpoint 1m").expect(75, "time limit", "-time-limit is lost", "-checkpoint saves nothing")
+	w.run(endlessJob+"-time-limit 1ns -checkpoint 1m").expect(75, "time limit", "cannot be resumed", "-checkpoint saves nothing")
 	w.write("fault", "stubborn")
 	w.run("-n 4 -dir hung -time-limit 1s -exec", userProgram(t, "")).expect(75, "again to go on")
 }
@@ -185,5 +186,47 @@ func TestTerminalGetsOneLiveLine(t *testing.T) {
 	}
 	if line := strings.Split(screen.String(), "\riteration ")[1]; len("iteration "+line) >= 40 || strings.Contains(line, "\n") {
 		t.Errorf("the live line is %q", line)
+	}
+}
+
+func TestTemporaryRunThatIsCutShortKeepsItsBestPoint(t *testing.T) {
+	t.Parallel()
+	for name, c := range map[string]struct {
+		code int
+		cut  func(w workspace) *process
+	}{
+		"Ctrl-C": {75, func(w workspace) *process {
+			p := w.startHung("hang", "-o best.txt")
+			w.must(p.Process.Signal(os.Interrupt))
+			return p
+		}},
+		"crash": {1, func(w workspace) *process {
+			w.write("fault", "crash")
+			return w.start("-n 4 -json -o best.txt -exec", userProgram(w.t, ""))
+		}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			w := newWorkspace(t)
+			r := c.cut(w).wait().expect(c.code, `"unfinished_output":"best.txt.unfinished"`, "give it as -x0").result()
+			if taken, _ := filepath.Glob(w.path("*.txt")); len(taken) > 0 {
+				t.Errorf("a script would take %v for a result", taken)
+			}
+			again := w.run("-json -max-evals 1 -x0 best.txt.unfinished -x0-format text -exec", userProgram(t, "")).expect(3).result()
+			if again.F != r.F {
+				t.Errorf("f is %v there, not %v", again.F, r.F)
+			}
+		})
+	}
+}
+
+func TestTimeLimitKeepsTheBestPoint(t *testing.T) {
+	t.Parallel()
+	w := newWorkspace(t)
+	var r solveJSON
+	for limit := 300; r.Iterations == 0; limit *= 2 { // a busy machine needs longer
+		r = w.run(fmt.Sprintf("%s-o x.npy -time-limit %dms", endlessJob, limit)).expect(75).result()
+	}
+	if again := w.run(endlessJob + "-max-evals 1 -x0 x.npy.unfinished").expect(3).result(); again.F != r.F || w.exists("x.npy") {
+		t.Errorf("f is %v there, not %v", again.F, r.F)
 	}
 }

@@ -1,6 +1,7 @@
 package objective
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -23,7 +24,9 @@ type input struct {
 	// stamp identifies the file that the run was started from.
 	stamp           string
 	needed, changed bool
-	open            func() (*vecfile.Reader, error)
+	// guessed is the raw type of a bare file whose format was not given.
+	guessed vecfile.Format
+	open    func() (*vecfile.Reader, error)
 }
 
 func stampTag(flag string) string { return flag + " stamp" }
@@ -47,8 +50,14 @@ func newInput(j *job.Job, flag string, file settings.VectorFile, past *solver.Sn
 	default:
 		in.needed = file.Path != ""
 	}
+	if file.Format == vecfile.Auto {
+		in.guessed = vecfile.Guess(file.Path, j.Raw)
+	}
 	in.open = sync.OnceValues(func() (*vecfile.Reader, error) {
-		r, err := vecfile.Open(j.Ctx, file.Path, vecfile.Options{Format: file.Format, Scratch: j.Opts.Scratch})
+		if in.guessed != vecfile.Auto {
+			j.Console.Note("reading %s as bare %s", file.Path, in.guessed)
+		}
+		r, err := vecfile.Open(j.Ctx, file.Path, vecfile.Options{Format: cmp.Or(file.Format, in.guessed), Scratch: j.Opts.Scratch})
 		if err != nil {
 			return nil, fmt.Errorf("-%s: %w", flag, err)
 		}
@@ -61,7 +70,7 @@ func newInput(j *job.Job, flag string, file settings.VectorFile, past *solver.Sn
 // attach makes the file, if there is one, the objective's start or diagonal.
 func (in *input) attach(o *Objective, dst *solver.Source) error {
 	if in.stamp != "" {
-		o.Stamps[stampTag(in.flag)] = in.stamp
+		o.Tags[stampTag(in.flag)] = in.stamp
 	}
 	if in.Path == "" {
 		return nil

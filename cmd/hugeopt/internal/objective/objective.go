@@ -12,6 +12,7 @@ import (
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/program"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/resources"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/settings"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/vecfile"
 	"github.com/hugeopt/hugeopt/problems"
 	"github.com/hugeopt/hugeopt/problems/deblur"
@@ -22,13 +23,26 @@ import (
 // Objective is the problem that the flags describe, with the data behind it.
 type Objective struct {
 	solver.Problem
-	// Stamps identify the files that the run was started from, by tag.
-	Stamps map[string]string
+	// Tags describe the files that the run was started from.
+	Tags map[string]string
 
 	Train, Test *logistic.Data
 	Photo       *deblur.Photo
 }
 
+// bareStartTag holds the type that was guessed for -x0, which outputs then take too.
+const bareStartTag = "x0 type"
+
+// OutputFormat fills in a format that was not given, for a run with these tags.
+// It warns if the file will not be what its name suggests.
+func OutputFormat(file settings.VectorFile, tags map[string]string) (_ settings.VectorFile, warning string) {
+	if file.Format == vecfile.Auto && file.Path != "" {
+		file.Format, warning = vecfile.GuessOutput(file.Path, vecfile.Format(tags[bareStartTag]))
+	}
+	return file, warning
+}
+
+// LayoutOf takes a nil shape for a flat vector.
 func LayoutOf(shape []int, columnMajor bool, n int) vecfile.Layout {
 	if shape == nil {
 		shape = []int{n}
@@ -46,7 +60,13 @@ func Load(j *job.Job, past *solver.Snapshot, external bool) (*Objective, error) 
 	if err != nil {
 		return nil, err
 	}
-	o := &Objective{Stamps: map[string]string{}}
+	o := &Objective{Tags: map[string]string{}}
+	if past != nil {
+		x0.guessed = vecfile.Format(past.Tags[bareStartTag])
+	}
+	if x0.guessed != vecfile.Auto {
+		o.Tags[bareStartTag] = string(x0.guessed)
+	}
 	switch {
 	case external:
 		err = loadExternal(j, o, n, past)
@@ -134,6 +154,7 @@ func loadExternal(j *job.Job, o *Objective, n int, past *solver.Snapshot) error 
 		return nil
 	}
 	p.Timeout, p.Rank, p.Ranks, p.Total = j.ExecTimeout, j.Ranks.Rank(), j.Ranks.Size(), n
+	p.Alarm, _ = j.Ranks.Comm.(program.Alarm)
 	if j.Console.Terminal {
 		p.Stderr = j.Console
 	}
@@ -144,6 +165,7 @@ func loadExternal(j *job.Job, o *Objective, n int, past *solver.Snapshot) error 
 	return p.Find()
 }
 
+// Exchange says how x and g pass to and from a program.
 func Exchange(j *job.Job, o *Objective) program.Exchange {
 	if j.Ranks.Comm != nil {
 		return program.Exchange{Raw: j.Raw} // a shard is flat

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/output"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/reaper"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/resources"
 	"github.com/hugeopt/hugeopt/solver"
@@ -14,10 +13,7 @@ import (
 func (s *Session) PrepareMachine() error {
 	j := s.job
 	resources.MakeRoomForIO(j.Summary.Plan, j.Opts.M)
-	if j.Program == nil {
-		return nil
-	}
-	if s.Opts.Dir == "" {
+	if s.External != nil && s.Opts.Dir == "" {
 		// A program needs files with names, which would outlive a kill.
 		dir, remove, err := reaper.TempDir(s.Opts.Scratch)
 		if err != nil {
@@ -52,8 +48,11 @@ func (s *Session) Open() (err error) {
 	}
 	at := s.Run.Result()
 	j.Summary.Result, j.Summary.Resumed = at, s.Run.Resumed()
-	if err := output.Rehearse(j, s.Layout()); err != nil {
-		return err
+	// The run has taken its own disk. Finding no room after the solve could lose the result.
+	if j.Flags.Has("o") {
+		if err := s.out.Rehearse(j.Ctx); err != nil {
+			return fmt.Errorf("-o: %w", err)
+		}
 	}
 	return j.Ranks.OnRoot(func() error {
 		if j.TracePath == "" {

@@ -29,7 +29,12 @@ type Session struct {
 	Run   *solver.Run
 	Trace trace.File
 
+	// Opened and Ended, if set, are called by Solve just before the first
+	// evaluation, and after the last whatever the status.
+	Opened, Ended func() error
+
 	job *job.Job
+	out output.File
 }
 
 // Plan checks everything that can be checked without creating anything.
@@ -58,6 +63,7 @@ func Plan(j *job.Job, external bool) (*Session, error) {
 	if external {
 		j.Summary.Problem = s.Name
 	}
+	s.out = s.file("o", j.Out)
 	s.Opts.Comm, s.Opts.Tags, s.Opts.OnWarning = j.Ranks.Comm, tags(j, s.Objective), j.Console.WarnOnce
 	s.Opts.OnCheckpoint = s.Trace.Sync
 	s.Opts.OnIteration = func(p solver.Progress) error {
@@ -72,14 +78,26 @@ func Plan(j *job.Job, external bool) (*Session, error) {
 		err = cmp.Or(padded, err)
 	}
 	j.Summary.Plan = plan
+	if j.Opts.Dir == "" && j.Out.Path != "" {
+		j.Deadline.AllowToWrite(8 * int64(s.N))
+	}
 	j.Deadline.Advance(plan, j.Opts, j.Program)
 	return s, j.Ranks.Agree(err)
+}
+
+// file completes the output file of a flag.
+func (s *Session) file(flag string, given settings.VectorFile) output.File {
+	given, warning := objective.OutputFormat(given, s.Tags)
+	if warning != "" && s.job.Flags.Has(flag) {
+		s.job.Console.Warn(warning)
+	}
+	return output.File{VectorFile: given, Layout: s.Layout(), Photo: s.Photo, Ranks: &s.job.Ranks}
 }
 
 // tags records the flags in each checkpoint, for ask, tell and export, which
 // may be called from another working folder.
 func tags(j *job.Job, o *objective.Objective) map[string]string {
-	tags := maps.Clone(o.Stamps)
+	tags := maps.Clone(o.Tags)
 	for name, text := range j.Flags.Given {
 		switch name {
 		case "dir", "cpuprofile":

@@ -8,7 +8,6 @@ import (
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/console"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/exit"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/output"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/summary"
 	"github.com/hugeopt/hugeopt/problems/logistic"
 	"github.com/hugeopt/hugeopt/solver"
@@ -20,7 +19,7 @@ func (s *Session) Solve() (err error) {
 	j.Console.Note("%s", j.Summary.DescribeRun())
 	j.Console.Note("%s", j.Summary.DescribePlan())
 	if j.TimeLimit > 0 && j.Opts.Dir == "" {
-		j.Console.Warn("without -dir, a run that reaches -time-limit is lost")
+		j.Console.Warn("without -dir, a run that reaches -time-limit cannot be resumed")
 	}
 	if j.Flags.Has("checkpoint") && j.Opts.Dir == "" {
 		j.Console.Warn("without -dir, -checkpoint saves nothing")
@@ -31,9 +30,22 @@ func (s *Session) Solve() (err error) {
 	if at := s.Run.Result(); s.Run.Resumed() {
 		j.Console.Note("resuming %s at iteration %d, after %d evaluations", j.Opts.Dir, at.Iterations, at.Evaluations)
 	}
+	if s.Opened != nil {
+		if err := s.Opened(); err != nil {
+			return err
+		}
+	}
 	showProgress(j, s.Run.Result().Progress)
 	j.Summary.Result, err = s.Run.Solve(j.Ctx)
 	j.Console.EndProgress()
+	if s.Ended != nil {
+		if err := s.Ended(); err != nil {
+			return err
+		}
+	}
+	if !summary.HasEnded(j.Summary.Status) {
+		s.keepBestPoint()
+	}
 	if err := j.Ranks.Agree(s.Trace.Close()); err != nil {
 		return err
 	}
@@ -50,6 +62,21 @@ func (s *Session) Solve() (err error) {
 	return s.Deliver()
 }
 
+// keepBestPoint saves what a temporary run that was cut short has gained.
+func (s *Session) keepBestPoint() {
+	j := s.job
+	if j.Opts.Dir != "" || s.out.Path == "" || j.Summary.Evaluations < 2 {
+		return
+	}
+	path, err := s.out.WriteUnfinished(context.WithoutCancel(j.Ctx), s.Run.Solution)
+	if err != nil {
+		j.Console.Warn("the best point so far is lost: " + err.Error())
+		return
+	}
+	j.Summary.Unfinished = path
+	j.Console.Alert("the best point so far is in %s; give it as -x0 to go on from there", path)
+}
+
 // Deliver writes the solution of a run that has ended, and reports.
 func (s *Session) Deliver() (err error) {
 	j := s.job
@@ -57,8 +84,11 @@ func (s *Session) Deliver() (err error) {
 	if j.Opts.Dir == "" {
 		ctx = context.WithoutCancel(ctx) // there is no second chance to write it
 	}
-	if err := output.Write(j, ctx, s.Run.Solution, s.Layout(), s.Photo); err != nil {
-		return err
+	if s.out.Path != "" {
+		if err := s.out.Write(ctx, s.Run.Solution); err != nil {
+			return fmt.Errorf("-o: %w", err)
+		}
+		j.Summary.Output = s.out.Path
 	}
 	if j.Summary.Accuracy, err = measure(ctx, s.Train, s.Run); err != nil {
 		return err
@@ -95,10 +125,12 @@ func measure(ctx context.Context, data *logistic.Data, run *solver.Run) (*summar
 // report prints how the run ended, and returns its exit code.
 func report(j *job.Job) error {
 	text := j.Summary.Describe()
-	if j.Summary.Status == solver.Interrupted && j.Opts.Dir == "" {
-		text += "Nothing was kept: only a run with -dir can be resumed.\n"
-	} else if j.Summary.Status == solver.Interrupted {
+	switch {
+	case j.Summary.Status != solver.Interrupted:
+	case j.Opts.Dir != "":
 		text += "Run the same command again to go on.\n"
+	case j.Summary.Unfinished == "":
+		text += "Nothing was kept: only a run with -dir can be resumed.\n"
 	}
 	if err := j.PrintEither(j.Summary.Encode(j.Began), text); err != nil {
 		return err

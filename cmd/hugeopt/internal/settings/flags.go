@@ -130,7 +130,7 @@ func (s *Settings) outputFlags() {
 }
 
 func (s *Settings) SolutionFlags() {
-	s.Flags.Add("o FILE", "write the solution: .npy, .txt or .csv, or for deblur .png", flags.Text(&s.Out.Path))
+	s.Flags.Add("o FILE", "write the solution: .npy, .txt or .csv (add .gz to compress), or for deblur .png", flags.Text(&s.Out.Path))
 	s.Flags.Add("o-format F", vecfile.FormatNames+" (default auto)", flags.Format(&s.Out.Format))
 }
 

@@ -39,11 +39,6 @@ type Settings struct {
 	JSON, Quiet, DryRun bool
 }
 
-type VectorFile struct {
-	Path   string
-	Format vecfile.Format
-}
-
 func New() *Settings {
 	return &Settings{Flags: flags.NewSet(), Problem: "rosenbrock", Opts: solver.Options{Method: "lbfgs"}}
 }

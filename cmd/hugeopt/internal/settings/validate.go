@@ -3,14 +3,11 @@ package settings
 import (
 	"cmp"
 	"fmt"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flags"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flagval"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/vecfile"
 )
 
 // Validate refuses flags that would be ignored, and those that need another.
@@ -57,20 +54,11 @@ func (s *Settings) KnownParams(kind, owner string, params flagval.Params, known 
 	return nil
 }
 
-func (s *Settings) OutputIs(extensions ...string) bool {
-	for _, ext := range extensions {
-		if s.Out.Format == vecfile.Auto && strings.EqualFold(filepath.Ext(s.Out.Path), ext) {
-			return true
-		}
-	}
-	return false
-}
-
 func (s *Settings) ValidateOutput() error {
 	switch {
-	case s.OutputIs(".png") && s.Problem != "deblur":
+	case s.Out.Is(".png") && s.Problem != "deblur":
 		return flags.Bad("o", s.Out.Path, "only -problem deblur writes an image")
-	case s.OutputIs(".jpg", ".jpeg"):
+	case s.Out.Is(".jpg", ".jpeg"):
 		return flags.Bad("o", s.Out.Path, "images are written as PNG")
 	}
 	// -o may replace -x0, which the run has copied by then.
@@ -83,17 +71,4 @@ func (s *Settings) ValidateOutput() error {
 		}
 	}
 	return nil
-}
-
-// AbsolutePath returns path itself if the working folder is unknown.
-func AbsolutePath(path string) string {
-	abs, _ := filepath.Abs(path)
-	return cmp.Or(abs, path)
-}
-
-// SamePath reports whether two paths name one file, or would.
-func SamePath(a, b string) bool {
-	infoA, errA := os.Stat(a)
-	infoB, errB := os.Stat(b)
-	return AbsolutePath(a) == AbsolutePath(b) || errA == nil && errB == nil && os.SameFile(infoA, infoB)
 }

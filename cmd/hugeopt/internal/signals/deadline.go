@@ -14,6 +14,8 @@ type Deadline struct {
 	began time.Time
 	limit time.Duration
 	timer *time.Timer
+	// output is the bytes to be written once the work has stopped.
+	output int64
 }
 
 // NewDeadline returns nil if there is no limit.
@@ -37,6 +39,13 @@ func (d *Deadline) timeLeft(stopping time.Duration) time.Duration {
 	return d.limit - min(reserve, d.limit/2) - time.Since(d.began)
 }
 
+// AllowToWrite has Advance leave time for a file of this size.
+func (d *Deadline) AllowToWrite(bytes int64) {
+	if d != nil {
+		d.output = bytes
+	}
+}
+
 // Advance brings the deadline forward by what a run needs in order to stop.
 // The program is nil unless it is the objective.
 func (d *Deadline) Advance(plan solver.Plan, opts solver.Options, p *program.Program) {
@@ -47,10 +56,10 @@ func (d *Deadline) Advance(plan solver.Plan, opts solver.Options, p *program.Pro
 	if opts.M == solver.AllPairs {
 		dirty = plan.Mem // the history grows into the whole budget
 	}
-	stopping := time.Duration(float64(dirty) / flushRate * float64(time.Second))
 	if opts.Dir == "" {
-		stopping /= 8 // pages are only freed, not written
+		dirty /= 8 // pages are only freed, not written
 	}
+	stopping := time.Duration(float64(dirty+d.output) / flushRate * float64(time.Second))
 	if p != nil {
 		p.Grace = min(program.DefaultGrace, d.limit/10)
 		stopping += p.Grace

@@ -18,8 +18,10 @@ const (
 // Summary is what the command knows of a run.
 type Summary struct {
 	solver.Result
-	Plan                   solver.Plan
-	Problem, Output        string
+	Plan            solver.Plan
+	Problem, Output string
+	// Unfinished is the file with the best point of a run that was cut short.
+	Unfinished             string
 	Ranks                  int
 	Resumed                bool
 	Accuracy, TestAccuracy *Accuracy

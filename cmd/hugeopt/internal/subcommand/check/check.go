@@ -63,15 +63,24 @@ type differenceJSON struct {
 	Error     summary.Float `json:"error"`
 }
 
-func run(j *job.Job) error {
-	// Of a solve's flags, only those of the objective and the machine matter.
+// Narrow drops a solve's flags, but for those of the objective and the machine.
+func Narrow(j *job.Job) {
 	j.Opts = solver.Options{Method: "fbfgs", Scratch: j.Opts.Scratch, Mem: j.Opts.Mem, Threads: j.Opts.Threads}
 	j.MethodParams, j.Out = nil, settings.VectorFile{}
 	j.Flags.Forget("o", "o-format", "trace", "dir")
+}
+
+func run(j *job.Job) error {
+	Narrow(j)
 	s, err := session.Plan(j, j.Program != nil)
 	if err != nil {
 		return err
 	}
+	return Run(j, s)
+}
+
+// Run checks the gradient of a session that was planned after Narrow, and reports.
+func Run(j *job.Job, s *session.Session) error {
 	if err := j.Ranks.Agree(s.PrepareMachine()); err != nil {
 		return err
 	}

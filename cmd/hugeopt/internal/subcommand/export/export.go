@@ -47,7 +47,7 @@ func run(j *job.Job) error {
 		return err
 	}
 	var photo *deblur.Photo
-	if j.Problem = strings.ToLower(past.Tags["-problem"]); j.Problem == "deblur" && j.OutputIs(".png") {
+	if j.Problem = strings.ToLower(past.Tags["-problem"]); j.Problem == "deblur" && j.Out.Is(".png") {
 		// The image gives the depth and transparency of the picture.
 		j.Flags.Given["data"] = past.Tags["-data"]
 		if photo, err = deblur.Open(past.Tags["-data"], deblur.Options{}); err != nil {
@@ -65,8 +65,13 @@ func run(j *job.Job) error {
 		at, err = solver.Export(ctx, j.Opts.Dir, write)
 		return err
 	}
-	if err := output.Write(j, j.Ctx, best, objective.LayoutOf(past.Shape, past.ColumnMajor, past.N), photo); err != nil {
-		return err
+	out, warning := objective.OutputFormat(j.Out, past.Tags)
+	if warning != "" {
+		j.Console.Warn(warning)
+	}
+	file := output.File{VectorFile: out, Layout: objective.LayoutOf(past.Shape, past.ColumnMajor, past.N), Photo: photo, Ranks: &j.Ranks}
+	if err := file.Write(j.Ctx, best); err != nil {
+		return fmt.Errorf("-o: %w", err)
 	}
 	text := fmt.Sprintf("wrote %s: iteration %d, f = %v\n", j.Out.Path, at.Iterations, at.F)
 	return j.PrintEither(exportJSON{"exported", j.Out.Path, summary.EncodePoint(at)}, text)

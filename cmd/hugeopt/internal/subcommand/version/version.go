@@ -2,6 +2,7 @@
 package version
 
 import (
+	"fmt"
 	"runtime"
 	"runtime/debug"
 	"slices"
@@ -30,12 +31,13 @@ Prints the build, the format version of run folders, and the kernel set in use.
 `
 
 type versionJSON struct {
-	Version  string `json:"version"`
-	Go       string `json:"go"`
-	Platform string `json:"platform"`
-	MPI      bool   `json:"mpi"`
-	Format   int    `json:"format"`
-	Kernels  string `json:"kernels"`
+	Version      string `json:"version"`
+	Go           string `json:"go"`
+	Platform     string `json:"platform"`
+	MPI          bool   `json:"mpi"`
+	Format       int    `json:"format"`
+	NewestFormat int    `json:"newest_format"`
+	Kernels      string `json:"kernels"`
 }
 
 func run(j *job.Job) error {
@@ -44,7 +46,7 @@ func run(j *job.Job) error {
 	}
 	v := versionJSON{
 		Version: j.Version, Go: runtime.Version(), Platform: runtime.GOOS + "/" + runtime.GOARCH,
-		Format: vecstore.FormatVersion, Kernels: kernels.Name(),
+		Format: vecstore.FormatVersion, NewestFormat: vecstore.NewestFormat, Kernels: kernels.Name(),
 	}
 	if build, ok := debug.ReadBuildInfo(); ok {
 		v.MPI = slices.ContainsFunc(build.Settings, func(s debug.BuildSetting) bool {
@@ -56,5 +58,5 @@ func run(j *job.Job) error {
 		ranks = "with MPI"
 	}
 	return j.PrintEither(v, "hugeopt "+v.Version+"\n"+
-		console.Row("build", v.Go+", "+v.Platform+", "+ranks)+console.Row("format", v.Format)+console.Row("kernels", v.Kernels))
+		console.Row("build", v.Go+", "+v.Platform+", "+ranks)+console.Row("formats", fmt.Sprintf("%d to %d", v.Format, v.NewestFormat))+console.Row("kernels", v.Kernels))
 }

@@ -1,0 +1,90 @@
+package output
+
+import (
+	"context"
+	"os"
+	"path/filepath"
+
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/ranks"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/settings"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/vecfile"
+	"github.com/hugeopt/hugeopt/problems/deblur"
+)
+
+// Point passes x to write in pieces, as Run.Solution does.
+type Point func(ctx context.Context, write func(lo int, x []float64) error) error
+
+// File is a place for a point of a run. All ranks must use it together.
+type File struct {
+	settings.VectorFile
+	Layout vecfile.Layout
+	// Bounds are kept when x is rounded to float32.
+	Bounds vecfile.Bounds
+	// Photo is needed for an image alone.
+	Photo *deblur.Photo
+	Ranks *ranks.Group
+}
+
+// Write replaces the file atomically.
+func (f File) Write(ctx context.Context, x Point) error {
+	if !f.Is(".png") {
+		return f.writeVector(ctx, x)
+	}
+	picture := f.Photo.NewPicture()
+	if err := x(ctx, picture.WriteAt); err != nil {
+		return err
+	}
+	return vecfile.WriteFile(f.Path, picture.EncodePNG)
+}
+
+// Rehearse makes the file at its full size and discards it.
+func (f File) Rehearse(ctx context.Context) error {
+	if f.Is(".png") {
+		return nil
+	}
+	return f.writeVector(ctx, nil)
+}
+
+// WriteUnfinished writes what the file would hold under another name, which it
+// returns. The name ends differently, so that a script which takes x.npy, or
+// *.npy, for a finished run does not take this.
+func (f File) WriteUnfinished(ctx context.Context, x Point) (string, error) {
+	path := f.Path + ".unfinished"
+	folder, name := filepath.Split(f.Path)
+	f.Path = folder + ".unfinished-" + name // hidden, and the ending gives the format
+	if err := f.Write(ctx, x); err != nil {
+		return "", err
+	}
+	return path, f.Ranks.OnRoot(func() error { return os.Rename(f.Path, path) })
+}
+
+// writeVector has each rank write its own slice of one file. With a nil x, they
+// only open it.
+func (f File) writeVector(ctx context.Context, x Point) error {
+	var w *vecfile.Writer
+	defer func() {
+		if w != nil {
+			w.Close()
+		}
+	}()
+	root := f.Ranks.Rank() == 0
+	for _, step := range []struct {
+		mine bool
+		do   func() error
+	}{
+		{root, func() (err error) { w, err = vecfile.Create(f.Path, f.Format, f.Layout); return err }},
+		{!root, func() (err error) { w, err = vecfile.Join(f.Path, f.Format, f.Layout); return err }},
+		{x != nil, func() error { w.Bounds = f.Bounds; return x(ctx, w.WriteAt) }},
+		{x != nil && !root, func() error { return w.Commit() }},
+		{x != nil && root, func() error { return w.Commit() }},
+	} {
+		var err error
+		if step.mine {
+			err = step.do()
+		}
+		if err := f.Ranks.Agree(err); err != nil {
+			return err
+		}
+	}
+	return nil
+}
