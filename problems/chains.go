@@ -20,7 +20,7 @@ func chainProblems() []Info {
 	}, {
 		Name: "chained-freudenstein", Summary: "Freudenstein and Roth between all neighbours",
 		Papers: "Al-Baali's CH-FRDRTH",
-		N:      1000, sizes: atLeast(2), build: chained(freudenstein, freudensteinStart),
+		N:      1000, sizes: atLeast(2), build: chained(freudensteinLink, freudensteinStart),
 	}, {
 		Name: "engval1", Summary: "Engvall's convex quartic between all neighbours",
 		Papers: "Al-Baali's EX-ENGLV1",
@@ -36,27 +36,28 @@ func chainProblems() []Info {
 	}}
 }
 
-func chained(t term, start solver.Source) builder {
-	return blockwise(1, start, func(b *solver.Block, n int) float64 {
-		return chain(b, n, func(_ int, u, v float64) (f, du, dv float64) { return t(u, v) })
-	})
+// A link is the term of x[i] and x[i+1], counting from 0, with its partial derivatives.
+type link func(i int, u, v float64) (f, du, dv float64)
+
+func chained(l link, start solver.Source) builder {
+	return blockwise(1, start, func(b *solver.Block, _ int) float64 { return chain(b, l) })
 }
 
-// chain sums link(i, x[i], x[i+1]), counting from 0, and sets the gradient. A
-// link belongs to the block that holds its first variable.
-func chain(b *solver.Block, n int, link func(i int, u, v float64) (f, du, dv float64)) (f float64) {
+// chain sums the links and sets the gradient, with a halo of 1. A link belongs to
+// the block that holds its first variable.
+func chain(b *solver.Block, l link) (f float64) {
 	var behind float64
-	if b.Lo > 0 {
-		_, _, behind = link(b.Lo-1, at(b, b.Lo-1), at(b, b.Lo))
+	lo, x := b.Lo, b.Wide[b.Lo-b.WideLo:]
+	if lo > 0 {
+		_, _, behind = l(lo-1, at(b, lo-1), x[0])
 	}
-	for k, u := range b.X {
-		b.G[k] = behind
-		if i := b.Lo + k; i+1 < n {
-			var v, du float64
-			v, du, behind = link(i, u, at(b, i+1))
-			f += v
-			b.G[k] += du
-		}
+	g := b.G[:min(len(b.G), len(x)-1)]
+	for k := range g {
+		v, du, dv := l(lo+k, x[k], x[k+1])
+		f, g[k], behind = f+v, behind+du, dv
+	}
+	if len(g) < len(b.G) { // the last variable starts no link
+		b.G[len(g)] = behind
 	}
 	return f
 }
@@ -71,18 +72,20 @@ func tie(b *solver.Block, i int) float64 {
 	return r * r
 }
 
-func valley(a, b float64) (f, da, db float64) {
+func freudensteinLink(_ int, a, b float64) (f, da, db float64) { return freudenstein(a, b) }
+
+func valley(_ int, a, b float64) (f, da, db float64) {
 	r := b - a*a
 	return 100*r*r + (1-a)*(1-a), -400*a*r - 2*(1-a), 200 * r
 }
 
-func engvall(a, b float64) (f, da, db float64) {
+func engvall(_ int, a, b float64) (f, da, db float64) {
 	s := a*a + b*b
 	return s*s - 4*a + 3, 4*s*a - 4, 4 * s * b
 }
 
-func tridia(b *solver.Block, n int) float64 {
-	f := chain(b, n, func(i int, u, v float64) (f, du, dv float64) {
+func tridia(b *solver.Block, _ int) float64 {
+	f := chain(b, func(i int, u, v float64) (f, du, dv float64) {
 		w, r := float64(i+2), 2*v-u
 		return w * r * r, -2 * w * r, 4 * w * r
 	})
@@ -90,7 +93,7 @@ func tridia(b *solver.Block, n int) float64 {
 }
 
 func dixon(b *solver.Block, n int) float64 {
-	f := chain(b, n, func(_ int, u, v float64) (f, du, dv float64) {
+	f := chain(b, func(_ int, u, v float64) (f, du, dv float64) {
 		r := u*u - v
 		return r * r, 4 * u * r, -2 * r
 	})

@@ -241,6 +241,15 @@ func TestMeanExpMatchesQuadrature(t *testing.T) {
 	}
 }
 
+func TestSeriesMatchTheSineWithinRounding(t *testing.T) {
+	for x := smallAngle; x*x > 1e-300; x *= -0.83 {
+		sin, versin := sinVersinSeries(x)
+		if wantSin, wantVersin := sinVersin(x); !near(sin, wantSin, 5e-16) || !near(versin, wantVersin, 7e-16) {
+			t.Errorf("at %v: got %v and %v, want %v and %v", x, sin, versin, wantSin, wantVersin)
+		}
+	}
+}
+
 func TestBadArgumentsAreNamed(t *testing.T) {
 	for _, c := range []struct {
 		name        string

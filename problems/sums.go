@@ -56,15 +56,31 @@ func sinVersin(x float64) (sin, versin float64) {
 	return 2 * s * c, 2 * s * s
 }
 
+// smallAngle is where three terms of each series reach rounding. The entries of
+// trigonometric are about 1/n, so at any large n its loops need nothing else.
+const smallAngle = 1.0 / 256
+
+// sinVersinSeries is sinVersin within smallAngle of zero. Its callers make the
+// choice between the two, since a function that did could not be inlined.
+func sinVersinSeries(x float64) (sin, versin float64) {
+	z := x * x
+	return x + x*z*(z*(1.0/120)-1.0/6), z * (0.5 + z*(z*(1.0/720)-1.0/24))
+}
+
 // trigonometric has residuals r[i] = V + e[i], where V sums 1 - cos x and
 // e[i] = i(1 - cos x[i]) - sin x[i]. The gradient needs their total, nV + sum e.
 func trigonometric(n int, _ map[string]float64) solver.Problem {
 	sum := func(lo int, x, sums []float64) {
 		var v, e float64
-		for k, xi := range x {
-			sin, versin := sinVersin(xi)
+		i := float64(lo)
+		for _, xi := range x {
+			i++
+			sin, versin := sinVersinSeries(xi)
+			if xi*xi > smallAngle*smallAngle {
+				sin, versin = sinVersin(xi)
+			}
 			v += versin
-			e += float64(lo+k+1)*versin - sin
+			e += i*versin - sin
 		}
 		sums[0] += v
 		sums[1] += e
@@ -72,12 +88,16 @@ func trigonometric(n int, _ map[string]float64) solver.Problem {
 	return withSums(constant(1/float64(n)), 2, sum, func(b *solver.Block) (f float64) {
 		v := b.Sums[0]
 		total := float64(n)*v + b.Sums[1]
+		i, g := float64(b.Lo), b.G[:len(b.X)]
 		for k, xi := range b.X {
-			i := float64(b.Lo + k + 1)
-			sin, versin := sinVersin(xi)
+			i++
+			sin, versin := sinVersinSeries(xi)
+			if xi*xi > smallAngle*smallAngle {
+				sin, versin = sinVersin(xi)
+			}
 			r := v + i*versin - sin
 			f += r * r
-			b.G[k] = 2 * (total*sin + r*(i*sin+versin-1))
+			g[k] = 2 * (total*sin + r*(i*sin+versin-1))
 		}
 		return f
 	})

@@ -40,35 +40,41 @@ func (s surface) height(i, j int) float64 {
 	return at(s.b, (i-1)*s.side+j-1)
 }
 
-// cell returns the area over the cell whose first corner is (i, j), and its
-// derivatives by the heights at (i, j) and (i+1, j). Those of the opposite
-// corners are their negatives.
-func (s surface) cell(i, j int) (area, first, below float64) {
+// A cell holds the area over it, and the derivatives of that by the heights at its
+// first corner and the one below. Those of the opposite corners are their negatives.
+type cell struct{ area, first, below float64 }
+
+// cell returns the cell whose first corner is (i, j).
+func (s surface) cell(i, j int) cell {
 	q := float64(s.side+1) * float64(s.side+1)
 	u, v := s.height(i, j)-s.height(i+1, j+1), s.height(i+1, j)-s.height(i, j+1)
 	root := math.Sqrt(1 + q*(u*u+v*v)/2)
-	return root / q, u / (2 * root), v / (2 * root)
+	return cell{root / q, u / (2 * root), v / (2 * root)}
 }
 
 // eval gives each cell to the variable at its last corner, and the cells along
 // the last row and column to the nearest variable.
 func (s surface) eval() (f float64) {
+	i, j := s.b.Lo/s.side+1, s.b.Lo%s.side+1
+	var nw, sw cell
 	for k := range s.b.X {
-		i, j := (s.b.Lo+k)/s.side+1, (s.b.Lo+k)%s.side+1
-		nw, dnw, _ := s.cell(i-1, j-1)
-		ne, _, dne := s.cell(i-1, j)
-		sw, _, dsw := s.cell(i, j-1)
-		se, dse, _ := s.cell(i, j)
-		s.b.G[k] = dse - dnw + dne - dsw
-		f += nw
+		if k == 0 || j == 1 {
+			nw, sw = s.cell(i-1, j-1), s.cell(i, j-1)
+		}
+		ne, se := s.cell(i-1, j), s.cell(i, j)
+		s.b.G[k] = se.first - nw.first + ne.below - sw.below
+		f += nw.area
 		if j == s.side {
-			f += ne
+			f += ne.area
 		}
 		if i == s.side {
-			f += sw
+			f += sw.area
 		}
 		if i == s.side && j == s.side {
-			f += se
+			f += se.area
+		}
+		if nw, sw, j = ne, se, j+1; j > s.side {
+			i, j = i+1, 1
 		}
 	}
 	return f
@@ -76,17 +82,17 @@ func (s surface) eval() (f float64) {
 
 func bratu(n int, _ map[string]float64) solver.Problem {
 	h := 1 / float64(n+1)
-	link := func(_ int, u, v float64) (f, du, dv float64) {
+	energy := func(_ int, u, v float64) (f, du, dv float64) {
 		e, eu, ev := meanExp(u, v)
 		d := (v - u) / h
 		return d*(v-u) - 6.8*h*e, -2*d - 6.8*h*eu, 2*d - 6.8*h*ev
 	}
 	start := byIndex(func(i float64) float64 { return -0.1 * h * i * i })
 	return blockwise(1, start, func(b *solver.Block, n int) float64 {
-		f := chain(b, n, link)
+		f := chain(b, energy)
 		for _, end := range [2]int{0, n - 1} { // a link is symmetric, so both ends are alike
 			if holds(b, end) {
-				v, du, _ := link(end, b.X[end-b.Lo], 0)
+				v, du, _ := energy(end, b.X[end-b.Lo], 0)
 				f += v
 				b.G[end-b.Lo] += du
 			}

@@ -99,20 +99,46 @@ static void trigonometric_start(double *x, long n) {
   for (long i = 0; i < n; i++) x[i] = 1.0 / n;
 }
 
+enum { strip = 512 };
+
 // 1 - cos x is taken as 2 sin^2(x/2), without which no solver converges at n = 1e6.
-static double trigonometric(const double *restrict x, double *restrict g, long n) {
-  double v = 0, total = 0, f = 0;
+// Small angles take the same series as in hugeopt's own objective; choosing once
+// for a strip lets both loops be vectorised.
+static void sines(const double *restrict x, double *restrict sine, double *restrict versine, int n) {
+  double largest = 0;
   for (int i = 0; i < n; i++) {
-    double half = sin(x[i] / 2), versin = 2 * half * half;
-    g[i] = versin;
-    v += versin;
-    total += (i + 1) * versin - sin(x[i]);
+    double z = x[i] * x[i];
+    sine[i] = x[i] + x[i] * z * (z / 120 - 1.0 / 6);
+    versine[i] = z * (0.5 + z * (z / 720 - 1.0 / 24));
+    largest = fmax(largest, z);
+  }
+  if (largest <= 1.0 / 256 / 256) return;
+  for (int i = 0; i < n; i++) {
+    double half = sin(x[i] / 2);
+    sine[i] = sin(x[i]);
+    versine[i] = 2 * half * half;
+  }
+}
+
+static double trigonometric(const double *restrict x, double *restrict g, long n) {
+  double v = 0, total = 0, f = 0, s[strip], c[strip];
+  for (int lo = 0; lo < n; lo += strip) {
+    int size = n - lo < strip ? n - lo : strip;
+    sines(x + lo, s, c, size);
+    for (int k = 0; k < size; k++) {
+      v += c[k];
+      total += (lo + k + 1) * c[k] - s[k];
+    }
   }
   total += n * v;
-  for (int i = 0; i < n; i++) {
-    double s = sin(x[i]), r = v + (i + 1) * g[i] - s;
-    f += r * r;
-    g[i] = 2 * (total * s + r * ((i + 1) * s + g[i] - 1));
+  for (int lo = 0; lo < n; lo += strip) {
+    int size = n - lo < strip ? n - lo : strip;
+    sines(x + lo, s, c, size);
+    for (int k = 0; k < size; k++) {
+      double i = lo + k + 1, r = v + i * c[k] - s[k];
+      f += r * r;
+      g[lo + k] = 2 * (total * s[k] + r * (i * s[k] + c[k] - 1));
+    }
   }
   return f;
 }
