@@ -256,3 +256,23 @@ func TestChoose(t *testing.T) {
 		t.Errorf("an unknown set gave %v", err)
 	}
 }
+
+// BenchmarkTile runs the two passes over the history of m = 10, in cache.
+func BenchmarkTile(b *testing.B) {
+	b.Run("float64", benchmarkTile[float64])
+	b.Run("float32", benchmarkTile[float32])
+}
+
+func benchmarkTile[T Float](b *testing.B) {
+	const n, count = 256, 20
+	vs := make([][]T, count)
+	for j := range vs {
+		vs[j] = slices.Repeat([]T{T(j)}, n)
+	}
+	s, g, y := make([]float64, n), slices.Repeat([]float64{1}, n), slices.Repeat([]float64{2}, n)
+	sums := make([]float64, 2*count)
+	for b.Loop() {
+		MultiAxpy(s, -1, g, y[:count], vs, 0, NoPrefetch)
+		MultiDot(sums, [][]float64{g, y}, vs, 0, NoPrefetch)
+	}
+}

@@ -61,17 +61,18 @@ func dot4Go[T Float](probe []float64, vs [][]T, off int) [4]float64 {
 	n := len(probe)
 	v0, v1, v2, v3 := vs[0][off:][:n], vs[1][off:][:n], vs[2][off:][:n], vs[3][off:][:n]
 	var a0, a1, a2, a3, b0, b1, b2, b3 float64
-	for i := 1; i < n; i += 2 {
-		p, q := probe[i-1], probe[i]
-		a0, b0 = madd(p, float64(v0[i-1]), a0), madd(q, float64(v0[i]), b0)
-		a1, b1 = madd(p, float64(v1[i-1]), a1), madd(q, float64(v1[i]), b1)
-		a2, b2 = madd(p, float64(v2[i-1]), a2), madd(q, float64(v2[i]), b2)
-		a3, b3 = madd(p, float64(v3[i-1]), a3), madd(q, float64(v3[i]), b3)
-	}
-	if n%2 == 1 {
-		p := probe[n-1]
-		a0, a1 = madd(p, float64(v0[n-1]), a0), madd(p, float64(v1[n-1]), a1)
-		a2, a3 = madd(p, float64(v2[n-1]), a2), madd(p, float64(v3[n-1]), a3)
+	// Testing for the end halfway also keeps the compiler from loading both halves
+	// first, which would spill the sums from amd64's registers.
+	for i := uint(0); i < uint(n); i++ {
+		p := probe[i]
+		a0, a1 = madd(p, float64(v0[i]), a0), madd(p, float64(v1[i]), a1)
+		a2, a3 = madd(p, float64(v2[i]), a2), madd(p, float64(v3[i]), a3)
+		if i++; i >= uint(n) {
+			break
+		}
+		p = probe[i]
+		b0, b1 = madd(p, float64(v0[i]), b0), madd(p, float64(v1[i]), b1)
+		b2, b3 = madd(p, float64(v2[i]), b2), madd(p, float64(v3[i]), b3)
 	}
 	return [4]float64{a0 + b0, a1 + b1, a2 + b2, a3 + b3}
 }
