@@ -15,6 +15,7 @@ import (
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/subcommand/list"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/subcommand/solve"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/subcommand/status"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/subcommand/study"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/subcommand/version"
 )
 
@@ -28,7 +29,7 @@ var subcommands = []job.Subcommand{
 	status.Command,
 	export.Command,
 	clean.Command,
-	studyCommand,
+	study.Command,
 	list.Command,
 	version.Command,
 }

@@ -3,6 +3,7 @@ package study
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -17,7 +18,11 @@ var problemSets = map[string]string{
 	"all": `rosenbrock rosenbrock-spread powell wood beale freudenstein cubic shallow penalty1 trigonometric vardim
 		nondiagonal chained-rosenbrock chained-freudenstein engval1 tridia dixon broyden-tridiagonal bvp minimal-surface
 		bratu msqrt1 msqrt2 sparse-msqrt quartic toint-trig qor gor psp`,
+	"applications": "wave-inversion assimilation neural-net tomography factorization",
 }
+
+// ProblemSets names the sets that [Tasks] takes.
+func ProblemSets() []string { return slices.Sorted(maps.Keys(problemSets)) }
 
 // Tasks reads a built-in problem with its parameters, such as quartic:eps=0.09,
 // or the name of a set. Each size is rounded to one that the problem takes; no sizes means

@@ -31,12 +31,9 @@ func presets() []Preset { return []Preset{hassan(), baali(), bayati(), moghrabi(
 // one time in four then shows it nineteen times in twenty.
 const Starts = 11
 
-// Grids returns the experiment.
-func (p Preset) Grids() []study.Grid { return p.grids() }
-
-// Repeated returns it with that many starts for each grid that is quick enough.
-func (p Preset) Repeated(starts int, perturb float64) []study.Grid {
-	grids := p.Grids()
+// Grids returns the experiment, with that many starts for each grid that is quick enough.
+func (p Preset) Grids(starts int, perturb float64) []study.Grid {
+	grids := p.grids()
 	for i, g := range grids {
 		if starts > 1 && g.Title != hassanMillionTitle {
 			grids[i].Starts, grids[i].Perturb = starts, perturb

@@ -12,7 +12,7 @@ import (
 )
 
 func planOf(p Preset, starts int) study.Plan {
-	return study.Plan{Grids: p.Repeated(starts, study.Rounding)}
+	return study.Plan{Grids: p.Grids(starts, study.Rounding)}
 }
 
 // pretend gives every cell of a plan the counts that of returns; zeros fail.

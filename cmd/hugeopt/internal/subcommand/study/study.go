@@ -1,4 +1,5 @@
-package main
+// Package study is the command line of studies.
+package study
 
 import (
 	"cmp"
@@ -19,38 +20,39 @@ import (
 	"github.com/hugeopt/hugeopt/solver"
 )
 
-var studyCommand = job.Subcommand{
+// Command is hugeopt study.
+var Command = job.Subcommand{
 	Name:    "study",
 	Summary: "compare methods and m over a set of problems",
-	Help:    studyHelp,
+	Help:    help,
 	Ranks:   job.RefuseRanks,
 	Setup: func(j *job.Job) func() error {
-		s := &studyJob{Job: j, args: j.Args, objectives: map[int]*objective.Objective{}}
+		s := &invocation{Job: j, args: j.Args, objectives: map[int]*objective.Objective{}}
 		s.given.define(j.Settings)
 		j.Args = s.given.cutSources(j.Args)
 		return s.run
 	},
 }
 
-// studyJob is one invocation of hugeopt study.
-type studyJob struct {
+// invocation is one call of hugeopt study.
+type invocation struct {
 	*job.Job
 	args  []string
-	given studyFlags
+	given request
 	// objectives holds the user's own objective, by size.
 	objectives map[int]*objective.Objective
 	// memory is what the process itself takes.
 	memory int64
 }
 
-func (s *studyJob) run() error {
+func (s *invocation) run() error {
 	if err := s.Flags.Require("out"); err != nil {
 		return err
 	}
 	if s.given.merge {
 		return s.merge()
 	}
-	plan, err := s.planStudy()
+	plan, err := s.plan()
 	if err != nil {
 		return err
 	}
@@ -73,7 +75,7 @@ func (s *studyJob) run() error {
 	return cmp.Or(err, reportErr)
 }
 
-func (s *studyJob) listRuns(plan study.Plan, cells []study.Cell) error {
+func (s *invocation) listRuns(plan study.Plan, cells []study.Cell) error {
 	results := (&study.Folder{Dir: s.given.dir, Plan: plan}).Results()
 	var text strings.Builder
 	for _, c := range cells {
@@ -82,7 +84,7 @@ func (s *studyJob) listRuns(plan study.Plan, cells []study.Cell) error {
 	return s.Console.Print(text.String() + console.Plural(len(cells), "run") + "\n")
 }
 
-func (s *studyJob) runner(folder *study.Folder, total int) *study.Runner {
+func (s *invocation) runner(folder *study.Folder, total int) *study.Runner {
 	opts := s.Options()
 	s.memory = resources.OwnMemory()
 	s.Opts.Dir = folder.Dir // a deadline must leave time for a checkpoint
@@ -109,18 +111,24 @@ func (s *studyJob) runner(folder *study.Folder, total int) *study.Runner {
 				s.Console.Note("%s %v: failed earlier; -retry runs it again", place(), r.Cell)
 			case r.Status == solver.Failed:
 				s.Console.Alert("%s %v: failed: %s", place(), r.Cell, r.Message)
-			case fresh && (!s.Console.Terminal || !r.Converged()):
+			case fresh && (!s.Console.Terminal && r.Cell.Task.Start.Seed == 0 || surprising(r)):
 				s.Console.Note("%s %v: %s after %s", place(), r.Cell, r.Status, console.Plural(r.Evaluations, "evaluation"))
 			}
-			if done++; !s.Console.Terminal {
+			// The repeats are many, so a log gets only their progress line now and then.
+			if done++; !s.Console.Terminal && r.Cell.Task.Start.Seed == 0 {
 				s.Console.EndProgress()
 			}
 		},
 	}
 }
 
+// surprising is true of a run that did not end as it was meant to.
+func surprising(r study.Record) bool {
+	return !r.Converged() && (r.Status != solver.Limit || r.Cell.Rule.Stop != solver.StopNever)
+}
+
 // writeReport writes the study's files, and prints its headlines.
-func (s *studyJob) writeReport(folder *study.Folder) (complete bool, err error) {
+func (s *invocation) writeReport(folder *study.Folder) (complete bool, err error) {
 	p, err := report.Write(context.WithoutCancel(s.Ctx), folder)
 	if err != nil {
 		return false, fmt.Errorf("writing the report: %w", err)
@@ -141,8 +149,8 @@ func (s *studyJob) writeReport(folder *study.Folder) (complete bool, err error) 
 }
 
 // merge gathers other studies into -out, which need not be one yet.
-func (s *studyJob) merge() error {
-	if err := s.Flags.Refuse("paper part "+studyGridFlags, "cannot be used with -merge, which takes the grid from the folders"); err != nil {
+func (s *invocation) merge() error {
+	if err := s.Flags.Refuse("paper part starts perturb "+gridFlags, "cannot be used with -merge, which takes the grid from the folders"); err != nil {
 		return err
 	}
 	if s.given.retry || s.given.dryRun {

@@ -1,7 +1,8 @@
-package main
+package study
 
 import (
 	"cmp"
+	"fmt"
 	"os"
 	"slices"
 	"strings"
@@ -13,7 +14,7 @@ import (
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study/paper"
 )
 
-const studyHelp = `hugeopt study -out DIR [flags]
+const help = `hugeopt study -out DIR [flags]
 
 Runs every method and m on every problem and size, and writes results.csv and
 report.html. The same command resumes a study; a larger grid runs only what is
@@ -23,6 +24,7 @@ Examples:
   hugeopt study -out s -problem all -method lbfgs,extra,a1 -m 3,10,30
   hugeopt study -out s -problem quartic:eps=0.09 -method lbfgs:h0=first,extra:p=5
   hugeopt study -out s -exec 'python3 model.py {x} {g}' -x0 start.npy -m 3,10,30
+  hugeopt study -out s -problem applications -gtol 0 -max-evals 50 -starts 5
   hugeopt study -out s -paper hassan
   sbatch --array=1-8 --wrap 'hugeopt study -out s -n 1e7 -part slurm'
   hugeopt study -out all -merge node1 node2
@@ -32,31 +34,33 @@ Exit codes: 0 every run has a result, converged or not, 1 failed, 2 bad flags,
 `
 
 const (
-	studyProblems = "penalty1,trigonometric,rosenbrock,powell,wood,beale"
-	studyMethods  = "fbfgs,lbfgs"
-	// studyMaxEvals keeps one hopeless run from holding up the rest.
-	studyMaxEvals = 20000
+	defaultProblems = "penalty1,trigonometric,rosenbrock,powell,wood,beale"
+	defaultMethods  = "fbfgs,lbfgs"
+	// defaultMaxEvals keeps one hopeless run from holding up the rest.
+	defaultMaxEvals = 20000
 )
 
 // The flags that describe a user's objective, and all that describe a grid.
 const (
 	ownObjectiveFlags = "exec exec-timeout raw name x0 x0-format diag diag-format data c cache blur tv-weight tv-smoothing"
-	studyGridFlags    = "problem n method m pairs stop gtol max-iter max-evals " + ownObjectiveFlags
+	gridFlags         = "problem n method m pairs stop gtol max-iter max-evals " + ownObjectiveFlags
 )
 
-// studyFlags holds the flags that only a study has.
-type studyFlags struct {
+// request holds the flags that only a study has.
+type request struct {
 	dir, paper           string
 	problems, methods    string
 	sizes, ms            []int
 	pairTypes            []string
+	starts               int
+	perturb              float64
 	part                 study.Part
 	retry, merge, dryRun bool
 	// sources are the folders named after -merge.
 	sources []string
 }
 
-func (f *studyFlags) define(s *settings.Settings) {
+func (f *request) define(s *settings.Settings) {
 	fs := s.Flags
 	s.Flags = flags.NewSet()
 	s.ForSolve()
@@ -76,15 +80,24 @@ func (f *studyFlags) define(s *settings.Settings) {
 	fs.AddSwitch("quiet", "print no progress; warnings and errors remain", &s.Quiet)
 
 	fs.Heading = "Grid"
-	fs.Add("problem LIST", "test problems or all; or logistic, or deblur (default: Hassan's six)", flags.Text(&f.problems))
+	fs.Add("problem LIST", "built-in problems, or the sets "+flagval.Or(study.ProblemSets())+"; or logistic, or deblur (default: Hassan's six)", flags.Text(&f.problems))
 	fs.Add("n LIST", "sizes, rounded down to ones that a problem takes (default: its usual size)", setList(&f.sizes, flags.Count))
-	fs.Add("method LIST", "methods or all; settings are their parameters, h0, search, c1, c2 (default "+studyMethods+")", flags.Text(&f.methods))
+	fs.Add("method LIST", "methods or all; settings are their parameters, h0, search, c1, c2 (default "+defaultMethods+")", flags.Text(&f.methods))
 	fs.Add("m LIST", "pairs kept, or all (default 3,5,10,20,40)", setList(&f.ms, func(m *int) func(string) error { return (*flagval.Pairs)(m).Set }))
 	fs.Add("pairs LIST", "float64, float32 or both (default float64)",
 		setList(&f.pairTypes, func(name *string) func(string) error { return flags.Choice(name, "float64", "float32") }))
 	fs.Borrow(solve, "stop max-iter")
-	fs.Add("gtol TOL", "tolerance of the stop rule (default 1e-5; 1.49e-7 for baali)", flags.Positive(&s.Opts.GTol))
+	fs.Add("gtol TOL", "tolerance of the stop rule; 0 compares the f reached at -max-evals (default 1e-5)",
+		flags.Number(&s.Opts.GTol, "of 0 or more", func(v float64) bool { return v >= 0 }))
 	fs.Add("max-evals N", "most evaluations of each run (default 20000)", flags.Count(&s.Opts.MaxEvals))
+	fs.Add("starts K", fmt.Sprintf("run from K starts, all but one perturbed, and show the spread (default 1; %d with -paper)", paper.Starts), func(text string) error {
+		if err := flags.Count(&f.starts)(text); err != nil || f.starts <= study.MaxStarts {
+			return err
+		}
+		return fmt.Errorf("must be at most %d", study.MaxStarts)
+	})
+	fs.Add("perturb SIZE", "the most that an entry of a start moves, as a part of itself (default 1e-14; 1e-6 with -raw float32)",
+		flags.Number(&f.perturb, "from 1e-15 to 1", func(v float64) bool { return v >= 1e-15 && v <= 1 }))
 
 	fs.Heading = "Your own objective"
 	fs.Borrow(solve, ownObjectiveFlags)
@@ -115,7 +128,7 @@ func listItems(text string) []string {
 
 // cutSources takes the folders after -merge out of args, since a shell's
 // "-merge part-*" gives any number of them.
-func (f *studyFlags) cutSources(args []string) []string {
+func (f *request) cutSources(args []string) []string {
 	from := 1 + slices.IndexFunc(args, func(arg string) bool { return arg == "-merge" || arg == "--merge" })
 	to := from
 	for from > 0 && to < len(args) && !strings.HasPrefix(args[to], "-") {
@@ -125,7 +138,7 @@ func (f *studyFlags) cutSources(args []string) []string {
 	return slices.Concat(args[:from], args[to:])
 }
 
-func (f *studyFlags) variants() (variants []study.Variant, err error) {
+func (f *request) variants() (variants []study.Variant, err error) {
 	ms, pairTypes := f.ms, f.pairTypes
 	if ms == nil {
 		ms = []int{3, 5, 10, 20, 40}
@@ -133,7 +146,7 @@ func (f *studyFlags) variants() (variants []study.Variant, err error) {
 	if pairTypes == nil {
 		pairTypes = []string{"float64"}
 	}
-	for _, spec := range listItems(cmp.Or(f.methods, studyMethods)) {
+	for _, spec := range listItems(cmp.Or(f.methods, defaultMethods)) {
 		each, err := study.Variants(spec, ms...)
 		if err != nil {
 			return nil, flags.Bad("method", spec, err.Error())
@@ -148,8 +161,8 @@ func (f *studyFlags) variants() (variants []study.Variant, err error) {
 	return study.Distinct(variants), nil
 }
 
-func (f *studyFlags) builtInTasks() (tasks []study.Task, err error) {
-	for _, spec := range listItems(cmp.Or(f.problems, studyProblems)) {
+func (f *request) builtInTasks() (tasks []study.Task, err error) {
+	for _, spec := range listItems(cmp.Or(f.problems, defaultProblems)) {
 		if readsData(spec) {
 			return nil, flags.Bad("problem", f.problems, spec+" must be a study's only problem")
 		}

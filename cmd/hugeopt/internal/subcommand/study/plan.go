@@ -1,4 +1,4 @@
-package main
+package study
 
 import (
 	"cmp"
@@ -17,20 +17,21 @@ import (
 	"github.com/hugeopt/hugeopt/solver"
 )
 
-// planStudy turns the flags into grids, and loads the user's objective if there is one.
-func (s *studyJob) planStudy() (plan study.Plan, err error) {
+// plan turns the flags into grids, and loads the user's objective if there is one.
+func (s *invocation) plan() (plan study.Plan, err error) {
 	plan = study.Plan{Command: shellWords(append([]string{"hugeopt", "study"}, s.args...)), Paper: s.given.paper}
-	if preset, ok := paper.Find(plan.Paper); ok {
-		plan.Grids = preset.Grids()
-		return plan, s.Flags.Refuse(studyGridFlags, "cannot be used with -paper, which has its own settings")
+	plan.DefaultStop = solver.StopRelative
+	if past, err := study.Open(s.given.dir); err == nil {
+		plan.DefaultStop = past.Plan.DefaultStop
 	}
-	opts := s.Options()
-	g := study.Grid{Rule: study.Rule{
-		Stop: cmp.Or(opts.Stop, solver.StopRelative), GTol: opts.GTol,
-		MaxIter: opts.MaxIter, MaxEvals: cmp.Or(opts.MaxEvals, studyMaxEvals),
-	}}
-	if g.Rule.Stop != solver.StopBaali {
-		g.Rule.GTol = cmp.Or(g.Rule.GTol, 1e-5) // so that typing the default names the same runs
+	if preset, ok := paper.Find(plan.Paper); ok {
+		starts, perturb, err := s.starts(paper.Starts)
+		plan.Grids = preset.Grids(starts, perturb)
+		return plan, cmp.Or(err, s.Flags.Refuse(gridFlags, "cannot be used with -paper, which has its own settings"))
+	}
+	g := study.Grid{Rule: s.rule(plan.DefaultStop)}
+	if g.Starts, g.Perturb, err = s.starts(1); err != nil {
+		return plan, err
 	}
 	if g.Variants, err = s.given.variants(); err != nil {
 		return plan, err
@@ -44,7 +45,31 @@ func (s *studyJob) planStudy() (plan study.Plan, err error) {
 	return plan, err
 }
 
-func (s *studyJob) ownTask() (tasks []study.Task, err error) {
+func (s *invocation) rule(defaultStop solver.StopRule) study.Rule {
+	opts := s.Options()
+	r := study.Rule{
+		Stop: cmp.Or(opts.Stop, defaultStop), GTol: opts.GTol,
+		MaxIter: opts.MaxIter, MaxEvals: cmp.Or(opts.MaxEvals, defaultMaxEvals),
+	}
+	if r.Stop != solver.StopBaali && r.Stop != solver.StopNever {
+		r.GTol = cmp.Or(r.GTol, 1e-5) // so that typing the default names the same runs
+	}
+	return r
+}
+
+// starts returns a grid's Starts and Perturb, which are zero for a single start.
+func (s *invocation) starts(usual int) (count int, perturb float64, err error) {
+	if count = cmp.Or(s.given.starts, usual); count == 1 {
+		return 0, 0, s.Flags.Refuse("perturb", "needs -starts of 2 or more")
+	}
+	perturb = study.Rounding
+	if strings.HasPrefix(strings.ToLower(s.Flags.Given["raw"]), "float32") {
+		perturb = 1e-6 // the program would not see less
+	}
+	return count, cmp.Or(s.given.perturb, perturb), nil
+}
+
+func (s *invocation) ownTask() (tasks []study.Task, err error) {
 	external := s.Program != nil
 	s.Problem = strings.ToLower(s.given.problems)
 	if err := s.Validate(external); err != nil {
@@ -93,7 +118,7 @@ func digestInputs(ctx context.Context, p solver.Problem) (string, error) {
 }
 
 // problemOf is the study's Runner.Problem.
-func (s *studyJob) problemOf(t study.Task) (p solver.Problem, release func(), err error) {
+func (s *invocation) problemOf(t study.Task) (p solver.Problem, release func(), err error) {
 	switch o := s.objectives[t.N]; {
 	case t.Source == "":
 		p, err = problems.New(t.Problem, t.N, t.Params)
