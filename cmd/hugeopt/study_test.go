@@ -15,10 +15,15 @@ import (
 	"testing"
 )
 
-// studyRows reads results.csv, by column name.
-func studyRows(t *testing.T, dir string) (rows []map[string]string) {
+func studyRows(t *testing.T, dir string) []map[string]string {
 	t.Helper()
-	table, err := csv.NewReader(bytes.NewReader(contents(t, filepath.Join(dir, "results.csv")))).ReadAll()
+	return csvRows(t, filepath.Join(dir, "results.csv"))
+}
+
+// csvRows reads a table, by column name.
+func csvRows(t *testing.T, path string) (rows []map[string]string) {
+	t.Helper()
+	table, err := csv.NewReader(bytes.NewReader(contents(t, path))).ReadAll()
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -59,9 +64,10 @@ func studyPage(t *testing.T, dir string, phrases ...string) string {
 	return html
 }
 
-var studyGrid = []string{"-problem", "wood,quartic:eps=0.02", "-n", "10,100", "-method", "fbfgs,extra:p=4:c2=0.8", "-m", "2,all"}
+var studyGrid = []string{"-stop", "relative", "-problem", "wood,quartic:eps=0.02", "-n", "10,100", "-method", "fbfgs,extra:p=4:c2=0.8", "-m", "2,all"}
 
 func TestStudyAgreesWithSingleSolves(t *testing.T) {
+	t.Parallel()
 	dir := t.TempDir()
 	hugeopt(t, studyIn(dir, studyGrid...)...).expect(0, "[9/9]", "9 of 9", "report.html")
 	rows := studyRows(t, dir)
@@ -69,7 +75,7 @@ func TestStudyAgreesWithSingleSolves(t *testing.T) {
 		t.Fatalf("rows: %v", rows)
 	}
 	for _, row := range rows {
-		args := []string{"-json", "-problem", "wood", "-n", row["n"], "-method", "fbfgs"}
+		args := []string{"-json", "-stop", "relative", "-problem", "wood", "-n", row["n"], "-method", "fbfgs"}
 		if row["problem"] != "wood" {
 			args = append(args, "-problem", "quartic", "-problem-param", "eps=0.02")
 		}
@@ -95,7 +101,9 @@ func TestStudyAgreesWithSingleSolves(t *testing.T) {
 }
 
 func TestStudySurvivesKills(t *testing.T) {
-	grid := []string{"-problem", "all", "-n", "100", "-m", "3,5", "-max-evals", "500"}
+	t.Parallel()
+	grid := []string{"-problem", "all", "-n", "100", "-method", "lbfgs", "-m", scaled("3", "1,3,5"), "-max-evals", scaled("100", "500")}
+	cells := scaled(29, 87)
 	unbroken, dir := t.TempDir(), t.TempDir()
 	hugeopt(t, studyIn(unbroken, grid...)...).expect(0)
 	records := func() int {
@@ -106,7 +114,7 @@ func TestStudySurvivesKills(t *testing.T) {
 	for range 3 {
 		before := records()
 		p := launch(t, exec.Command(hugeoptPath(t), studyIn(dir, grid...)...))
-		eventually(t, "more records", func() bool { return records() >= min(before+5, 87) })
+		eventually(t, "more records", func() bool { return records() >= min(before+5, cells) })
 		_ = p.Process.Kill() // on a fast disk it may have ended
 		if p.wait().code != 0 {
 			killed++
@@ -114,13 +122,14 @@ func TestStudySurvivesKills(t *testing.T) {
 	}
 	kept := records()
 	last := hugeopt(t, studyIn(dir, grid...)...).expect(0)
-	if ran := strings.Count(last.stderr, " after "); killed == 0 || ran != 87-kept {
-		t.Errorf("after %d kills and with %d of 87 records, %d cells ran", killed, kept, ran)
+	if ran := strings.Count(last.stderr, " after "); killed == 0 || ran != cells-kept {
+		t.Errorf("after %d kills and with %d of %d records, %d cells ran", killed, kept, cells, ran)
 	}
 	sameStudy(t, dir, unbroken)
 }
 
 func TestStudySplitsAndMerges(t *testing.T) {
+	t.Parallel()
 	whole, shared, merged := t.TempDir(), t.TempDir(), t.TempDir()
 	hugeopt(t, studyIn(whole, studyGrid...)...).expect(0)
 
@@ -150,84 +159,92 @@ func TestStudySplitsAndMerges(t *testing.T) {
 	hugeopt(t, studyIn(merged, "-merge", t.TempDir())...).expect(1, "holds no study")
 }
 
-// studyModel is a user's program that logs its calls. While a file says so, it
-// fails or hangs at the fourth evaluation of a run.
-const studyModel = `import os, sys, time, numpy as np
-folder = os.path.dirname(sys.argv[0])
-with open(folder + "/calls", "a") as log:
-    log.write(".")
-if os.environ["HUGEOPT_ID"] == "4":
-    if os.path.exists(folder + "/fail"):
-        sys.exit("<b>no licence</b>")
-    if os.path.exists(folder + "/hang"):
-        time.sleep(600)
-x = np.load(sys.argv[1])
-w = np.array([[1.0, 2.0], [3.0, 4.0]])
-np.save(sys.argv[2], w * x)
-print((w * x * x).sum() / 2)
-`
-
 func TestStudyOfAUsersProgram(t *testing.T) {
-	work, python := t.TempDir(), needNumPy(t)
-	in := func(name string) string { return filepath.Join(work, name) }
-	put := func(name, text string) {
-		if err := os.WriteFile(in(name), []byte(text), 0o666); err != nil {
-			t.Fatal(err)
-		}
-	}
-	calls := func() int {
-		text, _ := os.ReadFile(in("calls"))
-		return len(text)
-	}
-	put("model.py", studyModel)
-	runNumPy(t, "np.save(sys.argv[1], np.ones((2, 2)))", in("x0.npy"))
-	args := studyIn(in("s"), "-exec", python+" "+in("model.py")+" {x} {g}", "-name", "=<i>model", "-x0", in("x0.npy"),
-		"-m", "3", "-gtol", "1e-2", "-checkpoint", "0s")
+	t.Parallel()
+	w := newWorkspace(t)
+	w.write("x0.txt", "-1.2\n1\n")
+	const line = "study -out s -name =<i>model -x0 x0.txt -m 3 -max-evals 7 -checkpoint 0s"
+	program := []string{"-exec", userProgram(t, "-at 4")}
 
-	put("hang", "")
-	p := launch(t, exec.Command(hugeoptPath(t), args...))
-	eventually(t, "the fourth evaluation", func() bool { return calls() == 4 })
-	if err := p.Process.Kill(); err != nil {
-		t.Fatal(err)
-	}
+	w.write("fault", "hang")
+	p := w.start(line, program...)
+	eventually(t, "the fourth evaluation", func() bool { return w.exists("fault.pids") })
+	w.must(p.Process.Kill())
 	p.wait()
-	os.Remove(in("hang"))
 
-	put("fail", "")
-	hugeopt(t, args...).expect(0, "no licence", "0 of 2", "failed: 2")
-	if html := studyPage(t, in("s"), "exit status 1", "=&lt;i&gt;model"); strings.Contains(html, "<i>") {
+	w.write("fault", "crash")
+	w.run(line, program...).expect(0, "the mesh is inverted", "0 of 2", "failed: 2")
+	if html := studyPage(t, w.path("s"), "exit status 7", "=&lt;i&gt;model"); strings.Contains(html, "<i>") {
 		t.Error("the objective's name became markup")
 	}
-	hugeopt(t, args...).expect(0, "-retry runs it again")
-	os.Remove(in("fail"))
-	hugeopt(t, append(args, "-retry")...).expect(0, "2 of 2")
+	w.run(line, program...).expect(0, "-retry runs it again")
+	w.write("fault", "")
+	w.run(line+" -retry", program...).expect(0, "Ran to the limit", "2 of 2", "Lowest f")
 
-	needed := 3 // the evaluation that was killed, and the two that failed
-	for _, row := range studyRows(t, in("s")) {
-		evaluations, _ := strconv.Atoi(row["evaluations"])
-		if needed += evaluations; row["problem"] != "'=<i>model" || row["n"] != "4" {
+	for _, row := range studyRows(t, w.path("s")) {
+		if row["problem"] != "'=<i>model" || row["n"] != "2" || row["evaluations"] != "7" {
 			t.Errorf("row %v", row)
 		}
 	}
-	if calls() != needed {
-		t.Errorf("the program ran %d times, want %d", calls(), needed)
+	// One evaluation was killed, and two failed.
+	if calls := bytes.Count(w.read("log"), []byte("\n")); calls != 2*7+3 {
+		t.Errorf("the program ran %d times", calls)
 	}
 
-	hugeopt(t, append(args, "-dry-run")...).expect(0, "converged")
-	runNumPy(t, "np.save(sys.argv[1], np.full((2, 2), 3))", in("x0.npy"))
-	if o := hugeopt(t, append(args, "-dry-run")...).expect(0, "missing"); strings.Contains(o.stdout, "converged") {
+	w.run(line+" -dry-run", program...).expect(0, "limit")
+	w.write("x0.txt", "3\n3\n")
+	if o := w.run(line+" -dry-run", program...).expect(0, "missing"); strings.Contains(o.stdout, "limit") {
 		t.Errorf("results from another start were kept: %v", o)
 	}
 }
 
+// The first release left these studies half done, the last in the middle of a run.
+func TestReleasedStudiesGoOnUnderTheirOwnRule(t *testing.T) {
+	t.Parallel()
+	w := newWorkspace(t)
+	w.must(os.CopyFS(w.dir, os.DirFS("testdata/released-studies")))
+	for _, line := range []string{"-out wood -problem wood -n 4 -m 2 -max-evals 12", "-out logistic -problem logistic -data train.svm -m 2"} {
+		for _, want := range []int{1, 0} {
+			if o := w.run("study " + line).expect(0); strings.Count(o.stderr, " after ") != want {
+				t.Errorf("want %d runs from %v", want, o)
+			}
+		}
+		if o := w.run("study -stop absolute " + line).expect(0); strings.Count(o.stderr, " after ") != 2 {
+			t.Errorf("another rule took the old results: %v", o)
+		}
+	}
+	w.run("study -out exec -name model -x0 x0.txt -method lbfgs -m 2 -max-evals 8 -retry -exec", userProgram(t, "")).expect(0, "1 of 1")
+	if row := studyRows(t, w.path("exec"))[0]; row["stop"] != "relative" || !bytes.HasPrefix(w.read("log"), []byte("4 ")) {
+		t.Errorf("the run gave %v by the evaluations\n%s", row, w.read("log"))
+	}
+}
+
+func TestStudyAtABudgetFromSeveralStarts(t *testing.T) {
+	t.Parallel()
+	w := newWorkspace(t)
+	w.run("study -out s -problem bratu -n 25 -method lbfgs -m 1,9 -gtol 0 -max-evals 30 -starts 3 -perturb 1e-3").
+		expect(0, "Ran to the limit", "Lowest f             lbfgs m=9", "all 3 starts")
+	studyPage(t, w.path("s"), "The f reached", "Spread over starts", "In real bytes")
+	w.read("s/figures/curves.svg")
+	want := w.run("-problem bratu -n 25 -m 9 -gtol 0 -max-evals 30 -json").expect(3).result()
+	own, all := studyRows(t, w.path("s")), csvRows(t, w.path("s/starts.csv"))
+	if f, _ := strconv.ParseFloat(own[1]["f"], 64); len(own) != 2 || f != want.F {
+		t.Errorf("rows %v, but a solve gives %+v", own, want)
+	}
+	if len(all) != 6 || all[1]["f"] != own[1]["f"] || all[5]["start"] != "2" || all[5]["f"] == all[3]["f"] {
+		t.Errorf("rows %v", all)
+	}
+}
+
 func TestStudyOfLogisticRegression(t *testing.T) {
+	t.Parallel()
 	dir := t.TempDir()
 	data := filepath.Join(dir, "train.svm")
 	if err := os.WriteFile(data, []byte("+1 1:1 2:2\n-1 2:1 3:-1\n+1 1:3 3:1\n"), 0o666); err != nil {
 		t.Fatal(err)
 	}
 	for _, c := range []string{"1", "8"} {
-		flags := []string{"-problem", "logistic", "-data", data, "-c", c, "-method", "lbfgs", "-m", "2"}
+		flags := []string{"-stop", "relative", "-problem", "logistic", "-data", data, "-c", c, "-method", "lbfgs", "-m", "2"}
 		hugeopt(t, studyIn(dir, flags...)...).expect(0, "1 of 1")
 		want := hugeopt(t, append(flags, "-json")...).expect(0).result()
 		if f, _ := strconv.ParseFloat(studyRows(t, dir)[0]["f"], 64); f != want.F {
@@ -237,6 +254,7 @@ func TestStudyOfLogisticRegression(t *testing.T) {
 }
 
 func TestStudyGoesOnAfterACellThatCannotFit(t *testing.T) {
+	t.Parallel()
 	dir := t.TempDir()
 	hugeopt(t, studyIn(dir, "-problem", "beale", "-n", "1e15,10", "-m", "3")...).expect(0, "2 of 4", "failed: 2")
 	studyPage(t, dir, "Runs that did not converge")
@@ -244,7 +262,7 @@ func TestStudyGoesOnAfterACellThatCannotFit(t *testing.T) {
 
 func TestStudyStopsForTheTimeLimit(t *testing.T) {
 	dir := t.TempDir()
-	hugeopt(t, studyIn(dir, "-problem", "chained-rosenbrock", "-n", "1e5", "-max-evals", "1e9", "-time-limit", "600ms")...).
+	hugeopt(t, studyIn(dir, "-problem", "chained-rosenbrock", "-n", "1e5", "-max-evals", "1e9", "-time-limit", "300ms")...).
 		expect(75, "incomplete", "again to go on")
 	if row := studyRows(t, dir)[0]; row["status"] != "missing" {
 		t.Errorf("an interrupted cell is recorded: %v", row)
@@ -252,25 +270,30 @@ func TestStudyStopsForTheTimeLimit(t *testing.T) {
 }
 
 func TestStudyPresets(t *testing.T) {
-	// The two slower presets run only a share of their cells.
+	t.Parallel()
+	// A share of a preset's runs gives its whole page, but no verdicts.
 	for _, c := range []struct {
-		name, part string
-		phrases    []string
+		name, flags string
+		phrases     []string
 	}{
-		{"baali", "1/1", []string{"WR-EX-WOOD", "(stand-in)", "6158 / 62859", "in the geometric mean"}},
-		{"bayati", "1/1", []string{"Pen(1)", "no definition found", "(inferred)", "not borne out"}},
-		{"moghrabi", "1/200", []string{"Every problem is a stand-in", "An error in Table 4.1", "untested"}},
-		{"hassan", "1/200", []string{"233 / 298", `class="good" title="f = `, "untested"}},
+		{"baali", scaled("-starts 1 -part 1/50", "-starts 2"), []string{"WR-EX-WOOD", "(stand-in)", "6158 / 62859", scaled("untested", "the same from all 2 starts")}},
+		{"bayati", scaled("-starts 1 -part 1/50", "-starts 1"), []string{"Pen(1)", "no definition found", "(inferred)", scaled("untested", "not borne out")}},
+		{"moghrabi", "-starts 1 -part 1/200", []string{"Every problem is a stand-in", "An error in Table 4.1", "untested"}},
+		{"hassan", "-part 1/2000", []string{"233 / 298", `class="good" title="f = `, "untested", "of its 1428 runs"}},
 	} {
-		dir := t.TempDir()
-		hugeopt(t, studyIn(dir, "-paper", c.name, "-part", c.part)...).expect(0, "Claims that hold")
-		if html := studyPage(t, dir, c.phrases...); strings.Contains(html, "NaN") || strings.Contains(html, "%!") {
-			t.Errorf("%s: the report has a malformed number", c.name)
-		}
+		t.Run(c.name, func(t *testing.T) {
+			t.Parallel()
+			w := newWorkspace(t)
+			w.run("study -out s -paper "+c.name+" "+c.flags).expect(0, "Claims that hold")
+			if html := studyPage(t, w.path("s"), c.phrases...); strings.Contains(html, "NaN") || strings.Contains(html, "%!") {
+				t.Errorf("the report has a malformed number")
+			}
+		})
 	}
 }
 
 func TestStudyShowsExtraUpdatesSavingOnTheQuartic(t *testing.T) {
+	t.Parallel()
 	dir := t.TempDir()
 	hugeopt(t, studyIn(dir, "-problem", "quartic", "-stop", "baali", "-method", "lbfgs,extra", "-m", "10")...).expect(0, "2 of 2")
 	rows := studyRows(t, dir)
@@ -282,6 +305,7 @@ func TestStudyShowsExtraUpdatesSavingOnTheQuartic(t *testing.T) {
 }
 
 func TestStudyRefusesBadFlags(t *testing.T) {
+	t.Parallel()
 	dir := filepath.Join(t.TempDir(), "s")
 	hugeopt(t, "study").expect(2, "-out is required")
 	hugeopt(t, "study", "-h").expect(0, "-paper NAME", "-exec")
@@ -297,7 +321,11 @@ func TestStudyRefusesBadFlags(t *testing.T) {
 		"-problem logistic":             "needs -data",
 		"-m 3,0":                        "-m 3,0",
 		"-n 10,,20":                     "-n 10,,20",
-		"-gtol 0":                       "above 0",
+		"-gtol -1":                      "0 or more",
+		"-starts 5000":                  "at most 1000",
+		"-perturb 0.1":                  "needs -starts",
+		"-starts 2 -perturb 0":          "from 1e-15",
+		"-merge a -starts 2":            "cannot be used with -merge",
 		"-x0 x.npy":                     "needs -exec",
 		"-exec true -n 4 -problem wood": "cannot be used with -exec",
 		"-exec true -n 4,8 -x0 x.npy":   "one size",

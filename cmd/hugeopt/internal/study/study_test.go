@@ -63,6 +63,7 @@ func TestCellKeyIsStable(t *testing.T) {
 }
 
 func TestAnInterruptedCellResumesWithItsCurve(t *testing.T) {
+	t.Parallel()
 	plan := smallPlan("mine") // a user's objective takes checkpoints
 	unbroken := newRunner(t, t.TempDir(), plan)
 	var total int

@@ -11,9 +11,9 @@ import (
 )
 
 // spentBudget reports whether the runs end for want of evaluations, by design or
-// for the most part. The cost of converging then says nothing of them.
+// as often as not. The cost of converging then says nothing of them.
 func (g grid) spentBudget() bool {
-	return g.Rule.Stop == solver.StopNever || g.count(solver.Limit) > g.count(solver.Converged)
+	return g.Rule.Stop == solver.StopNever || g.count(solver.Limit) >= max(g.count(solver.Converged), 1)
 }
 
 // cutAtTargets ends each run where it reaches its problem's target, so that runs
@@ -89,7 +89,7 @@ func (g grid) lowest() (variant, wins int) {
 func (g grid) reached() []page.Block {
 	why := "No run has a stop rule"
 	if g.Rule.Stop != solver.StopNever {
-		why = "Most runs reached their limit before they converged"
+		why = "No more runs converged than reached their limit"
 	}
 	blocks := []page.Block{{
 		Text: why + ", so they are compared by the f that they reached; each row's lowest is in green. A problem's target is the f " +
