@@ -49,13 +49,14 @@ func (w workspace) askAndTell(flags string) outcome {
 
 func TestAskAndTellGiveTheBitsOfExec(t *testing.T) {
 	t.Parallel()
+	last := scaled("4", "6")
 	for _, c := range []struct{ ours, theirs string }{
-		{"", ""}, {"-method extra -m 2 -gtol 0", "-write rewrite"}, {"-raw float32be", "-raw float32be"},
-	} {
+		{"", ""}, {"-raw float32be", "-raw float32be"}, {"-method extra -m 2 -gtol 0", "-write rewrite"},
+	}[:scaled(2, 3)] {
 		w := newWorkspace(t)
 		w.write("x0.txt", rosenbrockStart)
 		job := "-x0 x0.txt " + c.ours
-		want := w.run(job+" -max-iter 6 -json -o want.npy -trace want.csv -exec", userProgram(t, c.theirs)).expect(3).result()
+		want := w.run(job+" -max-iter "+last+" -json -o want.npy -trace want.csv -exec", userProgram(t, c.theirs)).expect(3).result()
 
 		start := "init -dir run -o x.npy -trace t.csv " + job
 		w.run(start + " -max-iter 1").expect(0)
@@ -64,7 +65,7 @@ func TestAskAndTellGiveTheBitsOfExec(t *testing.T) {
 			t.Fatalf("result is %+v", r)
 		}
 		w.must(os.Remove(w.path("x0.txt")))
-		w.run(start + " -max-iter 6").expect(0) // once the run has ended
+		w.run(start + " -max-iter " + last).expect(0) // once the run has ended
 		sameEnd(t, w.askAndTell(c.theirs).expect(3).result(), want)
 		w.sameFiles("x.npy", "want.npy")
 		w.sameTraces("t.csv", "want.csv")
@@ -109,7 +110,7 @@ func TestTellRefusesWrongAnswers(t *testing.T) {
 func TestTellingNaNBacksOff(t *testing.T) {
 	t.Parallel()
 	w := newWorkspace(t)
-	w.write("x0.txt", "10")
+	w.write("x0.txt", scaled("3", "10"))
 	w.run("init -dir run -x0 x0.txt -o x.npy").expect(0)
 	w.run("status -dir run").expect(0, "unfinished", "waiting for hugeopt ask")
 	want := w.run("-x0 x0.txt -json -exec", userProgram(t, "-fn log")).expect(0).result()
@@ -125,7 +126,7 @@ func TestAskAndTellSurviveKills(t *testing.T) {
 	for _, raw := range []string{"", "-raw float64"} {
 		w := newWorkspace(t)
 		w.write("x0.txt", rosenbrockStart)
-		job := "-x0 x0.txt -max-iter 3 " + raw
+		job := "-x0 x0.txt -max-iter " + scaled("1 ", "3 ") + raw
 		want := w.run(job+" -json -trace want.csv -exec", userProgram(t, raw)).expect(3).result()
 		// Each call is killed somewhere within the time that the last one took, and repeated.
 		took := 20 * time.Millisecond
@@ -153,6 +154,7 @@ func TestAskAndTellSurviveKills(t *testing.T) {
 }
 
 func TestAskAndTellTakeTurns(t *testing.T) {
+	t.Parallel()
 	w := newWorkspace(t)
 	w.run("init -dir run -n 4").expect(0)
 	req, _ := w.ask()
@@ -170,6 +172,7 @@ func TestAskAndTellTakeTurns(t *testing.T) {
 }
 
 func TestAskRefusesASolvesFolder(t *testing.T) {
+	t.Parallel()
 	w := newWorkspace(t)
 	w.run("-n 4 -dir run -max-iter 1").expect(3)
 	w.run("ask -dir run").oneError("not started by hugeopt init", `"status":"failed"`)

@@ -33,6 +33,7 @@ func (w workspace) onSmallDisk(script string) outcome {
 }
 
 func TestFullDisk(t *testing.T) {
+	t.Parallel()
 	w := newWorkspace(t)
 	w.onSmallDisk("hugeopt -n 1e6 -dir small/run").expect(1, "needs", "MiB")
 
@@ -52,6 +53,7 @@ func TestFullDisk(t *testing.T) {
 }
 
 func TestFileSizeLimit(t *testing.T) {
+	t.Parallel()
 	w := newWorkspace(t)
 	for _, where := range []string{"-scratch scratch", "-dir run"} {
 		w.startProgram("sh", "-c", "ulimit -f 1000; exec hugeopt -quiet -n 1e6 "+where).wait().oneError("limit")
@@ -61,11 +63,13 @@ func TestFileSizeLimit(t *testing.T) {
 
 // Mapped files do not count against ulimit -d, so vectors must stay in them.
 func TestDataSizeLimit(t *testing.T) {
+	t.Parallel()
 	w := newWorkspace(t)
 	w.startProgram("sh", "-c", "ulimit -d 174080; exec hugeopt -problem rosenbrock-spread -n 2e6 -threads 2 -mem 300MiB -max-iter 12").wait().expect(3)
 }
 
 func TestFileTruncatedUnderTheRun(t *testing.T) {
+	t.Parallel()
 	for _, budget := range []string{"", "-n 1e6 -mem 32MiB"} {
 		w := newWorkspace(t)
 		p := w.start(endlessJob + "-quiet -dir run -trace t.csv " + budget)
@@ -126,8 +130,8 @@ func cachedBytes(t *testing.T, path string) (bytes int64) {
 }
 
 func TestWholeProcessStaysWithinTheBudget(t *testing.T) {
-	t.Setenv("TMPDIR", vecstore.DefaultScratch()) // pages of a tmpfs cannot be dropped
-	w := newWorkspace(t)
+	t.Parallel()
+	w := newWorkspaceOnDisk(t)
 	p := w.start("-n 1000000 -method fbfgs -mem 32MiB -dir run -trace t.csv")
 	var peak int64
 	for rows := 1; rows < 36; rows += 2 {

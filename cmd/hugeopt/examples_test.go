@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os/exec"
 	"path/filepath"
+	"strconv"
 	"testing"
 )
 
@@ -19,6 +20,7 @@ func examplePath(t *testing.T, name string) string {
 }
 
 func TestNumPyExample(t *testing.T) {
+	t.Parallel()
 	w := newWorkspace(t)
 	w.python("np.save('start.npy', np.asfortranarray([[1, 1.1, 1, 1.1], [1, 1, 1, 1.1]]))")
 	command := fmt.Sprintf("'%s' '%s' {x} {g}", needNumPy(t), examplePath(t, "model.py"))
@@ -28,6 +30,7 @@ func TestNumPyExample(t *testing.T) {
 }
 
 func TestNumPySaveReplacesTheGradient(t *testing.T) {
+	t.Parallel()
 	w := newWorkspace(t)
 	w.python("np.save('start.npy', np.asfortranarray(np.zeros((2, 3))))")
 	w.write("f.py", `import sys, numpy as np
@@ -39,12 +42,14 @@ print(np.sum(r * r))`)
 }
 
 func TestAskTellExample(t *testing.T) {
+	t.Parallel()
 	if exec.Command(needNumPy(t), "-c", "import scipy").Run() != nil {
 		t.Skip("SciPy is not installed")
 	}
-	t.Setenv("PYTHONPATH", examplePath(t, ""))
-	t.Setenv("PYTHONDONTWRITEBYTECODE", "1")
-	newWorkspace(t).python(`from asktell import minimize
+	newWorkspace(t).python(`import sys
+sys.dont_write_bytecode = True
+sys.path.append(` + strconv.Quote(examplePath(t, "")) + `)
+from asktell import minimize
 from scipy.optimize import rosen, rosen_der
 calls = []
 def fun(x):
@@ -57,6 +62,7 @@ assert result['status'] == 'converged' and result['evaluations'] == len(calls) a
 }
 
 func TestFortranExample(t *testing.T) {
+	t.Parallel()
 	w := newWorkspace(t)
 	w.startProgram(needProgram(t, "gfortran"), "-O2", "-Wall", "-Werror", "-o", "model", examplePath(t, "model.f90")).wait().expect(0)
 	w.write("start.txt", rosenbrockStart)

@@ -26,6 +26,7 @@ func (w workspace) evaluations() []string {
 const rosenbrockStart = "-1.2\n1\n-1\n2\n"
 
 func TestEveryWayToPassTheGradientGivesTheSameBits(t *testing.T) {
+	t.Parallel()
 	w := newWorkspace(t)
 	w.write("x0.txt", rosenbrockStart)
 	const job = "-x0 x0.txt -max-iter 12 -json -scratch scratch "
@@ -51,6 +52,7 @@ func TestEveryWayToPassTheGradientGivesTheSameBits(t *testing.T) {
 }
 
 func TestNoShellSeesThePaths(t *testing.T) {
+	t.Parallel()
 	w := newWorkspace(t)
 	const dir = `-a b; touch $HOME 'c' "d" {g} *`
 	w.run("-n 2 -max-evals 2 -exec", userProgram(t, ""), "-dir", dir).expect(3)
@@ -85,7 +87,11 @@ func TestFaultsAreNamedAndLeaveTheRunResumable(t *testing.T) {
 			if mode.name != "in place" && (fault == "signal" || fault == "hang") {
 				continue // slow, and the same in every mode
 			}
+			if mode.name != "in place" && scaled(fault != "half-gradient" && fault != "change-x", false) {
+				continue
+			}
 			t.Run(mode.name+" "+fault, func(t *testing.T) {
+				t.Parallel()
 				w := newWorkspace(t)
 				w.write("x0.txt", rosenbrockStart)
 				w.write("fault", fault)
@@ -107,6 +113,7 @@ func TestFaultsAreNamedAndLeaveTheRunResumable(t *testing.T) {
 }
 
 func TestNameLetsTheCommandChange(t *testing.T) {
+	t.Parallel()
 	w := newWorkspace(t)
 	w.run("-n 2 -dir a -max-evals 2 -exec", userProgram(t, "")).expect(3)
 	w.run("-n 2 -dir a -max-evals 3 -exec", userProgram(t, "-write rename")).expect(1, "-write rename")
@@ -120,6 +127,7 @@ func TestNameLetsTheCommandChange(t *testing.T) {
 }
 
 func TestHardObjectives(t *testing.T) {
+	t.Parallel()
 	solve := func(t *testing.T, start, ours, theirs string) (workspace, outcome) {
 		w := newWorkspace(t)
 		w.write("x0.txt", start)
@@ -186,6 +194,7 @@ func TestHardObjectives(t *testing.T) {
 }
 
 func TestDiagonalUndoesBadScaling(t *testing.T) {
+	t.Parallel()
 	w := newWorkspace(t)
 	w.write("x0.txt", strings.Repeat("1\n", 7))
 	w.write("diag.txt", "1 1e-1 1e-2 1e-3 1e-4 1e-5 1e-6")
@@ -195,6 +204,7 @@ func TestDiagonalUndoesBadScaling(t *testing.T) {
 }
 
 func TestCheckTellsRightFromWrong(t *testing.T) {
+	t.Parallel()
 	w := newWorkspace(t)
 	w.write("x0.txt", rosenbrockStart)
 	w.run("check -x0 x0.txt -scratch scratch -dir run -o x.npy -m 3 -exec", userProgram(t, "")).expect(0, "ok: ", "slope from g")

@@ -12,6 +12,7 @@ import (
 )
 
 func TestBadFlagsNameTheFlagTheValueAndTheRule(t *testing.T) {
+	t.Parallel()
 	w := newWorkspace(t)
 	w.write("odd.txt", "1\n2\n3\n")
 	for _, c := range []struct{ line, want string }{
@@ -66,6 +67,7 @@ func TestBadFlagsNameTheFlagTheValueAndTheRule(t *testing.T) {
 }
 
 func TestEverySubcommandHasHelp(t *testing.T) {
+	t.Parallel()
 	overview := hugeopt(t, "-h").expect(0, "Examples:", "-max-evals N").stdout
 	if got := hugeopt(t, "help").expect(0).stdout; got != overview {
 		t.Errorf("help and -h differ:\n%s", got)
@@ -79,6 +81,7 @@ func TestEverySubcommandHasHelp(t *testing.T) {
 }
 
 func TestReferenceNamesEveryFlag(t *testing.T) {
+	t.Parallel()
 	pages := map[string]string{"study": "study", "serve": "protocol", "predict": "data", "report": "watching"}
 	for _, sub := range subcommands {
 		text := string(contents(t, "../../docs/command.md"))
@@ -96,6 +99,7 @@ func TestReferenceNamesEveryFlag(t *testing.T) {
 }
 
 func TestEverythingListedCanBeUsed(t *testing.T) {
+	t.Parallel()
 	var list struct{ Methods, Problems []struct{ Name string } }
 	hugeopt(t, "list", "-json").expect(0).decode(&list)
 	hugeopt(t, "list").expect(0, "fbfgs", "rosenbrock-spread", "logistic", "-method-param p=V")

@@ -4,10 +4,15 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
+	"flag"
 	"fmt"
+	"maps"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
+	"slices"
+	"strconv"
 	"strings"
 	"sync"
 	"testing"
@@ -25,6 +30,12 @@ func scaled[T any](quick, thorough T) T {
 	return quick
 }
 
+// some returns all the cases under HUGEOPT_TEST_FULL=1, and otherwise the named ones.
+func some[T any](cases map[string]T, quick ...string) map[string]T {
+	maps.DeleteFunc(cases, func(name string, _ T) bool { return scaled(!slices.Contains(quick, name), false) })
+	return cases
+}
+
 // buildDir holds the programs that the tests build, until they have all run.
 var buildDir string
 
@@ -34,6 +45,8 @@ func TestMain(m *testing.M) {
 		fmt.Fprintln(os.Stderr, err)
 		os.Exit(1)
 	}
+	// The tests mostly wait, for processes to start and for the disk. A -parallel that is given wins.
+	_ = flag.Set("test.parallel", strconv.Itoa(3*runtime.GOMAXPROCS(0)))
 	code := m.Run()
 	os.RemoveAll(buildDir)
 	os.Exit(code)

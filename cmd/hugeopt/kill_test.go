@@ -22,11 +22,12 @@ import (
 )
 
 var (
-	killCount = flag.Int("kills", 24, "how many times each kill test kills a run, at least")
+	killCount = flag.Int("kills", scaled(8, 24), "how many times each kill test kills a run, at least")
 	killSeed  = flag.Uint64("kill-seed", 1, "seed of the moments at which runs are killed")
 )
 
 func TestKilledRunsEndOnTheSameBits(t *testing.T) {
+	t.Parallel()
 	if p, err := problems.New("toint-trig", 0, nil); err != nil || p.Func == nil {
 		t.Fatalf("this test needs a whole-vector problem: %v", err)
 	}
@@ -34,10 +35,12 @@ func TestKilledRunsEndOnTheSameBits(t *testing.T) {
 		return []string{"-exec", shardProgram(t) + " {x} {g}", "-x0", spreadStartFile(t, n), "-max-iter", "14"}
 	}
 	const budget = " -mem 32MiB"
-	cases := []struct {
+	type killCase struct {
 		name, flags string
 		more        []string
-	}{
+	}
+	quick := []string{"block", "halo-budget", "whole-float32", "exec"}
+	cases := []killCase{
 		{"block", "-problem rosenbrock-spread -n 5e4 -m 4 -max-iter 30", nil},
 		{"private-memory", "-problem rosenbrock-spread -n 1e5 -m 4 -max-iter 20 -mem 64MiB", nil},
 		{"sums-to-convergence", "-problem penalty1 -n 2e4 -method fbfgs", nil},
@@ -48,6 +51,7 @@ func TestKilledRunsEndOnTheSameBits(t *testing.T) {
 		{"exec", "-m all", viaExec(20_000)},
 		{"exec-budget", "-m 8" + budget, viaExec(300_000)},
 	}
+	cases = slices.DeleteFunc(cases, func(c killCase) bool { return scaled(!slices.Contains(quick, c.name), false) })
 	for i, c := range cases {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()

@@ -25,6 +25,7 @@ func TestKilledRanksEndOnTheSameBits(t *testing.T) {
 		{"local-sums", "run", 2, strings.Fields("-problem penalty1 -n 40000 -m 3 -pairs float32 -max-iter 25")},
 		{"local-exec", "run", 2, []string{"-exec", shardProgram(t) + " {x} {g}", "-x0", spreadStartFile(t, 40_000), "-max-iter", "12"}},
 	}
+	cases = cases[scaled(2, 0):]
 	for i, c := range cases {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()
@@ -38,7 +39,7 @@ func TestKilledRanksEndOnTheSameBits(t *testing.T) {
 				}
 			}
 			// These runs are slower, so they get half of the kills.
-			k.test(max(c.ranks, *killCount/2/len(cases)))
+			k.test(max(c.ranks, *killCount/2/3))
 		})
 	}
 }
@@ -46,9 +47,12 @@ func TestKilledRanksEndOnTheSameBits(t *testing.T) {
 func TestSignalToOneRankStopsAll(t *testing.T) {
 	t.Parallel()
 	folder := t.TempDir()
-	args := slices.Concat(strings.Fields("-problem tridia -n 3e5 -m 3 -gtol 0"), resultFlags(folder), []string{"-dir", filepath.Join(folder, "run")})
+	args := slices.Concat(strings.Fields("-problem tridia -m 3 -gtol 0 -n "+scaled("5e4", "3e5")), resultFlags(folder), []string{"-dir", filepath.Join(folder, "run")})
 	reached := 0
 	for rank, sig := range []syscall.Signal{syscall.SIGINT, syscall.SIGUSR1, syscall.SIGTERM, syscall.SIGUSR1} {
+		if scaled(rank%2 == 0, false) {
+			continue
+		}
 		r := startRanks(t, folder, 3, mpiHugeoptPath(t), args...)
 		eventually(t, "more iterations", func() bool { return hasExited(r.process) || tracedLines(folder) > reached+5 })
 		if rank < 3 {
@@ -111,7 +115,7 @@ func TestErrorOnOneRankStopsAll(t *testing.T) {
 	t.Run("truncated", func(t *testing.T) {
 		t.Parallel()
 		folder := t.TempDir()
-		r := startRanks(t, folder, 3, mpiHugeoptPath(t), append(strings.Fields("-problem tridia -n 3e5 -gtol 0 -dir run"), resultFlags(folder)...)...)
+		r := startRanks(t, folder, 3, mpiHugeoptPath(t), append(strings.Fields("-problem tridia -gtol 0 -dir run -n "+scaled("5e4", "3e5")), resultFlags(folder)...)...)
 		eventually(t, "some iterations", func() bool { return hasExited(r.process) || tracedLines(folder) > 15 })
 		files, _ := filepath.Glob(filepath.Join(folder, "node1", "run", "*", "history-*"))
 		for _, file := range files {

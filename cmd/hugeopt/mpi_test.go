@@ -23,7 +23,7 @@ func TestRanksReachTheSerialMinimum(t *testing.T) {
 	args := strings.Fields("-problem engval1 -n 50001 -stop max -gtol 1e-6")
 	serial := endingOn(t, 0, args...)
 	endingOn(t, 1, args...).mustEqual(t, serial)
-	for _, ranks := range []int{2, 3} {
+	for _, ranks := range scaled([]int{3}, []int{2, 3}) {
 		e := endingOn(t, ranks, args...)
 		if e.result.Status != "converged" {
 			t.Errorf("%d ranks: %+v", ranks, e.result)
@@ -53,7 +53,7 @@ func TestRanksTrackTheSerialRun(t *testing.T) {
 			cases[info.Name] = fmt.Sprintf("-problem %s -n %d -max-iter 3 -gtol 0", info.Name, n)
 		}
 	}
-	for name, flags := range cases {
+	for name, flags := range some(cases, "float32", "fewer-pairs", "tiny-halo", "trigonometric") {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			args := strings.Fields(flags)

@@ -23,6 +23,7 @@ const (
 
 // Flags are parsed in order, so -h is reached only if all before it were taken.
 func TestReleasedFlagsRemain(t *testing.T) {
+	t.Parallel()
 	w := newWorkspace(t)
 	w.run("-no-such-flag -h").expect(2)
 	w.run("-stop no-such-rule -h").expect(2)
@@ -62,6 +63,7 @@ const releasedResult = `status:text message:text problem:text method:text n m it
 const releasedPlan = `wall_seconds plan.folder:text plan.disk_bytes plan.working_set_bytes plan.mem_bytes plan.resident_bytes plan.threads `
 
 func TestReleasedKeysAndExitCodesRemain(t *testing.T) {
+	t.Parallel()
 	w := newWorkspace(t)
 	w.write("train.svm", "+1 1:1\n-1 1:-1\n+1 1:0.5\n")
 	w.write("x0.txt", "1 2\n")
@@ -146,6 +148,7 @@ func (o outcome) hasKeys(status, keys string) {
 
 // The folder holds init's flags too, and the request is as a copy without links leaves it.
 func TestReleasedAskAndTellGoesOn(t *testing.T) {
+	t.Parallel()
 	w := newWorkspace(t)
 	archive, err := zip.OpenReader("../../solver/testdata/format1-asked.zip")
 	w.must(err)

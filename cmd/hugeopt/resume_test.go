@@ -11,6 +11,7 @@ import (
 const spreadJob = "-problem rosenbrock-spread -n 1000 -json "
 
 func TestTenAndTenAreTwenty(t *testing.T) {
+	t.Parallel()
 	w := newWorkspace(t)
 	want := w.run(spreadJob + "-max-iter 20 -o whole.npy -trace whole.csv").expect(3).result()
 	const job = spreadJob + "-dir run -o run/x.npy -trace run/t.csv "
@@ -26,6 +27,7 @@ func TestTenAndTenAreTwenty(t *testing.T) {
 }
 
 func TestResumeRefusesAnotherRun(t *testing.T) {
+	t.Parallel()
 	w := newWorkspace(t)
 	const job = spreadJob + "-dir run -trace run/t.csv -max-iter 5 "
 	w.run(job).expect(3)
@@ -48,6 +50,7 @@ func TestResumeRefusesAnotherRun(t *testing.T) {
 }
 
 func TestResumeNeedsNoInputFiles(t *testing.T) {
+	t.Parallel()
 	w := newWorkspace(t)
 	w.write("x0.txt", "-1.2 1 0\n2 -1 3\n")
 	w.write("diag.txt", "3 2 1\n2 1 2\n")
@@ -68,6 +71,7 @@ func TestResumeNeedsNoInputFiles(t *testing.T) {
 }
 
 func TestOtherPeoplesFoldersAreLeftAlone(t *testing.T) {
+	t.Parallel()
 	w := newWorkspace(t)
 	w.write("scratch/thesis.tex", "years of work")
 	w.write("scratch/x-1.raw", "a measurement")
@@ -82,6 +86,7 @@ func TestOtherPeoplesFoldersAreLeftAlone(t *testing.T) {
 }
 
 func TestStatusExportAndClean(t *testing.T) {
+	t.Parallel()
 	w := newWorkspace(t)
 	want := w.run(spreadJob + "-dir run -max-iter 7 -o run/x.npy").expect(3).result()
 	sameEnd(t, w.run("status -dir run -json").expect(0, `"live":false`).result(), want)

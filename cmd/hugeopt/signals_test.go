@@ -50,6 +50,7 @@ func (w workspace) awaitProgramsEnd() {
 }
 
 func TestSignalsCheckpointAndExit75(t *testing.T) {
+	t.Parallel()
 	w := newWorkspace(t)
 	const job = endlessJob + "-dir run -trace t.csv -o x.npy "
 	iterations := 0
@@ -80,6 +81,7 @@ func TestTimeLimitInterrupts(t *testing.T) {
 }
 
 func TestSignalReachesTheProgramsGroup(t *testing.T) {
+	t.Parallel()
 	for _, sig := range []syscall.Signal{syscall.SIGTERM, syscall.SIGINT, syscall.SIGUSR1} {
 		w := newWorkspace(t)
 		p := w.startHung("hang", "-scratch scratch")
@@ -113,6 +115,7 @@ func TestSecondCtrlCExitsAtOnceAndIsSafe(t *testing.T) {
 }
 
 func TestKillLeavesNoProgramAndNoFiles(t *testing.T) {
+	t.Parallel()
 	w := newWorkspace(t)
 	p := w.startHung("stubborn", "-scratch scratch")
 	if w.isEmpty("scratch") {
@@ -124,6 +127,7 @@ func TestKillLeavesNoProgramAndNoFiles(t *testing.T) {
 }
 
 func TestBuiltInRunLeavesNoFiles(t *testing.T) {
+	t.Parallel()
 	for _, sig := range []syscall.Signal{syscall.SIGINT, syscall.SIGQUIT, syscall.SIGKILL} {
 		w := newWorkspace(t)
 		p := w.start(endlessJob + "-scratch scratch -trace t.csv")

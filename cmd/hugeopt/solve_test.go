@@ -19,6 +19,7 @@ import (
 )
 
 func TestMainJob(t *testing.T) {
+	t.Parallel()
 	w := newWorkspace(t)
 	o := w.run("-n 1000000 -method fbfgs -json -scratch scratch").expect(0, "of disk in", "stay in memory")
 	r := o.result()
@@ -50,6 +51,7 @@ assert x.shape == (10**6,) and np.isclose(np.sum(100*(b-a*a)**2 + (1-a)**2), %v,
 }
 
 func TestReportGivesTheReasonAndThePhases(t *testing.T) {
+	t.Parallel()
 	o := hugeopt(t, "-n", "1e4", "-quiet").expect(0, "converged: ", "iterations", "sweeps ", "read ", "wrote ", "waited ")
 	if o.stderr != "" {
 		t.Errorf("-quiet printed %q", o.stderr)
@@ -57,6 +59,7 @@ func TestReportGivesTheReasonAndThePhases(t *testing.T) {
 }
 
 func TestSolutionKeepsTheShapeOfTheStart(t *testing.T) {
+	t.Parallel()
 	w := newWorkspace(t)
 	w.python(`x = np.arange(24).reshape(2, 3, 4) / 8
 np.save('c.npy', x); np.save('f.npy', np.asfortranarray(x).astype('>f4')); np.savetxt('t.txt', x.ravel()); x.astype('>f4').tofile('r.bin')`)
@@ -73,6 +76,7 @@ assert np.array_equal(np.loadtxt('t-out.txt'), x.ravel())`)
 }
 
 func TestBadFilesFailBeforeTheSolve(t *testing.T) {
+	t.Parallel()
 	w := newWorkspace(t)
 	w.write("nan.txt", "1\nnan\n")
 	w.write("two.txt", "1\n2\n")
@@ -96,9 +100,10 @@ func TestBadFilesFailBeforeTheSolve(t *testing.T) {
 }
 
 func TestEvaluationLimitReturnsTheBestPoint(t *testing.T) {
+	t.Parallel()
 	w := newWorkspace(t)
 	best := math.Inf(1)
-	for limit := 1; limit <= 30; limit++ {
+	for limit := 1; limit <= scaled(12, 30); limit++ {
 		r := w.run("-n 2 -json -o x.npy -max-evals", fmt.Sprint(limit)).expect(3).result()
 		x := w.vector("x.npy")
 		u, v := x[1]-x[0]*x[0], 1-x[0]
@@ -111,6 +116,7 @@ func TestEvaluationLimitReturnsTheBestPoint(t *testing.T) {
 }
 
 func TestEachTuningFlagReachesTheSolver(t *testing.T) {
+	t.Parallel()
 	w := newWorkspace(t)
 	w.write("diag.txt", strings.Repeat("1\n3\n", 50))
 	seen := map[float64]string{}
@@ -142,6 +148,7 @@ func TestEachTuningFlagReachesTheSolver(t *testing.T) {
 }
 
 func TestDryRunCreatesNothing(t *testing.T) {
+	t.Parallel()
 	w := newWorkspace(t)
 	var r summary.ResultJSON
 	w.run("-n 1e6 -m 5 -mem 64MiB -threads 3 -dir run -o run/x.npy -dry-run -json").expect(0).decode(&r)
@@ -155,6 +162,7 @@ func TestDryRunCreatesNothing(t *testing.T) {
 }
 
 func TestWhatCannotFitIsRefusedWithItsSize(t *testing.T) {
+	t.Parallel()
 	hugeopt(t, "-n", "1e13").oneError("iB", "float32")
 	hugeopt(t, "-n", "1e13", "-dry-run").oneError("iB")
 	if o := hugeopt(t, "-n", "4e18", "-m", "1e6"); o.code != 1 && o.code != 2 || !strings.Contains(o.stderr, "iB") {
@@ -163,19 +171,23 @@ func TestWhatCannotFitIsRefusedWithItsSize(t *testing.T) {
 }
 
 func TestAdvisedBudgetIsEnough(t *testing.T) {
+	t.Parallel()
 	refusal := hugeopt(t, "-n", "1e6", "-mem", "1MiB").expect(1, "at least ").stderr
 	advised := regexp.MustCompile(`at least ([\d.]+ MiB)`).FindStringSubmatch(refusal)[1]
 	hugeopt(t, "-n", "1e6", "-mem", advised, "-max-iter", "1").expect(3)
 }
 
 func TestAwkwardSize(t *testing.T) {
-	r := hugeopt(t, "-problem", "tridia", "-n", "12_852_225", "-m", "1", "-max-iter", "1", "-json").expect(3).result()
-	if n := 12852225.0; r.N != int(n) || r.F >= n*(n+1)/2-1 {
+	t.Parallel()
+	n := scaled(1_285_225.0, 12_852_225.0)
+	r := hugeopt(t, "-problem", "tridia", "-n", fmt.Sprint(int(n)), "-m", "1", "-max-iter", "1", "-json").expect(3).result()
+	if r.N != int(n) || r.F >= n*(n+1)/2-1 {
 		t.Errorf("result is %+v", r)
 	}
 }
 
 func TestBudgetAndThreadsChangeNoBit(t *testing.T) {
+	t.Parallel()
 	w := newWorkspace(t)
 	const job = "-problem rosenbrock-spread -n 1e6 -m 3 -max-iter 8 -json "
 	want := w.run(job + "-o a.npy -threads 1").expect(3).result()
@@ -184,6 +196,7 @@ func TestBudgetAndThreadsChangeNoBit(t *testing.T) {
 }
 
 func TestTraceEndsOnTheResult(t *testing.T) {
+	t.Parallel()
 	w := newWorkspace(t)
 	w.write("t.csv", strings.Repeat("an older and longer file\n", 1000))
 	r := w.run("-n 10 -json -trace t.csv").expect(0).result()
@@ -194,6 +207,7 @@ func TestTraceEndsOnTheResult(t *testing.T) {
 }
 
 func TestLogisticMatchesLiblinear(t *testing.T) {
+	t.Parallel()
 	w := newWorkspace(t)
 	train, test := sharedData(t, "libsvm/agaricus.txt.train"), sharedData(t, "libsvm/agaricus.txt.test")
 	var r struct {
@@ -207,6 +221,7 @@ func TestLogisticMatchesLiblinear(t *testing.T) {
 }
 
 func TestLogisticReportsAccuracyAndResumes(t *testing.T) {
+	t.Parallel()
 	w := newWorkspace(t)
 	w.write("train.svm", "+1 1:2\n+1 1:1 2:0.1\n-1 2:2\n-1 1:0.1 2:1\n")
 	w.write("test.svm", "+1 1:1\n-1 1:1\n")
@@ -218,6 +233,7 @@ func TestLogisticReportsAccuracyAndResumes(t *testing.T) {
 }
 
 func TestDeblurWritesAPicture(t *testing.T) {
+	t.Parallel()
 	w := newWorkspace(t)
 	noisy := image.NewGray(image.Rect(0, 0, 40, 30))
 	clean := func(i int) float64 { return float64(60 + 130*(i%40/20)) }

@@ -12,6 +12,8 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+
+	"github.com/hugeopt/hugeopt/vecstore"
 )
 
 // workspace is a folder in which a test runs the command, so that it can name
@@ -25,6 +27,16 @@ func newWorkspace(t *testing.T) workspace {
 	t.Helper()
 	w := workspace{t, t.TempDir()}
 	w.must(os.Mkdir(w.path("scratch"), 0o777))
+	return w
+}
+
+// newWorkspaceOnDisk is for tests of the page cache: pages of a tmpfs cannot be dropped.
+func newWorkspaceOnDisk(t *testing.T) workspace {
+	t.Helper()
+	dir, err := os.MkdirTemp(vecstore.DefaultScratch(), "hugeopt-test-")
+	w := workspace{t, dir}
+	w.must(err)
+	t.Cleanup(func() { os.RemoveAll(dir) })
 	return w
 }
 

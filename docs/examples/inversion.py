@@ -72,7 +72,7 @@ def propagate(speed: Array) -> Iterator[tuple[Array, Array]]:
 
 
 def misfit(speed: Array, observed: Array) -> tuple[float, Array]:
-    """Return half the squared residual, in Pa^2 s, with a penalty on roughness; and the gradient."""
+    """Return f, half the squared residual in Pa^2 s with a penalty on roughness, and g."""
     recorded, curvatures = zip(*propagate(speed))
     residual = np.array(recorded) - observed
     c = courant_squared(speed)
@@ -116,7 +116,7 @@ def show(path: str) -> None:
     for rows in zip(truth, found):
         shades = np.digitize(np.array(rows) - BACKGROUND, [-120, -40, 40, 120])
         print("   ".join("".join(2 * "=-.+#"[shade] for shade in row) for row in shades))
-    for name, speed in ("start", BACKGROUND), (path, found):
+    for name, speed in ("start", np.full_like(truth, BACKGROUND)), (path, found):
         print(f"{name}: root mean square error {np.sqrt(np.mean((speed - truth) ** 2)):.1f} m/s")
 
 
