@@ -32,6 +32,8 @@ type Session struct {
 	// Opened and Ended, if set, are called by Solve just before the first
 	// evaluation, and after the last whatever the status.
 	Opened, Ended func() error
+	// Accepted, set by Ended, has an interrupted run deliver its point as the answer.
+	Accepted bool
 
 	job *job.Job
 	out output.File

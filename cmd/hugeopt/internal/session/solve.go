@@ -43,7 +43,8 @@ func (s *Session) Solve() (err error) {
 			return err
 		}
 	}
-	if !summary.HasEnded(j.Summary.Status) {
+	s.Accepted = s.Accepted && j.Summary.Status == solver.Interrupted
+	if !summary.HasEnded(j.Summary.Status) && !s.Accepted {
 		s.keepBestPoint()
 	}
 	if err := j.Ranks.Agree(s.Trace.Close()); err != nil {
@@ -52,6 +53,9 @@ func (s *Session) Solve() (err error) {
 	stats := &j.Summary.Stats
 	if err := j.Ranks.AddUp(&stats.BytesRead, &stats.BytesWritten, &stats.BytesSwept); err != nil {
 		return err
+	}
+	if s.Accepted {
+		return s.Deliver()
 	}
 	if j.Summary.Status == solver.Interrupted {
 		return report(j)
@@ -81,7 +85,7 @@ func (s *Session) keepBestPoint() {
 func (s *Session) Deliver() (err error) {
 	j := s.job
 	ctx := j.Ctx
-	if j.Opts.Dir == "" {
+	if j.Opts.Dir == "" || s.Accepted {
 		ctx = context.WithoutCancel(ctx) // there is no second chance to write it
 	}
 	if s.out.Path != "" {
@@ -129,7 +133,7 @@ func report(j *job.Job) error {
 	case j.Summary.Status != solver.Interrupted:
 	case j.Opts.Dir != "":
 		text += "Run the same command again to go on.\n"
-	case j.Summary.Unfinished == "":
+	case j.Summary.Unfinished == "" && j.Summary.Output == "":
 		text += "Nothing was kept: only a run with -dir can be resumed.\n"
 	}
 	if err := j.PrintEither(j.Summary.Encode(j.Began), text); err != nil {
