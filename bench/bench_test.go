@@ -116,13 +116,13 @@ func TestWholeBenchmarkAtSmallScale(t *testing.T) {
 	for _, line := range []string{
 		"peers -scale 0.002 -repeats 1 -solvers hugeopt,hugeopt-1,liblbfgs,gonum -results " + results,
 		"chart " + results + " " + chart,
-		"targets -scale 0.002 -repeats 1 -cases disk,32mib,write-back,checkpoints,ranks",
+		"costs -scale 0.002 -repeats 1 -cases disk,32mib,write-back,checkpoints,ranks",
 	} {
 		if err := run(t.Context(), strings.Fields(line), &out); err != nil {
 			t.Fatalf("%s: %v\n%s", line, err, &out)
 		}
 	}
-	for _, want := range []string{"Times faster than libLBFGS", "Memory bandwidth", "LIBLINEAR's -e", "converges: met", "Times faster than it", "Collectives"} {
+	for _, want := range []string{"Times faster than libLBFGS", "Memory bandwidth", "LIBLINEAR's -e", "| converged |", "Times faster than it", "Collectives"} {
 		if !strings.Contains(out.String(), want) {
 			t.Errorf("no %q in\n%s", want, &out)
 		}

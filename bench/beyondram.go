@@ -26,7 +26,7 @@ func (w *workshop) disk() error {
 	if excess <= 0 || s.read == 0 {
 		return fmt.Errorf("nothing was read from disk: the working set is %v, and the budget %v", vecstore.Size(plan.WorkingSet), vecstore.Size(plan.Mem))
 	}
-	rows := append(s.rows(plan), []string{"Read over (working set - budget)", figure(s.read / excess), verdict("at most 1.15", s.read <= 1.15*excess)})
+	rows := append(s.rows(plan), []string{"Read over (working set - budget)", figure(s.read / excess)})
 	// A baseline that fails must not cost the figures already taken.
 	defer func() {
 		w.table(fmt.Sprintf("Beyond RAM: rosenbrock-spread, n = %s, m = 22, history full.", count(t.N)), rows)
@@ -37,8 +37,8 @@ func (w *workshop) disk() error {
 		return err
 	}
 	rows = append(rows,
-		[]string{"Seconds of direct I/O for the same bytes", figure(direct), ""},
-		[]string{"Time over that of direct I/O", figure(s.seconds / direct), verdict("at most 1.5", s.seconds <= 1.5*direct)})
+		[]string{"Seconds of direct I/O for the same bytes", figure(direct)},
+		[]string{"Time over that of direct I/O", figure(s.seconds / direct)})
 
 	const window = 2
 	t.MaxIter, t.Threads = 1+window, w.threads
@@ -50,14 +50,14 @@ func (w *workshop) disk() error {
 	if err != nil {
 		return err
 	}
-	target := verdict("at least 2", plain.seconds >= 2*s.seconds)
+	faster := figure(plain.seconds / s.seconds)
 	if plan.WorkingSet < totalRAM() {
-		target = "none: the textbook form has no budget, and fits in RAM"
+		faster += " (the textbook form has no budget, and fits in RAM)"
 	}
 	rows = append(rows,
-		[]string{"Textbook recursion on plain mappings: seconds per iteration", figure(plain.seconds), ""},
-		[]string{"Its reads and writes per iteration", gigabytes(plain.read) + ", " + gigabytes(plain.written), ""},
-		[]string{"Times faster than it", figure(plain.seconds / s.seconds), target})
+		[]string{"Textbook recursion on plain mappings: seconds per iteration", figure(plain.seconds)},
+		[]string{"Its reads and writes per iteration", gigabytes(plain.read) + ", " + gigabytes(plain.written)},
+		[]string{"Times faster than it", faster})
 	return nil
 }
 
@@ -89,9 +89,9 @@ func (w *workshop) converge(t trial.Task, note string) error {
 		return err
 	}
 	w.table(fmt.Sprintf("F-BFGS on rosenbrock, n = %s, under a budget of %v.%s", count(t.N), vecstore.Size(plan.Mem), note), [][]string{
-		{"Target", "Iterations", "Evaluations", "f", "Seconds", "Working set", "Peak resident", "Read", "Written"},
+		{"Status", "Iterations", "Evaluations", "f", "Seconds", "Working set", "Peak resident", "Read", "Written"},
 		{
-			verdict("converges", run.Status == "converged"), strconv.Itoa(run.Iterations), strconv.Itoa(run.Evaluations),
+			run.Status, strconv.Itoa(run.Iterations), strconv.Itoa(run.Evaluations),
 			fmt.Sprintf("%.3g", run.F), figure(run.Wall.Seconds()), vecstore.Size(plan.WorkingSet).String(),
 			vecstore.Size(run.Peak).String(), gigabytes(float64(run.DiskRead)), gigabytes(float64(run.DiskWritten)),
 		},
@@ -121,7 +121,7 @@ func (w *workshop) longHistory() error {
 		return err
 	}
 	w.table(fmt.Sprintf("A long history: tridia, n = %s, m = 1000, history full.", count(t.N)),
-		append(s.rows(plan), []string{"Share of scalar work", percent(s.scalar / s.seconds), verdict("under 10%", s.scalar < 0.1*s.seconds)}))
+		append(s.rows(plan), []string{"Share of scalar work", percent(s.scalar / s.seconds)}))
 	return nil
 }
 

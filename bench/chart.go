@@ -36,7 +36,7 @@ func (c *comparison) summarise(rows []row, g grid) summary {
 			line.Title += fmt.Sprintf(", %d threads", c.threads)
 		}
 		for i := range rows {
-			if e := g[i][solver.name]; e.ok() && e.runs[0].Status == "limit" {
+			if e := g[i][solver.name]; e.ended("limit") {
 				line.Seconds[i] = e.seconds()
 			}
 		}

@@ -1,13 +1,10 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
-	"math"
-	"os"
-	"os/exec"
-	"path/filepath"
-	"strconv"
+	"io"
 	"time"
 
 	"github.com/hugeopt/hugeopt/bench/internal/trial"
@@ -16,139 +13,109 @@ import (
 	"github.com/hugeopt/hugeopt/vecstore"
 )
 
-// checkpoints runs through two default intervals in a folder, and then the same
-// iterations without one. The difference includes what a checkpoint costs later,
-// in fresh files and write faults, which the solver's own timer does not see.
-func (w *workshop) checkpoints() error {
-	t := trial.Task{Problem: "tridia", N: w.size(2e7), M: 10, Threads: w.threads, Dir: filepath.Join(w.dir, "kept")}
-	t.For = time.Duration(w.scale * float64(270*time.Second))
-	if w.scale != 1 {
-		t.Checkpoint = time.Duration(w.scale * float64(2*time.Minute))
+func runCosts(ctx context.Context, args []string, out io.Writer) error {
+	w, fs := newWorkshop(ctx, "costs", out)
+	all := []part{
+		{"disk", w.disk}, {"32mib", w.smallBudget}, {"m1000", w.longHistory}, {"billion", w.billion},
+		{"linear-ram", func() error { return w.linear(false) }}, {"linear-disk", func() error { return w.linear(true) }},
+		{"write-back", w.writeBack}, {"checkpoints", w.checkpoints}, {"float32", w.singlePrecision}, {"ranks", w.ranks},
 	}
-	if _, err := w.plan(t); err != nil {
+	cases := choose(fs, "cases", partNames(all))
+	if err := w.open(fs, args); err != nil {
 		return err
 	}
-	kept, err := w.once(library, t)
-	if err := errors.Join(err, os.RemoveAll(t.Dir)); err != nil {
-		return err
+	defer w.close()
+	var errs []error
+	for _, t := range all {
+		if !cases.has(t.name) || ctx.Err() != nil {
+			continue
+		}
+		if err := t.run(); err != nil {
+			w.printf("\nNot measured: %s: %v\n", t.name, err)
+			errs = append(errs, fmt.Errorf("%s: %w", t.name, err))
+		}
 	}
-	t.Dir, t.For, t.MaxIter = "", 0, kept.Iterations
-	temporary, err := w.once(library, t)
+	return errors.Join(errs...)
+}
+
+const (
+	// leastMem keeps scaled budgets workable.
+	leastMem = 32 << 20
+	// settle is the iterations that a full history gets before it is measured.
+	settle = 3
+)
+
+func (w *workshop) memory(bytes int64) int64 { return max(leastMem, int64(float64(bytes)*w.scale)) }
+
+// needDisk refuses what would leave less than a twentieth of the free space.
+func (w *workshop) needDisk(bytes int64) error {
+	free, err := freeDisk(w.dir)
+	if err == nil && bytes > free-free/20 {
+		err = fmt.Errorf("it needs %v of disk, and %s has %v free", vecstore.Size(bytes), w.scratch, vecstore.Size(free))
+	}
+	return err
+}
+
+// plan says what a task needs, or that it does not fit.
+func (w *workshop) plan(t trial.Task) (solver.Plan, error) {
+	p, err := problems.New(t.Problem, t.N, nil)
 	if err != nil {
-		return err
+		return solver.Plan{}, err
 	}
-	if temporary.F != kept.F {
-		return fmt.Errorf("the two runs differ: f = %v and %v", kept.F, temporary.F)
-	}
-	stats := kept.Samples[len(kept.Samples)-1].Stats
-	extra := kept.Wall.Seconds()/temporary.Wall.Seconds() - 1
-	w.table(fmt.Sprintf("Checkpoints at the default interval: tridia, n = %s, m = 10, %d iterations, whole process.", count(t.N), kept.Iterations), [][]string{
-		{"Measure", "Value", "Target"},
-		{"Checkpoints, the first and last included", strconv.Itoa(kept.Saves), ""},
-		{"Share of the run spent in them, the last aside", percent(stats.Checkpoints.Seconds() / stats.Elapsed.Seconds()), ""},
-		{"Seconds with a run folder", figure(kept.Wall.Seconds()), ""},
-		{"Seconds without", figure(temporary.Wall.Seconds()), ""},
-		{"Extra time", percent(extra), verdict("under 5%", extra < 0.05)},
-	})
-	return nil
-}
-
-// writeBack sets private memory beside plain mappings, on a run that fits in RAM.
-func (w *workshop) writeBack() error {
-	t := trial.Task{Problem: "rosenbrock-spread", N: w.size(5e7), M: 10}
-	rows := [][]string{{"Vectors", "Seconds per iteration", "Written per iteration"}}
-	for _, way := range []struct {
-		name string
-		mem  int64
-	}{
-		{"In private memory (the default budget)", w.memory(vecstore.DefaultMem())},
-		{"Mapped (a budget so large that the vectors are under a tenth of it)", 1 << 50},
-	} {
-		t.Mem = way.mem
-		s, _, err := w.measureSteady(t, 30)
-		if err != nil {
-			return err
-		}
-		rows = append(rows, []string{way.name, figure(s.seconds), gigabytes(s.written)})
-	}
-	w.table("Write-back: rosenbrock-spread, n = "+count(t.N)+", m = 10, all in RAM, history full.", rows)
-	return nil
-}
-
-// singlePrecision counts evaluations on every problem with both kinds of pairs.
-func (w *workshop) singlePrecision() error {
-	rows := [][]string{{"Problem", "n", "float64", "float32", "Ratio"}}
-	var logSum, both float64
-	for _, info := range problems.List() {
-		n := info.Fit(w.size(info.N))
-		p, err := problems.New(info.Name, n, nil)
-		if err != nil {
-			return err
-		}
-		line := []string{info.Name, strconv.Itoa(n), "", "", "-"}
-		var results [2]solver.Result
-		for i := range results {
-			run, err := solver.Open(w.ctx, p, solver.Options{Float32: i == 1, MaxEvals: 50_000, Scratch: w.dir})
-			if err != nil {
-				return err
-			}
-			results[i], err = run.Solve(w.ctx)
-			if err := errors.Join(err, run.Close()); err != nil {
-				return fmt.Errorf("%s: %w", info.Name, err)
-			}
-			if line[2+i] = strconv.Itoa(results[i].Evaluations); results[i].Status != solver.Converged {
-				line[2+i] += " (" + string(results[i].Status) + ")"
-			}
-		}
-		if results[0].Status == solver.Converged && results[1].Status == solver.Converged {
-			ratio := float64(results[1].Evaluations) / float64(results[0].Evaluations)
-			line[4], logSum, both = fmt.Sprintf("%.2f", ratio), logSum+math.Log(ratio), both+1
-		}
-		rows = append(rows, line)
-	}
-	w.table(fmt.Sprintf("Evaluations of lbfgs, m = 10, by type of pair. Over the %.0f of %d problems on which both converge, the geometric mean of the ratio is %.3f.",
-		both, len(rows)-1, math.Exp(logSum/both)), rows)
-	return nil
-}
-
-// ranks races two ranks of one thread against one process of two.
-func (w *workshop) ranks() error {
-	if _, err := exec.LookPath("mpirun"); err != nil {
-		return errors.New("it needs openmpi-bin and libopenmpi-dev")
-	}
-	path, err := w.build("hugeopt-mpi", "..", nil, "go", "build", "-tags", "mpi", "./cmd/hugeopt")
+	t.Scratch = w.dir
+	plan, err := solver.Estimate(p, t.Options())
 	if err != nil {
-		return err
+		return plan, err
 	}
-	mpirun := []string{"mpirun", "-np", "2", "--quiet", "--oversubscribe", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo"}
-	// Or mpirun would sleep a second after the exit code of -max-iter.
-	mpirun = append(mpirun, "--mca", "odls_base_sigkill_timeout", "0")
-	if os.Geteuid() == 0 {
-		mpirun = append(mpirun, "--allow-run-as-root")
+	return plan, w.needDisk(plan.Disk)
+}
+
+// steady holds means per iteration over the end of a run.
+type steady struct {
+	seconds, scalar, diskWait, read, written, evaluations float64
+}
+
+// steadyState averages over the last window iterations, which must end at last.
+func steadyState(o trial.Outcome, last, window int) (steady, error) {
+	if o.Iterations != last || len(o.Samples) <= window {
+		return steady{}, fmt.Errorf("the run ended (%s) after %d of %d iterations", o.Status, o.Iterations, last)
 	}
-	mpirun = append(mpirun, path)
-	rows := [][]string{{"Problem", "2 threads", "2 ranks", "Ratio", "Target", "Evaluations per iteration", "Collectives per iteration", "Bytes sent per iteration"}}
-	for _, problem := range []string{"rosenbrock-spread", "tridia"} {
-		t := trial.Task{Problem: problem, N: w.size(2e7), M: 10, MaxIter: 100, Threads: 2}
-		if _, err := w.plan(t); err != nil {
-			return err
-		}
-		threads := &entry{label: problem + ": 2 threads", job: job{args: append([]string{path}, w.solveFlags(t)...)}}
-		t.Threads = 1
-		ranks := &entry{label: problem + ": 2 ranks", job: job{args: append(mpirun[:len(mpirun):len(mpirun)], w.solveFlags(t)...)}}
-		if err := w.raceToEnd([]*entry{threads, ranks}); err != nil {
-			return err
-		}
-		run, ratio := ranks.runs[0], ranks.seconds()/threads.seconds()
-		if run.Collectives == 0 {
-			return errors.New("the ranks reported no collectives")
-		}
-		each := func(total int64) string { return figure(float64(total) / float64(run.Iterations)) }
-		rows = append(rows, []string{
-			problem, figure(threads.seconds()), figure(ranks.seconds()), figure(ratio), verdict("at most 1.15", ratio <= 1.15),
-			each(int64(run.Evaluations)), each(run.Collectives), each(run.BytesSent),
-		})
+	a, b, k := o.Samples[len(o.Samples)-1-window], o.Samples[len(o.Samples)-1], float64(window)
+	each := func(d time.Duration) float64 { return d.Seconds() / k }
+	return steady{
+		seconds:  each(b.Stats.Elapsed - a.Stats.Elapsed),
+		scalar:   each(b.Stats.Scalar - a.Stats.Scalar),
+		diskWait: each(b.Stats.DiskWait - a.Stats.DiskWait),
+		read:     float64(b.Read-a.Read) / k, written: float64(b.Written-a.Written) / k,
+		evaluations: float64(b.Evaluations-a.Evaluations) / k,
+	}, nil
+}
+
+// measureSteady fills the history, lets it settle, and measures window iterations.
+func (w *workshop) measureSteady(t trial.Task, window int) (steady, solver.Plan, error) {
+	t.MaxIter, t.Threads = t.M+settle+window, w.threads
+	plan, err := w.plan(t)
+	if err != nil {
+		return steady{}, plan, err
 	}
-	w.table("Seconds for 100 iterations, n = "+count(w.size(2e7))+", m = 10, whole process, mpirun included. Traffic is rank 0's.", rows)
-	return nil
+	run, err := w.once(library, t)
+	if err != nil {
+		return steady{}, plan, err
+	}
+	s, err := steadyState(run.Outcome, t.MaxIter, window)
+	return s, plan, err
+}
+
+// rows starts a table of measures.
+func (s steady) rows(plan solver.Plan) [][]string {
+	return [][]string{
+		{"Measure", "Value"},
+		{"Working set", gigabytes(float64(plan.WorkingSet))},
+		{"Budget", gigabytes(float64(plan.Mem))},
+		{"Seconds per iteration", figure(s.seconds)},
+		{"Evaluations per iteration", figure(s.evaluations)},
+		{"Share spent waiting for the disk", percent(s.diskWait / s.seconds)},
+		{"Read per iteration", gigabytes(s.read)},
+		{"Written per iteration", gigabytes(s.written)},
+	}
 }

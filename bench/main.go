@@ -1,4 +1,4 @@
-// Bench measures hugeopt beside its peers, and against its targets beyond RAM.
+// Bench measures hugeopt beside its peers, and what its features cost.
 // Run it in this folder, on Linux. It installs nothing.
 package main
 
@@ -16,7 +16,7 @@ import (
 )
 
 const usage = `usage: go run . [peers] [flags]   hugeopt beside other solvers, in RAM
-       go run . targets [flags]   beyond RAM, checkpoints, float32 and MPI
+       go run . costs [flags]     beyond RAM, checkpoints, types of pair and MPI
        go run . chart RESULTS.json CHART.svg
 
 Tables go to stdout, as Markdown, and progress to stderr. Add -h for the flags.`
@@ -39,13 +39,21 @@ func run(ctx context.Context, args []string, out io.Writer) error {
 	switch {
 	case command == "peers":
 		return runPeers(ctx, args, out)
-	case command == "targets":
-		return runTargets(ctx, args, out)
+	case command == "costs", command == "targets": // its released name
+		return runCosts(ctx, args, out)
 	case command == "chart" && len(args) == 2:
 		return redrawChart(args[0], args[1])
 	}
 	return fmt.Errorf("unknown command or wrong arguments\n%s", usage)
 }
+
+// A part is a measurement that a flag can pick by name.
+type part struct {
+	name string
+	run  func() error
+}
+
+func partNames(parts []part) []string { return names(parts, func(p part) string { return p.name }) }
 
 // choice is a flag that picks some of a list of names; by default, all.
 type choice struct{ all, picked []string }

@@ -18,21 +18,19 @@ import (
 type row struct {
 	name, title string
 	task        trial.Task
-	// target is the least speed-up over libLBFGS.
-	target float64
 }
 
 func (w *workshop) speedRows() []row {
-	spread := func(name string, n, m, iterations int, target float64) row {
+	spread := func(name string, n, m, iterations int) row {
 		t := trial.Task{Problem: "rosenbrock-spread", N: w.size(n), M: m, MaxIter: iterations, Threads: w.threads}
-		return row{name, fmt.Sprintf("n = %s, m = %d", count(t.N), m), t, target}
+		return row{name, fmt.Sprintf("n = %s, m = %d", count(t.N), m), t}
 	}
-	whole, single := spread("whole", 1e7, 10, 100, 4.5), spread("float32", 1e7, 10, 100, 10)
+	whole, single := spread("whole", 1e7, 10, 100), spread("float32", 1e7, 10, 100)
 	whole.task.Whole, whole.title = true, whole.title+", whole-vector"
 	single.task.Float32, single.title = true, single.title+", float32 pairs"
 	return []row{
-		spread("m1", 1e6, 1, 100, 5), spread("m10", 1e6, 10, 100, 6), spread("n1e7", 1e7, 10, 100, 7),
-		spread("m100", 1e6, 100, 200, 6), whole, single,
+		spread("m1", 1e6, 1, 100), spread("m10", 1e6, 10, 100), spread("n1e7", 1e7, 10, 100),
+		spread("m100", 1e6, 100, 200), whole, single,
 	}
 }
 
@@ -47,12 +45,8 @@ type comparison struct {
 func runPeers(ctx context.Context, args []string, out io.Writer) error {
 	w, fs := newWorkshop(ctx, "peers", out)
 	c := &comparison{workshop: w}
-	type part struct {
-		name string
-		run  func() error
-	}
-	parts := []part{{"speed", c.speed}, {"sweeps", c.sweeps}, {"small", c.small}, {"six", c.six}, {"logistic", c.logistic}}
-	tables := choose(fs, "tables", names(parts, func(p part) string { return p.name }))
+	parts := []part{{"speed", c.speed}, {"converge", c.convergence}, {"sweeps", c.sweeps}, {"small", c.small}, {"six", c.six}, {"logistic", c.logistic}}
+	tables := choose(fs, "tables", partNames(parts))
 	c.rows = choose(fs, "rows", names(w.speedRows(), func(r row) string { return r.name }))
 	picked := choose(fs, "solvers", names(contenders(""), func(s contender) string { return s.name }))
 	source := fs.String("liblbfgs-source", "", "`folder` of libLBFGS's source, to race a build for this CPU too")
@@ -108,7 +102,7 @@ func (c *comparison) compare(rows []row) (grid, error) {
 			}
 			i := slices.IndexFunc(entries, func(e *entry) bool { return slices.Equal(e.job.args, j.args) })
 			if i < 0 {
-				i, j.patient = len(entries), s.name == reference // the targets need its time
+				i, j.patient = len(entries), s.name == reference // the ratios need its time
 				entries = append(entries, &entry{label: r.title + ": " + s.title, job: j, rationed: s.needs != "" && s.name != reference})
 			}
 			line[s.name] = entries[i]
@@ -134,17 +128,8 @@ func (c *comparison) pickedRows() []row {
 func (c *comparison) speed() error {
 	rows := c.pickedRows()
 	g, err := c.compare(rows)
-	times := c.bySolver(rows, g, func(e *entry) string { return c.timeCell(e, "limit") })
-	times[0] = append(times[0], "Times faster than libLBFGS", "Target", "1 thread over the best peer")
-	for i, line := range g {
-		ratio, target := "-", fmt.Sprint(rows[i].target)
-		if line[oursAll].ok() && line[reference].ok() {
-			r := line[reference].seconds() / line[oursAll].seconds()
-			ratio, target = figure(r), verdict(target, r >= rows[i].target)
-		}
-		times[i+1] = append(times[i+1], ratio, target, c.leadOnOneThread(line))
-	}
-	c.table(fmt.Sprintf("Seconds for 100 iterations (200 for m = 100) of rosenbrock-spread, whole process; hugeopt on %d threads.", c.threads), times)
+	c.table(fmt.Sprintf("Seconds for 100 iterations (200 for m = 100) of rosenbrock-spread, whole process; hugeopt on %d threads.", c.threads),
+		c.times(rows, g, "limit"))
 	c.table("Evaluations, and the f reached.", c.bySolver(rows, g, evaluationsCell))
 	c.table("Peak resident memory, mapped files included.", c.bySolver(rows, g, func(e *entry) string {
 		return e.cell(func(t timing) string { return vecstore.Size(t.Peak).String() })
@@ -155,14 +140,47 @@ func (c *comparison) speed() error {
 	return c.summarise(rows, g).save(c.results, c.chart)
 }
 
-func (c *comparison) leadOnOneThread(line map[string]*entry) string {
+// convergence runs the speed table's cases to their end, where a type of pair
+// that needed more iterations would pay for them.
+func (c *comparison) convergence() error {
+	rows := c.pickedRows()
+	for i := range rows {
+		rows[i].task.MaxIter, rows[i].task.GTol = 2000, 1e-5
+	}
+	return c.untilConverged(rows, fmt.Sprintf("rosenbrock-spread; hugeopt on %d threads", c.threads))
+}
+
+func (c *comparison) untilConverged(rows []row, about string) error {
+	g, err := c.compare(rows)
+	if g != nil {
+		c.table("Seconds until norm(g) < 1e-5 max(1, norm(x)), whole process, "+about+".", c.times(rows, g, "converged"))
+		c.table("Evaluations, and the f reached.", c.bySolver(rows, g, evaluationsCell))
+	}
+	return err
+}
+
+// times lays out seconds, and their ratios between runs that ended with status.
+func (c *comparison) times(rows []row, g grid, status string) [][]string {
+	out := c.bySolver(rows, g, func(e *entry) string { return c.timeCell(e, status) })
+	out[0] = append(out[0], "Times faster than libLBFGS", "1 thread over the best peer")
+	for i, line := range g {
+		ratio := "-"
+		if line[oursAll].ended(status) && line[reference].ended(status) {
+			ratio = figure(line[reference].seconds() / line[oursAll].seconds())
+		}
+		out[i+1] = append(out[i+1], ratio, c.leadOnOneThread(line, status))
+	}
+	return out
+}
+
+func (c *comparison) leadOnOneThread(line map[string]*entry, status string) string {
 	var peers []float64
 	for _, s := range c.solvers {
-		if e := line[s.name]; s.needs != "" && e.ok() && e.runs[0].Status == "limit" {
+		if e := line[s.name]; s.needs != "" && e.ended(status) {
 			peers = append(peers, e.seconds())
 		}
 	}
-	if len(peers) == 0 || !line[oursOne].ok() {
+	if len(peers) == 0 || !line[oursOne].ended(status) {
 		return "-"
 	}
 	return figure(slices.Min(peers) / line[oursOne].seconds())
@@ -181,11 +199,7 @@ func (c *comparison) six() error {
 		t := trial.Task{Problem: name, N: c.size(1e6), M: 10, MaxIter: 2000, GTol: 1e-5, Threads: c.threads}
 		rows = append(rows, row{title: name, task: t})
 	}
-	g, err := c.compare(rows)
-	c.table("Seconds until norm(g) < 1e-5 max(1, norm(x)), whole process, n = "+count(c.size(1e6))+", m = 10.",
-		c.bySolver(rows, g, func(e *entry) string { return c.timeCell(e, "converged") }))
-	c.table("Evaluations, and the f reached.", c.bySolver(rows, g, evaluationsCell))
-	return err
+	return c.untilConverged(rows, "n = "+count(c.size(1e6))+", m = 10")
 }
 
 // small times the library where overheads matter more than bytes.

@@ -65,6 +65,8 @@ func (w *workshop) raceToEnd(entries []*entry) error {
 
 func (e *entry) ok() bool { return e != nil && e.err == nil && len(e.runs) > 0 }
 
+func (e *entry) ended(status string) bool { return e.ok() && e.runs[0].Status == status }
+
 func (e *entry) median(of func(timing) float64) float64 {
 	v := make([]float64, len(e.runs))
 	for i, t := range e.runs {

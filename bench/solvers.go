@@ -11,6 +11,7 @@ import (
 	"golang.org/x/sys/cpu"
 
 	"github.com/hugeopt/hugeopt/bench/internal/trial"
+	"github.com/hugeopt/hugeopt/solver"
 )
 
 // A launcher builds what a solver needs, and gives its command line for a task.
@@ -67,6 +68,7 @@ func (w *workshop) solveFlags(t trial.Task) []string {
 		{t.MaxIter > 0, "-max-iter", strconv.Itoa(t.MaxIter)},
 		{t.Threads > 0, "-threads", strconv.Itoa(t.Threads)},
 		{t.Mem > 0, "-mem", fmt.Sprintf("%dKiB", t.Mem>>10)},
+		{t.GTol > 0, "-stop", string(solver.StopRelative)},
 		{t.Method != "", "-method", t.Method},
 		{t.Data != "", "-data", t.Data},
 		{t.Float32, "-pairs", "float32"},

@@ -69,7 +69,7 @@ func (c *comparison) sweeps() error {
 		}
 		out = append(out, line)
 	}
-	c.table("GB/s that sweeps read and write, block objective included (share of the bandwidth; the same over the last third of the run). Target: 80%.", out)
+	c.table("GB/s that sweeps read and write, block objective included (share of the bandwidth; the same over the last third of the run).", out)
 	return nil
 }
 

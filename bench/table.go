@@ -50,11 +50,3 @@ func count(n int) string {
 func percent(share float64) string { return fmt.Sprintf("%.1f%%", 100*share) }
 
 func gigabytes(bytes float64) string { return figure(bytes/1e9) + " GB" }
-
-// verdict follows a target with whether it was met.
-func verdict(target string, met bool) string {
-	if met {
-		return target + ": met"
-	}
-	return target + ": MISSED"
-}

@@ -71,7 +71,7 @@ func (w *workshop) open(fs *flag.FlagSet, args []string) (err error) {
 	}
 	w.printf("%s\n", describeMachine(w.dir))
 	if w.scale != 1 {
-		w.printf("\nSizes are scaled by %g, so these are not the figures that the targets speak of.\n", w.scale)
+		w.printf("\nSizes are scaled by %g.\n", w.scale)
 	}
 	return nil
 }

@@ -40,7 +40,8 @@ func (t Task) Options() solver.Options {
 		Method: t.Method, M: t.M, MaxIter: t.MaxIter, GTol: t.GTol, Float32: t.Float32,
 		Threads: t.Threads, Mem: t.Mem, Dir: t.Dir, Scratch: t.Scratch, Checkpoint: t.Checkpoint,
 	}
-	if t.GTol == 0 {
+	// The peers have only this rule.
+	if o.Stop = solver.StopRelative; t.GTol == 0 {
 		o.Stop = solver.StopNever
 	}
 	return o
