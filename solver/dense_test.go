@@ -53,6 +53,30 @@ func (h matrix) update(u, v vector, w float64) (next matrix) {
 	return next
 }
 
+// broyden is Al-Bayati's (7), for a matrix that stands for the Hessian.
+func (h matrix) broyden(s, y vector, phi float64) (next matrix) {
+	bs := h.apply(s)
+	v := y.times(1/y.dot(s)).plus(-1/s.dot(bs), bs)
+	for i, row := range h {
+		next = append(next, row.plus(-bs[i]/s.dot(bs), bs).plus(y[i]/y.dot(s), y).plus(phi*s.dot(bs)*v[i], v))
+	}
+	return next
+}
+
+// inverse is Gauss and Jordan's, for a positive definite matrix.
+func (h matrix) inverse() matrix {
+	a, inverse := slices.Clone(h), diagonalMatrix(slices.Repeat(vector{1}, len(h)), 1)
+	for i := range a {
+		a[i], inverse[i] = a[i].times(1/a[i][i]), inverse[i].times(1/a[i][i])
+		for j := range a {
+			if c := a[j][i]; j != i {
+				a[j], inverse[j] = a[j].plus(-c, a[i]), inverse[j].plus(-c, inverse[i])
+			}
+		}
+	}
+	return inverse
+}
+
 func diagonalMatrix(d vector, c float64) (h matrix) {
 	for i := range d {
 		h = append(h, make(vector, len(d)))
@@ -163,6 +187,9 @@ func denseInverse(o solver.Options, h matrix, kept []move) matrix {
 			weight = 1 / min(max(2*q, 0.01), 100)
 		case "biggs":
 			weight = 1 / min(max(6*q-2, 0.01), 100)
+		case "broyden":
+			h = h.inverse().broyden(s, y, o.Params["phi"]).inverse()
+			continue
 		case "a1", "f1":
 			s, y = twoStep(kept, i, o.Method == "f1")
 		case "ea1":
@@ -194,6 +221,8 @@ func TestDirectionsMatchDenseMatrices(t *testing.T) {
 				o.M = 1
 			case "extra":
 				o.Params = map[string]float64{"p": float64(rapid.IntRange(0, 9).Draw(t, "p")), "eps": rapid.SampledFrom([]float64{0, 1e-6, 1e-2}).Draw(t, "eps")}
+			case "broyden":
+				o.Params = map[string]float64{"phi": rapid.SampledFrom([]float64{0, 0.3, 1}).Draw(t, "phi")}
 			case "ea1":
 				o.Params = map[string]float64{"updates": float64(rapid.IntRange(1, 4).Draw(t, "updates")), "adaptive": float64(rapid.IntRange(0, 1).Draw(t, "adaptive"))}
 			}

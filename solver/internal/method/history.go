@@ -29,6 +29,12 @@ type Pair struct {
 	NewGS float64 `json:"new_gs"`
 	// Follows says that the pair before this one is of the step just before.
 	Follows bool `json:"follows"`
+	// Weight is that of ss' in adaptive's update.
+	Weight float64 `json:"weight,omitempty"`
+	// For enriched, Inner marks a difference of gradients that was not a step, and
+	// Spent a pair from before the last Newton step.
+	Inner bool `json:"inner,omitempty"`
+	Spent bool `json:"spent,omitempty"`
 }
 
 // History is all that a method may know: the pairs and the Gram matrix.
@@ -42,6 +48,10 @@ type History struct {
 	Count      int     `json:"count"`
 	FirstGamma float64 `json:"first_gamma"`
 	Gram       Gram    `json:"gram"`
+	// Renewed and Surveyed are what Count was at adaptive's last renewal and survey.
+	Renewed  int    `json:"renewed,omitempty"`
+	Surveyed int    `json:"surveyed,omitempty"`
+	Newton   Newton `json:"newton,omitzero"`
 
 	spare [][]float64 // rows to use again
 }
@@ -62,6 +72,22 @@ func (h *History) DropOldest() {
 	for i, row := range h.Gram {
 		h.Gram[i] = slices.Delete(row, s(0), s(1))
 	}
+}
+
+// MakeOldest moves pair i before all others.
+func (h *History) MakeOldest(i int) {
+	ToFront(h.Pairs, i, 1)
+	ToFront(h.Gram[1:], 2*i, 2)
+	for _, row := range h.Gram {
+		ToFront(row[1:], 2*i, 2)
+	}
+}
+
+// ToFront moves count elements from index i on to the start of a list.
+func ToFront[T any](list []T, i, count int) {
+	moved := slices.Clone(list[i : i+count])
+	copy(list[count:], list[:i])
+	copy(list, moved)
 }
 
 // Add appends a pair. Its inner products are zero until they are Set.
@@ -89,6 +115,13 @@ func (h *History) Add(p Pair, ss, sy, yy float64) {
 // Set records the inner product of the vectors at two positions of a Vec.
 func (h *History) Set(i, j int, product float64) {
 	h.Gram[i][j], h.Gram[j][i] = product, product
+}
+
+// unit returns c times the stored vector at position i.
+func (h *History) unit(i int, c float64) Vec {
+	v := make(Vec, len(h.Gram))
+	v[i] = c
+	return v
 }
 
 // with returns the inner product of the stored vector at position i with v.

@@ -11,7 +11,15 @@ type Method struct {
 	// Direction is called with at least one pair. The initial inverse Hessian is
 	// gamma times the identity, and params holds those that the user has set.
 	Direction func(h *History, gamma float64, params Params) Direction
+	// Gamma, if set, takes the place of [History.Gamma].
+	Gamma func(h *History) float64
+	// Extra, if set, says that the method probes the Hessian, and gives how many
+	// pairs it keeps from that beyond m.
+	Extra func(params Params) int
 
+	// Adapts says that the method renews its history and learns a diagonal, and
+	// asks a step for sufficient decrease alone.
+	Adapts bool
 	// OnePair says that the method keeps the newest pair alone.
 	OnePair bool
 	// Identity makes gamma = 1 the default.
@@ -29,6 +37,8 @@ type Direction struct {
 	// Updates counts the BFGS updates applied, and Tests the inner products spent
 	// on deciding how many to apply.
 	Updates, Tests int
+	// Probe asks for a difference of gradients along Vec, and no step.
+	Probe bool
 }
 
 // Param describes a parameter, whose values run from Min to Max.
@@ -49,7 +59,7 @@ func (p Params) get(name string, usual float64) float64 {
 }
 
 // All lists the methods, the default first.
-var All = []*Method{&lbfgs, &fbfgs, &extra, &bayati, &yuan, &biggs, &a1, &f1, &ea1, &cgFR, &cgPR}
+var All = []*Method{&lbfgs, &fbfgs, &extra, &bayati, &yuan, &biggs, &a1, &f1, &ea1, &cgFR, &cgPR, &broyden}
 
 // Find returns the method of that name, in any letter case, or nil.
 func Find(name string) *Method {
