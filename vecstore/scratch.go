@@ -63,3 +63,9 @@ func tempFolder(scratch string) (*folder, error) {
 	}
 	return lockFolder(dir, lockPatience)
 }
+
+// FreeDisk returns the bytes that are free in dir, which need not exist yet.
+func FreeDisk(dir string) (int64, error) {
+	fs, err := sys.Stat(existingParent(dir))
+	return fs.Free, err
+}
