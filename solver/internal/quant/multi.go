@@ -1,6 +1,7 @@
 package quant
 
 import (
+	"sync"
 	"unsafe"
 
 	"github.com/hugeopt/hugeopt/vecstore"
@@ -32,15 +33,29 @@ func MultiAxpy(dst []float64, c float64, src, coef []float64, vs [][]vecstore.Pa
 	ahead := distance(n, shared > 0)
 	for lo := 0; lo < n; lo += runLen {
 		hi, k := min(lo+runLen, n), (off+lo)/runLen
-		if !active.whole(lo, hi) || len(vs) == 0 {
-			axpyGo(dst[lo:hi], c, src[lo:hi], coef, vs, k)
-			continue
+		run := func(dst, src *float64) {
+			for j, c := 0, c; j < len(vs); j, c, src = j+batch, 1, dst {
+				active.axpy(dst, src, c, &coef[j], headers(vs[j:]), min(len(vs)-j, batch), k*runBytes, ahead, len(vs)-shared-j)
+			}
 		}
-		for j, c, from := 0, c, &src[lo]; j < len(vs); j, c, from = j+batch, 1, &dst[lo] {
-			active.axpy(&dst[lo], from, c, &coef[j], headers(vs[j:]), min(len(vs)-j, batch), k*runBytes, ahead, len(vs)-shared-j)
+		switch {
+		case active == nil || len(vs) == 0:
+			axpyGo(dst[lo:hi], c, src[lo:hi], coef, vs, k)
+		case hi-lo == runLen:
+			run(&dst[lo], &src[lo])
+		default:
+			padded := paddings.Get().(*[runLen]float64)
+			clear(padded[copy(padded[:], src[lo:hi]):])
+			run(&padded[0], &padded[0])
+			copy(dst[lo:hi], padded[:])
+			paddings.Put(padded)
 		}
 	}
 }
+
+// paddings let a partial run have the arithmetic of the others. Where a problem
+// repeats one block of variables, any difference between them costs iterations.
+var paddings = sync.Pool{New: func() any { return new([runLen]float64) }}
 
 // MultiDot adds to sums[j*len(probes)+p] the inner product of probes[p] with vs[j]
 // from element off on. There are one to three probes, all of one length. shared says

@@ -92,7 +92,11 @@ func roundGo(sums []float64, dst *[runLen]int16, v, a, w []float64, scale, inver
 	}
 	var av, vw float64
 	for i, e := range v {
-		e = e*inverse + magic
+		if active == nil {
+			e = e*inverse + magic
+		} else { // as the other runs are rounded
+			e = math.FMA(e, inverse, magic)
+		}
 		values[i] = int16(math.Float64bits(e))
 		e = (e - magic) * scale
 		v[i] = e

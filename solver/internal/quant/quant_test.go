@@ -202,6 +202,24 @@ func TestStoreAndDifference(t *testing.T) {
 	})
 }
 
+func TestAPartialRunGetsTheSameValuesAsAWholeOne(t *testing.T) {
+	everySet(t, func(t *testing.T, a *arena) {
+		const rest = 200
+		vs, v, dst := a.stored(5, 2*runLen, 1), a.floats(runLen+rest, 1), a.stored(1, 2*runLen, 1)[0]
+		for _, stored := range vs {
+			stored[1] = stored[0]
+		}
+		v[0] = 50
+		copy(v[runLen:], v)
+		if MultiAxpy(v, 0.3, v, a.floats(len(vs), 1), vs, 0, 0); !slices.Equal(v[:rest], v[runLen:]) {
+			t.Error("the sums differ")
+		}
+		if Store(new([2]float64), dst, v, v); !slices.Equal(v[:rest], v[runLen:]) {
+			t.Error("the rounded values differ")
+		}
+	})
+}
+
 // Each run has its own peak, from zero to the largest float64.
 func TestRunsOfAnySize(t *testing.T) {
 	everySet(t, func(t *testing.T, a *arena) {
