@@ -1,22 +1,24 @@
 package ranks
 
 import (
+	"io/fs"
 	"os"
 	"runtime"
 	"strconv"
-	"strings"
 )
 
 // cpus is read at start-up, when GOMAXPROCS reflects the CPU affinity and the
 // cgroup's quota; a program may raise it later for the sake of I/O.
 var cpus = min(runtime.NumCPU(), runtime.GOMAXPROCS(0))
 
-// Share counts the ranks on this node, and those that may use the same CPUs.
-type Share struct{ ranks, rivals int }
+var proc = os.DirFS("/proc")
+
+// Share is one of the ranks, or independent tasks, on this node.
+type Share struct{ ranks, threads int }
 
 // Threads returns this rank's part of the CPUs.
 func (s Share) Threads() int {
-	threads := cpus / s.rivals
+	threads := s.threads
 	// Slurm may grant a number of CPUs without binding the job to them.
 	if granted, err := strconv.Atoi(os.Getenv("SLURM_CPUS_ON_NODE")); err == nil && granted > 0 {
 		threads = min(threads, granted/s.ranks)
@@ -30,23 +32,35 @@ func (s Share) Mem(total int64) int64 { return total / int64(s.ranks) }
 // Share finds out who else is on this node.
 func (t *Team) Share() (Share, error) {
 	if t.Size == 1 {
-		return Share{1, 1}, nil
+		return taskShare(os.Getenv, proc, cpus, runtime.NumCPU()), nil
 	}
 	host, _ := os.Hostname()
-	status, _ := os.ReadFile("/proc/self/status") // elsewhere, all ranks of a node are rivals
-	_, mask, _ := strings.Cut(string(status), "Cpus_allowed:")
-	mask, _, _ = strings.Cut(mask, "\n")
+	mask := statusField(proc, "self", "Cpus_allowed") // without /proc, all ranks of a node are rivals
 	t.send = append(t.send[:0], hash(host), hash(mask))
 	if err := t.gather(); err != nil {
 		return Share{}, err
 	}
-	var s Share
+	ranks, rivals := 0, 0 // the second may use the same CPUs
 	for rank := range t.Size {
 		if t.recv[2*rank] == t.send[0] {
-			if s.ranks++; t.recv[2*rank+1] == t.send[1] {
-				s.rivals++
+			if ranks++; t.recv[2*rank+1] == t.send[1] {
+				rivals++
 			}
 		}
 	}
-	return s, nil
+	return Share{ranks, cpus / rivals}, nil
+}
+
+// taskShare serves a process that talks to no other, but may have been launched
+// beside some. It may use so many of the CPUs that it is bound to.
+func taskShare(getenv func(string) string, proc fs.FS, usable, bound int) Share {
+	tasks, variable := localTasks(getenv)
+	if tasks == 1 {
+		return Share{1, usable}
+	}
+	pool := usable // under a cgroup's quota, which the tasks share
+	if usable == bound || getenv("GOMAXPROCS") != "" {
+		pool = max(bound, launcherCPUs(proc, variable))
+	}
+	return Share{tasks, min(usable, pool/tasks)}
 }
