@@ -4,7 +4,8 @@
 //
 // over images x, with brightness on a scale of 0 to 1. K is the blur, averaged
 // over what lies in the frame, and t is 1 but for pixels whose blur reaches out
-// of it. Dx is a pixel's differences to the right and downwards, in all channels.
+// of it, and 0 for transparent ones. Dx is a pixel's differences to the right and
+// downwards, in all channels.
 package deblur
 
 import (
@@ -15,6 +16,7 @@ import (
 	"io"
 	"os"
 	"runtime"
+	"strings"
 
 	"github.com/cespare/xxhash/v2"
 
@@ -34,7 +36,14 @@ type Options struct {
 	// Smoothing is the step in brightness, on a scale of 0 to 1, below which the
 	// penalty is quadratic. Default 0.01.
 	Smoothing float64
+	// Resumes is the Problem.Name of a stored run that is to go on. If that run
+	// took a PNG's transparent pixels for data, grey with alpha for colour, or
+	// ignored its orientation, the image is read in the same way.
+	Resumes string
 }
+
+// revisedMark ends the name of a problem that heeds any of those three.
+const revisedMark = " as-shown"
 
 // resolve checks the options and fills in the defaults that need no image.
 func (o Options) resolve() (Options, error) {
@@ -73,7 +82,7 @@ func Open(path string, opts Options) (*Photo, error) {
 		return nil, err
 	}
 	defer f.Close()
-	r, err := decode(f, maxPixels)
+	r, err := decode(f, maxPixels, opts.Resumes != "" && !strings.HasSuffix(opts.Resumes, revisedMark))
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
@@ -90,12 +99,16 @@ func Open(path string, opts Options) (*Photo, error) {
 	if opts.Weight == 0 {
 		opts.Weight = defaultWeight(noise(r), r.channels, len(filters) > 0)
 	}
-	return &Photo{
+	p := &Photo{
 		Width: r.width, Height: r.height, Channels: r.channels, Options: opts,
 		name: fmt.Sprintf("deblur blur=%s weight=%v smoothing=%v image=%dx%d:%016x",
 			opts.Blur, opts.Weight, opts.Smoothing, r.width, r.height, xxhash.Sum64(r.pix)),
 		objective: newObjective(r, filters, opts.Weight, opts.Smoothing),
-	}, nil
+	}
+	if r.revised {
+		p.name += revisedMark
+	}
+	return p, nil
 }
 
 // Problem returns the block objective, which starts from the photograph. Its
@@ -137,6 +150,9 @@ func (p *Picture) WriteAt(lo int, x []float64) error {
 
 // EncodePNG writes the image.
 func (p *Picture) EncodePNG(w io.Writer) error {
+	if r := p.raster; r.channels == 1 && r.alpha {
+		return r.encodeGreyAlpha(w)
+	}
 	// The default level takes several times as long on a photograph, to gain little.
 	encoder := png.Encoder{CompressionLevel: png.BestSpeed}
 	return encoder.Encode(w, p.raster.image())

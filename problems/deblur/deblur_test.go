@@ -40,7 +40,7 @@ func randomImage(rng *rand.Rand, kind, width, height int) image.Image {
 	for i := range width * height {
 		c := color.NRGBA64{uint16(rng.Uint32()), uint16(rng.Uint32()), uint16(rng.Uint32()), 0xffff}
 		if kind >= 5 {
-			c.A = uint16(rng.Uint32())
+			c.A = uint16(rng.Uint32()) * uint16(min(rng.IntN(4), 1))
 		}
 		m.Set(i%width, i/width, c)
 	}
@@ -71,10 +71,14 @@ func start(p *Photo) []float64 {
 	return x
 }
 
-func shown(t rapid.TB, p *Picture) image.Image {
+func encoded(t rapid.TB, p *Picture) []byte {
 	var b bytes.Buffer
 	check(t, p.EncodePNG(&b))
-	m, err := png.Decode(&b)
+	return b.Bytes()
+}
+
+func shown(t rapid.TB, p *Picture) image.Image {
+	m, err := png.Decode(bytes.NewReader(encoded(t, p)))
 	check(t, err)
 	return m
 }
@@ -118,7 +122,7 @@ func TestJPEGIsReadAsItsDecoderShowsIt(t *testing.T) {
 		data := asJPEG(t, randomImage(rand.New(rand.NewPCG(1, 2)), kind, 13, 7))
 		want, err := jpeg.Decode(bytes.NewReader(data))
 		check(t, err)
-		r, err := decode(bytes.NewReader(data), 91)
+		r, err := decode(bytes.NewReader(data), 91, false)
 		check(t, err)
 		if d := distance(r.image(), want); d > 1.0/255 || r.channels != kind+1 {
 			t.Errorf("%T: off by %v, with %d channels", want, d, r.channels)
@@ -134,7 +138,7 @@ func withOrientation(data []byte, n byte) []byte {
 func TestExifOrientation(t *testing.T) {
 	stored := asJPEG(t, &image.Gray{Pix: []byte{0, 40, 80, 120, 160, 200}, Stride: 3, Rect: image.Rect(0, 0, 3, 2)})
 	for n, want := range []string{"012345", "012345", "210543", "543210", "345012", "031425", "304152", "524130", "251403"} {
-		r, err := decode(bytes.NewReader(withOrientation(stored, byte(n))), 6)
+		r, err := decode(bytes.NewReader(withOrientation(stored, byte(n))), 6, false)
 		check(t, err)
 		var got []byte
 		for _, level := range r.pix {
@@ -157,7 +161,7 @@ func TestImagesThatAreRefused(t *testing.T) {
 		"cut short":                  small[:20],
 		"over the limit of 100000 a": asPNG(t, image.NewGray(image.Rect(0, 0, maxSide+1, 1))),
 	} {
-		if _, err := decode(bytes.NewReader(data), 599); err == nil || !strings.Contains(err.Error(), phrase) {
+		if _, err := decode(bytes.NewReader(data), 599, false); err == nil || !strings.Contains(err.Error(), phrase) {
 			t.Errorf("got %v, want an error with %q", err, phrase)
 		}
 	}
@@ -241,14 +245,16 @@ func FuzzDecode(f *testing.F) {
 		f.Add(asPNG(f, m))
 		f.Add(withOrientation(asJPEG(f, m), byte(kind+2)))
 	}
+	f.Add(handmadePNG(4, 8, "", "\x00\x01\x00\x02\x09\x03\xff", ""))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		r, err := decode(bytes.NewReader(data), 1<<14)
+		r, err := decode(bytes.NewReader(data), 1<<14, false)
 		if err != nil {
 			return
 		}
 		r.read(0, make([]float64, r.height*r.rowLen()))
-		if d := distance(shown(t, &Picture{r}), r.image()); d != 0 || !(noise(r) >= 0) || !(softness(r) >= 0) {
-			t.Errorf("changed by %v, with noise %v", d, noise(r))
+		again, err := decode(bytes.NewReader(encoded(t, &Picture{r})), 1<<14, false)
+		if err != nil || !bytes.Equal(again.pix, r.pix) || !(noise(r) >= 0) || !(softness(r) >= 0) {
+			t.Errorf("changed on the way, or has noise %v (%v)", noise(r), err)
 		}
 	})
 }

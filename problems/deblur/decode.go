@@ -3,7 +3,6 @@ package deblur
 import (
 	"bufio"
 	"bytes"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"image"
@@ -21,7 +20,8 @@ const (
 )
 
 // decode reads an image, once its header has shown that it is not too large.
-func decode(in io.Reader, pixelLimit int) (*raster, error) {
+// With plainPNG, a PNG's Exif data are ignored and grey with alpha becomes colour.
+func decode(in io.Reader, pixelLimit int, plainPNG bool) (*raster, error) {
 	var head bytes.Buffer
 	config, format, err := image.DecodeConfig(io.TeeReader(io.LimitReader(in, maxPreamble), &head))
 	switch {
@@ -36,12 +36,31 @@ func decode(in io.Reader, pixelLimit int) (*raster, error) {
 	case config.Width > pixelLimit/config.Height:
 		return nil, fmt.Errorf("the image is %d by %d pixels, over the limit of %d in all", config.Width, config.Height, pixelLimit)
 	}
-	turn := orientation(head.Bytes())
-	m, _, err := image.Decode(bufio.NewReaderSize(io.MultiReader(&head, in), 1<<16))
+	start, finder := head.Bytes(), newExifFinder()
+	if in = io.MultiReader(&head, in); format == "png" && !plainPNG {
+		in = io.TeeReader(in, finder)
+	}
+	m, _, err := image.Decode(bufio.NewReaderSize(in, 1<<16))
 	if err != nil {
 		return nil, damaged(err)
 	}
-	return newRaster(m).upright(turn), nil
+	r := newRaster(m)
+	if format == "jpeg" {
+		return r.upright(orientation(jpegExif(start))), nil
+	}
+	if plainPNG {
+		return r, nil
+	}
+	if r.alpha && start[colourAt]&colourUsed == 0 {
+		r.asGrey()
+		r.revised = true
+	}
+	r.findHidden()
+	upright := r.upright(orientation(finder.exif))
+	if upright.revised = r.revised || r.cutOut || upright != r; r.cutOut {
+		upright.paintHidden()
+	}
+	return upright, nil
 }
 
 func damaged(err error) error {
@@ -49,40 +68,4 @@ func damaged(err error) error {
 		return errors.New("the image is cut short")
 	}
 	return fmt.Errorf("the image cannot be decoded: %w", err)
-}
-
-// orientation returns the Exif orientation in the start of a JPEG file, or 0.
-// Cameras store a portrait on its side, and PNG viewers would leave it so.
-func orientation(jpeg []byte) int {
-	rest, ok := bytes.CutPrefix(jpeg, []byte("\xff\xd8"))
-	for ok && len(rest) >= 4 && rest[0] == 0xff {
-		end := 2 + int(binary.BigEndian.Uint16(rest[2:]))
-		if end < 4 || end > len(rest) {
-			break
-		}
-		if tiff, found := bytes.CutPrefix(rest[4:end], []byte("Exif\x00\x00")); found && len(tiff) >= 8 {
-			return tiffOrientation(tiff)
-		}
-		rest = rest[end:]
-	}
-	return 0
-}
-
-func tiffOrientation(tiff []byte) int {
-	const tag, entrySize = 0x0112, 12
-	var order binary.ByteOrder = binary.BigEndian
-	if tiff[0] == 'I' {
-		order = binary.LittleEndian
-	}
-	start := int64(order.Uint32(tiff[4:]))
-	if start+2 > int64(len(tiff)) {
-		return 0
-	}
-	entries := tiff[start+2:]
-	for n := order.Uint16(tiff[start:]); n > 0 && len(entries) >= entrySize; n, entries = n-1, entries[entrySize:] {
-		if order.Uint16(entries) == tag {
-			return int(order.Uint16(entries[8:]))
-		}
-	}
-	return 0
 }

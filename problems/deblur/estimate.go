@@ -14,12 +14,20 @@ func noise(r *raster) float64 {
 	const enough = 1 << 18
 	n, c := r.rowLen(), r.channels
 	rows := make([]float64, 3*n)
+	nearHidden := func(x, y int) bool {
+		for k := 0; r.cutOut && k < 9; k++ {
+			if r.hides((y+k/3)*r.width + x - 1 + k%3) {
+				return true
+			}
+		}
+		return false
+	}
 	var sizes []float64
 	for y := 0; y+3 <= r.height; y += 1 + n*r.height/enough {
 		r.read(y*n, rows)
 		bend := func(i int) float64 { return rows[i] - 2*rows[n+i] + rows[2*n+i] }
 		for i := c; i < n-c; i++ {
-			if v := rows[n+i]; v > 0 && v < 1 { // clipped areas hide their noise
+			if v := rows[n+i]; v > 0 && v < 1 && !nearHidden(i/c, y) { // clipped areas hide their noise
 				sizes = append(sizes, math.Abs(bend(i-c)-2*bend(i)+bend(i+c)))
 			}
 		}
@@ -59,9 +67,10 @@ func softness(r *raster) float64 {
 	)
 	g := r.geometry
 	g.margin = inset * g.channels
-	blurred := func(sigma float64) *stage {
+	samples := func(y int, row []float64) { r.read(y*g.rowLen(), row) }
+	blurred := func(rows func(y int, row []float64), sigma float64) *stage {
 		p := pipeline{geometry: g}
-		return newStage(g, 1, p.filtered(func(y int, row []float64) { r.read(y*g.rowLen(), row) }, gaussian(sigma)))
+		return newStage(g, 1, p.filtered(rows, gaussian(sigma)))
 	}
 	slope := func(s *stage, y, i int) float64 { // squared
 		dx, dy := s.row(y)[i+g.channels]-s.row(y)[i-g.channels], s.row(y + 1)[i]-s.row(y - 1)[i]
@@ -69,13 +78,13 @@ func softness(r *raster) float64 {
 	}
 	type edge struct{ fine, coarse float64 }
 	var edges []edge
-	a, b := blurred(fine), blurred(coarse)
+	a, b, hidden := blurred(samples, fine), blurred(samples, coarse), blurred(r.markHidden, coarse)
 	for top := inset; top < g.height-inset; top += strip * (1 + g.width*g.height/enough) {
 		for y := top; y < min(top+strip, g.height-inset); y++ {
 			var steepest edge // of some pixels in a row, in their middle channel
 			for x := inset; x < g.width-inset; x++ {
 				i := g.margin + x*g.channels + g.channels/2
-				if s := slope(b, y, i); s > steepest.coarse {
+				if s := slope(b, y, i); s > steepest.coarse && (!r.cutOut || hidden.row(y)[i] == 0) {
 					steepest = edge{slope(a, y, i), s}
 				}
 				if (x-inset)%strip == strip-1 && steepest.coarse > 1e-6 {

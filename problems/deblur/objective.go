@@ -61,7 +61,7 @@ func (o *objective) halo() int { return (1 + max(2*o.reach, 1)) * o.rowLen() }
 
 // memory is what the objective holds with so many evaluations under way.
 func (o *objective) memory(threads int) int64 {
-	rows := 2*(min(2*o.reach, o.height)+len(o.filters)) + 3
+	rows := 2*(min(2*o.reach, o.height)+len(o.filters)) + 4
 	return 8 * int64(threads*rows+2*len(o.borders)) * int64(o.rowLen()+2*o.margin)
 }
 
@@ -79,16 +79,16 @@ type evaluator struct {
 	// fit fills a row of the gradient of the first term.
 	fit func(y int, row []float64)
 
-	block    *solver.Block
-	f        float64
-	g, shown []float64
+	block           *solver.Block
+	f               float64
+	g, shown, trust []float64
 	// above is the penalty's derivative by the last row's downward differences.
 	above []float64
 }
 
 func newEvaluator(o *objective) *evaluator {
 	e := &evaluator{objective: o, stages: pipeline{geometry: o.geometry}}
-	for _, row := range []*[]float64{&e.g, &e.shown, &e.above} {
+	for _, row := range []*[]float64{&e.g, &e.shown, &e.trust, &e.above} {
 		*row = make([]float64, o.rowLen())
 	}
 	blurred := e.stages.filtered(func(y int, row []float64) { copy(row, e.x(y)) }, o.filters)
@@ -131,6 +131,13 @@ func (e *evaluator) misfit(y int, row []float64) {
 	e.photo.read(y*e.rowLen(), e.shown)
 	b := e.border(y)
 	shown, scale, trust := e.shown[:len(row)], b.scale[:len(row)], b.trust[:len(row)]
+	if e.photo.cutOut {
+		e.photo.markHidden(y, e.trust)
+		for i, hidden := range e.trust {
+			e.trust[i] = (1 - hidden) * trust[i]
+		}
+		trust = e.trust[:len(row)]
+	}
 	lo, hi := e.owned(y)
 	sum := 0.0
 	for i, blurred := range row {

@@ -7,11 +7,16 @@ import (
 	"slices"
 )
 
-// raster is an image's samples, laid out as in image.Gray, Gray16, NRGBA or NRGBA64.
+// raster is an image's samples, laid out as in image.Gray, Gray16, NRGBA or
+// NRGBA64, or as grey and alpha.
 type raster struct {
 	geometry
-	depth int // bytes in a sample
-	pix   []byte
+	depth int  // bytes in a sample
+	alpha bool // a sample of it follows each pixel's channels
+	// revised says that a plain reading of the PNG would differ.
+	revised bool
+	cutOut  bool // some pixels are hidden
+	pix     []byte
 }
 
 // newRaster takes over m's pixels if it can.
@@ -45,6 +50,7 @@ func newRaster(m image.Image) *raster {
 		draw.Draw(plain, box, m, box.Min, draw.Src)
 		return newRaster(plain)
 	}
+	r.alpha = r.channels == 3
 	// JPEG pads its rows.
 	line := r.width * r.pixelSize()
 	for y := 1; stride > line && y < r.height; y++ {
@@ -54,30 +60,40 @@ func newRaster(m image.Image) *raster {
 	return r
 }
 
-func (r *raster) pixelSize() int {
-	if r.channels == 1 {
-		return r.depth
+// asGrey keeps one of three equal channels, and alpha.
+func (r *raster) asGrey() {
+	d := r.depth
+	grey := make([]byte, 0, len(r.pix)/2)
+	for pixel := range slices.Chunk(r.pix, 4*d) {
+		grey = append(grey, pixel[2*d:]...)
 	}
-	return 4 * r.depth
+	r.pix, r.channels = grey, 1
+}
+
+func (r *raster) pixelSize() int {
+	if r.alpha {
+		return (r.channels + 1) * r.depth
+	}
+	return r.channels * r.depth
 }
 
 // offset returns where entry i of x is kept. Alpha is no part of x.
 func (r *raster) offset(i int) int {
-	if r.channels == 3 {
-		i += i / 3
+	if r.alpha {
+		i += i / r.channels
 	}
 	return i * r.depth
 }
 
 // read gives samples from index lo on, on a scale of 0 to 1.
 func (r *raster) read(lo int, dst []float64) {
-	pix, depth, colour := r.pix, r.depth, r.channels == 3
-	at, channel := r.offset(lo), lo%3
+	pix, depth, channels, alpha := r.pix, r.depth, r.channels, r.alpha
+	at, channel := r.offset(lo), lo%channels
 	for i := range dst {
 		// An 8-bit level, written twice, is the same brightness in 16 bits.
 		dst[i] = float64(int(pix[at])<<8|int(pix[at+depth-1])) * (1.0 / 0xffff)
 		at += depth
-		if channel++; colour && channel == 3 {
+		if channel++; alpha && channel == channels {
 			at, channel = at+depth, 0
 		}
 	}
@@ -104,6 +120,7 @@ func (r *raster) clone() *raster {
 	return &c
 }
 
+// image is not for grey with alpha, which package image lacks.
 func (r *raster) image() image.Image {
 	box, stride := image.Rect(0, 0, r.width, r.height), r.width*r.pixelSize()
 	switch r.pixelSize() {
