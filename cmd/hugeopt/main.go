@@ -13,6 +13,7 @@ import (
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/subcommand/clean"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/subcommand/export"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/subcommand/list"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/subcommand/predict"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/subcommand/solve"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/subcommand/status"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/subcommand/study"
@@ -30,6 +31,7 @@ var subcommands = []job.Subcommand{
 	export.Command,
 	clean.Command,
 	study.Command,
+	predict.Command,
 	list.Command,
 	version.Command,
 }

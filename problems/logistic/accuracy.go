@@ -2,62 +2,44 @@ package logistic
 
 import (
 	"context"
-	"fmt"
-	"io"
-	"sync"
 	"sync/atomic"
 )
 
 // Correct counts the rows that the weights classify correctly. Pass a run's
 // Solution method as weights.
 func (d *Data) Correct(ctx context.Context, weights func(context.Context, func(lo int, w []float64) error) error) (int, error) {
-	// They arrive in any order and may exceed RAM, so they wait in a file.
-	file, err := newTemporary(d.opts.Scratch, flushEvery)
+	s, err := d.collect(ctx, weights)
 	if err != nil {
 		return 0, err
 	}
-	defer file.Close()
-	var mu sync.Mutex
-	err = weights(ctx, func(lo int, w []float64) error {
-		mu.Lock()
-		defer mu.Unlock()
-		_, err := file.WriteAt(asBytes(w), 8*int64(lo))
-		return err
-	})
-	if err != nil {
-		return 0, err
-	}
-	readExactly(file.File)
+	defer s.Close()
 	w := new(window)
-	return d.countCorrect(ctx, func(band int) (*window, error) {
+	return d.countCorrect(ctx, s.intercept, func(band int) (*window, error) {
 		clear(w[:]) // features that training never saw weigh nothing
 		lo, hi, at := d.cols.of(band)
-		_, err := file.ReadAt(asBytes(w[at:at+hi-lo]), 8*int64(lo))
-		if err == io.EOF {
-			err = fmt.Errorf("fewer than %d weights were given", d.cols.n)
-		}
-		return w, err
+		return w, s.read(lo, w[at:at+hi-lo])
 	})
 }
 
-func (d *Data) countCorrect(ctx context.Context, weights func(band int) (*window, error)) (int, error) {
+func (d *Data) countCorrect(ctx context.Context, intercept float64, weights func(band int) (*window, error)) (int, error) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	m := d.matrix
 	if m == nil {
 		return 0, errClosed
 	}
-	// Start as if every row were called negative, and amend for those with w.x > 0.
-	correct := 0
-	for row := range m.Rows {
-		correct += 1 - int(m.positive.at(uint32(row)))
-	}
-	amend := func(row uint32, z float64) int {
-		if z > 0 {
-			return 2*int(m.positive.at(row)) - 1
+	right := func(row uint32, z float64) int {
+		if (z+intercept > 0) == (m.positive.at(row) == 1) {
+			return 1
 		}
 		return 0
 	}
+	// Start as if every row were empty, since segments leave those out, and amend.
+	correct := 0
+	for row := range m.Rows {
+		correct += right(uint32(row), 0)
+	}
+	amend := func(row uint32, z float64) int { return right(row, z) - right(row, 0) }
 	if !m.narrow {
 		var z []float64
 		if d.objective != nil {

@@ -1,6 +1,7 @@
 package logistic
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -25,8 +26,11 @@ const (
 	smallestCut = 2 << 10
 )
 
+var errNoRows = errors.New("the file holds no rows")
+
 // parseAll parses text on several goroutines, and passes the chunks to use in order.
-func parseAll(ctx context.Context, text io.Reader, threads int, use func(*chunk) error) error {
+// For known, see chunk.
+func parseAll(ctx context.Context, text io.Reader, threads int, known []string, use func(*chunk) error) error {
 	ctx, cancel := context.WithCancel(ctx)
 	var running sync.WaitGroup
 	defer running.Wait()
@@ -36,7 +40,7 @@ func parseAll(ctx context.Context, text io.Reader, threads int, use func(*chunk)
 	depth := 2*threads + 1
 	free, todo, ordered := make(chan *chunk, depth), make(chan *chunk, depth), make(chan *chunk, depth)
 	for range depth {
-		free <- &chunk{parsed: make(chan struct{}, 1)}
+		free <- &chunk{known: known, parsed: make(chan struct{}, 1)}
 	}
 	for range threads {
 		running.Go(func() {
@@ -93,12 +97,12 @@ func convert(ctx context.Context, text io.Reader, out *storeWriter, labels []str
 	c.lengths.Reset()
 	c.indices.Reset()
 	c.values.Reset()
-	if err := parseAll(ctx, text, threads, c.add); err != nil {
+	if err := parseAll(ctx, text, threads, nil, c.add); err != nil {
 		return nil, err
 	}
 	switch {
 	case c.Rows == 0:
-		return nil, errors.New("the file holds no rows")
+		return nil, errNoRows
 	case len(c.Labels) < 2:
 		return nil, fmt.Errorf("every row has the label %q; two classes are needed", c.Labels[0])
 	case c.Span.End == 0 && !c.fixed:
@@ -134,13 +138,9 @@ func greater(a, b string) bool {
 
 func (c *converter) add(k *chunk) error {
 	classes, err := c.classes(k)
-	switch {
+	switch err = cmp.Or(err, k.failure(c.lines)); {
 	case err != nil:
 		return err
-	case k.err == io.ErrUnexpectedEOF:
-		return k.err
-	case k.err != nil:
-		return fmt.Errorf("line %d: %w", c.lines+k.lines+1, k.err)
 	case int64(c.Rows+len(k.lengths)) > maxRows:
 		return fmt.Errorf("the file is over the limit of %d rows", int64(maxRows))
 	}

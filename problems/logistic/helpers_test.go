@@ -1,6 +1,7 @@
 package logistic
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -119,30 +120,51 @@ func (data examples) text(base int) string {
 	return b.String()
 }
 
-// textbook is the objective as it is written down.
-func (data examples) textbook(w []float64, c float64) (f float64, g []float64, correct int) {
-	g = slices.Clone(w)
-	for _, v := range w {
-		f += v * v / 2
+// textbook is the objective as it is written down. With an intercept, that ends w.
+func (data examples) textbook(w []float64, opts Options) (f float64, g []float64, correct int) {
+	g = make([]float64, len(w))
+	b, c, l2 := 0.0, cmp.Or(opts.C, 1), max(cmp.Or(opts.L2, 1), 0)
+	if opts.L1 > 0 && opts.L2 == 0 {
+		l2 = 0
+	}
+	if opts.Intercept {
+		w, b = w[:len(w)-1], w[len(w)-1]
+	}
+	for j, v := range w {
+		f, g[j] = f+l2*v*v/2+opts.L1*math.Abs(v), l2*v
 	}
 	for _, e := range data {
-		z := 0.0
+		z := b
 		for k, j := range e.features {
 			if j < len(w) {
 				z += w[j] * e.values[k]
 			}
 		}
 		f += c * math.Log(1+math.Exp(-e.y*z))
+		slope := -c * e.y / (1 + math.Exp(e.y*z))
 		for k, j := range e.features {
 			if j < len(w) {
-				g[j] -= c * e.y * e.values[k] / (1 + math.Exp(e.y*z))
+				g[j] += slope * e.values[k]
 			}
+		}
+		if opts.Intercept {
+			g[len(w)] += slope
 		}
 		if (z > 0) == (e.y > 0) {
 			correct++
 		}
 	}
 	return f, g, correct
+}
+
+// inEighths rounds the values to some that float32 holds.
+func (data examples) inEighths() examples {
+	for _, e := range data {
+		for k, v := range e.values {
+			e.values[k] = math.Round(8*v) / 8
+		}
+	}
+	return data
 }
 
 func near(a, b, tolerance float64) bool { return math.Abs(a-b) <= tolerance*max(1, math.Abs(b)) }

@@ -10,6 +10,7 @@ import (
 	"io"
 
 	"github.com/cespare/xxhash/v2"
+	"github.com/mikelolasagasti/xz"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 )
@@ -45,7 +46,6 @@ func (s *source) Read(b []byte) (int, error) {
 
 // foreign names the files that are mistaken for data, by how they start.
 var foreign = []struct{ magic, problem string }{
-	{"\xfd7zXZ", "xz files are not read; unpack it with unxz"},
 	{"\x28\xb5\x2f\xfd", "zstd files are not read; unpack it with unzstd"},
 	{"PK\x03\x04", "this is a zip archive; unpack it first"},
 	{"\xff\xfe\x00\x00", "the text is in UTF-32; save it as UTF-8"},
@@ -58,6 +58,12 @@ func plainText(raw io.Reader) (io.Reader, error) {
 	switch magic, _ := in.Peek(3); string(magic) {
 	case "\x1f\x8b\x08":
 		unzipped, err := gzip.NewReader(in)
+		if err != nil {
+			return nil, err
+		}
+		in = bufio.NewReader(unzipped)
+	case "\xfd7z":
+		unzipped, err := xz.NewReader(in, 0)
 		if err != nil {
 			return nil, err
 		}

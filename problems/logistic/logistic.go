@@ -1,7 +1,8 @@
-// Package logistic is L2-regularised logistic regression on LIBSVM text:
+// Package logistic is regularised logistic regression on LIBSVM text:
 //
-//	f(w) = 0.5 w'w + C sum log(1 + exp(-y w'x))
+//	f(w, b) = 0.5 L2 w'w + L1 sum |w| + C sum log(1 + exp(-y (w'x + b)))
 //
+// By default L2 is 1, and there is neither L1 nor an intercept b.
 // The text is converted once to a blocked sparse file, so both the data and the
 // weights may be larger than RAM. Neither the number of threads nor the memory
 // budget changes a bit of the result.
@@ -15,7 +16,6 @@ import (
 	"io"
 	"io/fs"
 	"math"
-	"runtime"
 	"runtime/debug"
 	"sync"
 
@@ -37,6 +37,12 @@ var errClosed = errors.New("the logistic data have been closed")
 type Options struct {
 	// C weighs the loss against the penalty. Default 1.
 	C float64
+	// L1 weighs the penalty that makes weights zero. Default none.
+	L1 float64
+	// L2 weighs the quadratic penalty; negative means none. Default 1, or none with L1.
+	L2 float64
+	// Intercept adds b, which no penalty touches, as the variable after the weights.
+	Intercept bool
 	// Features is the number of weights. The default is what the largest index
 	// needs; giving it also lifts the guard against absurd indices.
 	Features int
@@ -47,9 +53,9 @@ type Options struct {
 	// Scratch is the folder for temporary files. Default vecstore.DefaultScratch.
 	Scratch string
 	// Mem is the most RAM that the data may take, page cache included. What it
-	// does take is Problem.Memory. Default half of vecstore.DefaultMem.
+	// does take is Problem.Memory. Default half of the solver's default budget.
 	Mem int64
-	// Threads is the number of workers. Default GOMAXPROCS.
+	// Threads is the number of workers. Default as the solver's.
 	Threads int
 	// OnProgress is told now and then, on another goroutine, how many bytes of
 	// the file have been converted. For a pipe, total is the same as done.
@@ -60,6 +66,10 @@ func (o Options) withDefaults() (Options, error) {
 	switch {
 	case !(o.C >= 0) || math.IsInf(o.C, 0):
 		return o, &solver.OptionError{Field: "C", Value: o.C, Rule: "must be positive and finite"}
+	case !(o.L1 >= 0) || math.IsInf(o.L1, 0):
+		return o, &solver.OptionError{Field: "L1", Value: o.L1, Rule: "must be finite, and not negative"}
+	case math.IsNaN(o.L2) || math.IsInf(o.L2, 0):
+		return o, &solver.OptionError{Field: "L2", Value: o.L2, Rule: "must be finite"}
 	case o.Features < 0 || int64(o.Features) > maxIndex:
 		return o, &solver.OptionError{Field: "Features", Value: o.Features, Rule: fmt.Sprintf("must be from 1 to %d", int64(maxIndex))}
 	case o.Mem < 0:
@@ -67,14 +77,24 @@ func (o Options) withDefaults() (Options, error) {
 	case o.Threads < 0:
 		return o, &solver.OptionError{Field: "Threads", Value: o.Threads, Rule: "must be positive"}
 	}
-	o.C, o.Threads = cmp.Or(o.C, 1), cmp.Or(o.Threads, runtime.GOMAXPROCS(0))
-	if o.Mem == 0 {
-		o.Mem = vecstore.DefaultMem() / 2
-	}
 	if o.Scratch == "" {
 		o.Scratch = vecstore.DefaultScratch()
 	}
+	// The solver's defaults allow for other tasks of the same launch.
+	share, err := solver.Estimate(solver.Problem{N: 1}, solver.Options{Scratch: o.Scratch})
+	if share.Threads == 0 {
+		return o, err
+	}
+	o.C, o.Threads, o.Mem = cmp.Or(o.C, 1), cmp.Or(o.Threads, share.Threads), cmp.Or(o.Mem, share.Mem/2)
 	return o, nil
+}
+
+// l2 returns the weight of the quadratic penalty.
+func (o Options) l2() float64 {
+	if o.L2 == 0 && o.L1 == 0 {
+		return 1
+	}
+	return max(o.L2, 0)
 }
 
 // Data is a set of examples. The fields are for reading.
@@ -82,7 +102,7 @@ type Data struct {
 	Rows, Features int
 	// Entries counts the values that are not zero.
 	Entries int64
-	// Positive and Negative are the labels for which w.x should be > 0 and < 0.
+	// Positive and Negative are the labels for which w.x + b should be > 0 and < 0.
 	Positive, Negative string
 
 	opts   Options
@@ -90,9 +110,10 @@ type Data struct {
 	name   string
 	memory int64
 
-	mu        sync.Mutex // for the scratch that these two hold
+	mu        sync.Mutex // for the scratch that these hold
 	matrix    *matrix
 	objective *objective
+	diagonal  *vectorFile
 }
 
 // Open converts a LIBSVM file, plain or compressed, or finds it in the cache.
@@ -131,6 +152,12 @@ func open(ctx context.Context, path string, l *loader, training *Data) (*Data, e
 	}
 	d.Features, d.memory = d.cols.n, d.matrix.memory
 	d.name = fmt.Sprintf("logistic C=%v data=%016x", l.opts.C, c.Fingerprint)
+	if l2 := l.opts.l2(); l2 != 1 {
+		d.name += fmt.Sprint(" l2=", l2)
+	}
+	if l.opts.Intercept {
+		d.name += " intercept"
+	}
 	if c.Entries > gathered {
 		debug.FreeOSMemory() // the conversion's buffers are in nobody's budget
 	}
@@ -168,7 +195,11 @@ func describe(ctx context.Context, path string, err error) error {
 // Problem returns the objective, starting from zero. Once ctx is cancelled its
 // evaluations return context.Cause(ctx).
 func (d *Data) Problem(ctx context.Context) solver.Problem {
-	return solver.Problem{Name: d.name, N: d.cols.n, Memory: d.memory, Func: func(w, g []float64) (float64, error) {
+	p := solver.Problem{Name: d.name, N: d.cols.n, Memory: d.memory}
+	if d.opts.Intercept {
+		p.N++
+	}
+	p.Func = func(w, g []float64) (float64, error) {
 		d.mu.Lock()
 		defer d.mu.Unlock()
 		if d.matrix == nil {
@@ -178,10 +209,11 @@ func (d *Data) Problem(ctx context.Context) solver.Problem {
 			if int64(d.matrix.Span.End) > int64(d.cols.n+d.cols.base) || d.matrix.Span.Zero && d.cols.base > 0 {
 				return 0, errors.New("held-out data with features of their own cannot be an objective")
 			}
-			d.objective = newObjective(d.matrix, d.cols, d.opts.C)
+			d.objective = newObjective(d.matrix, d.cols, d.opts)
 		}
 		return d.objective.evaluate(ctx, w, g)
-	}}
+	}
+	return p
 }
 
 // Close releases the data. A cache stays.
@@ -191,6 +223,9 @@ func (d *Data) Close() error {
 	m := d.matrix
 	if d.matrix, d.objective = nil, nil; m == nil {
 		return nil
+	}
+	if d.diagonal != nil {
+		d.diagonal.Close()
 	}
 	return m.close()
 }

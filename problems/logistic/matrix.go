@@ -42,6 +42,8 @@ type matrix struct {
 type worker struct {
 	segment []uint64
 	room    [batch]float64
+	singles denseOf[float32]
+	doubles denseOf[float64]
 }
 
 // newMatrix divides a budget. It maps nothing unless resident is set.
@@ -55,7 +57,7 @@ func newMatrix(file *diskFile, c *contents, opts Options, resident bool) (*matri
 	slices.SortStableFunc(c.segments, func(a, b segment) int { return cmp.Compare(a.Band, b.Band) })
 
 	const windowSize = 8 * bandWidth
-	fixed := 8*int64(len(c.positive)) + 80*int64(len(c.segments)) + 3*windowSize
+	fixed := 8*int64(len(c.positive)) + 88*int64(len(c.segments)) + 3*windowSize
 	if !m.narrow {
 		fixed += 8 * int64(c.Rows)
 	}
@@ -122,7 +124,7 @@ func (m *matrix) load(i int, w *worker) (entries, error) {
 		m.prefetchFrom(i)
 	}
 	if s.end() <= int64(len(m.mapped)) {
-		return s.view(m.mapped[s.Offset:s.end()]), nil
+		return s.view(m.mapped[s.Offset:s.end()], w), nil
 	}
 	w.segment = slices.Grow(w.segment[:0], int(s.size()/8)+1)
 	b := asBytes(w.segment[:cap(w.segment)])[:s.size()]
@@ -131,7 +133,7 @@ func (m *matrix) load(i int, w *worker) (entries, error) {
 	} else if err != nil {
 		return entries{}, err
 	}
-	return s.view(b), nil
+	return s.view(b, w), nil
 }
 
 func (m *matrix) prefetchFrom(i int) {

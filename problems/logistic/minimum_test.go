@@ -55,7 +55,7 @@ func TestMinimumIsLIBLINEARs(t *testing.T) {
 			check(t, err)
 			w = append(w, v)
 		}
-		want, _, wantCorrect := data.textbook(w, c)
+		want, _, wantCorrect := data.textbook(w, Options{C: c})
 		if f, correct := minimise(t, mustOpen(t, path, Options{C: c})); !near(f, want, 1e-8) || correct != wantCorrect {
 			t.Errorf("%d features: f = %v with %d correct; LIBLINEAR has %v and %d", features, f, correct, want, wantCorrect)
 		}

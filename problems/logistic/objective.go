@@ -37,14 +37,16 @@ type task struct {
 	// partial is where in objective.partials the result waits to be added, or
 	// -1 in a band's first task, which writes the gradient itself.
 	partial int
-	f       float64
+	rowSums
 }
 
-// objective is 0.5 w'w + c sum log(1 + exp(-y w'x)).
+// objective is the smooth part of f.
 type objective struct {
 	*matrix
 	columns
-	c float64
+	c, l2     float64
+	intercept bool
+	b         float64 // the intercept's value in this evaluation
 
 	tasks []task
 	// waves are where the tasks pause, because partials is full.
@@ -53,13 +55,28 @@ type objective struct {
 	own      []window // for each worker
 	edge     *window  // the weights of a band that w does not fill
 	z        []float64
-	losses   []float64
+	losses   []rowSums
 	// emptyRows counts those that the segments of narrow data leave out.
 	emptyRows int
 }
 
-func newObjective(m *matrix, cols columns, c float64) *objective {
-	o := &objective{matrix: m, columns: cols, c: c, own: make([]window, len(m.workers)), edge: new(window)}
+// rowSums is the loss of some rows, its derivative by the intercept, and how many are positive.
+type rowSums struct {
+	f float64
+	// These are kept only with an intercept.
+	slope     float64
+	positives int
+}
+
+func (s *rowSums) add(t rowSums) {
+	s.f, s.slope, s.positives = s.f+t.f, s.slope+t.slope, s.positives+t.positives
+}
+
+func newObjective(m *matrix, cols columns, opts Options) *objective {
+	o := &objective{
+		matrix: m, columns: cols, c: opts.C, l2: opts.l2(), intercept: opts.Intercept,
+		own: make([]window, len(m.workers)), edge: new(window),
+	}
 	room := partialsPerWorker * len(m.workers) * bandWidth
 	used, most := 0, 0
 	for band, i := 0, 0; band < cols.bands(); band++ {
@@ -84,7 +101,7 @@ func newObjective(m *matrix, cols columns, c float64) *objective {
 	o.waves = append(o.waves, len(o.tasks))
 	o.partials = make([]float64, most+bandWidth)
 	if !m.narrow {
-		o.z, o.losses = make([]float64, m.Rows), make([]float64, (m.Rows+rowsPerLoss-1)/rowsPerLoss)
+		o.z, o.losses = make([]float64, m.Rows), make([]rowSums, (m.Rows+rowsPerLoss-1)/rowsPerLoss)
 		return o
 	}
 	o.emptyRows = m.Rows
@@ -95,16 +112,26 @@ func newObjective(m *matrix, cols columns, c float64) *objective {
 }
 
 func (o *objective) evaluate(ctx context.Context, w, g []float64) (f float64, err error) {
-	if len(w) != o.n || len(g) != o.n {
-		return 0, fmt.Errorf("logistic regression needs all %d weights in one process, and was given %d", o.n, len(w))
+	n := o.n
+	if o.intercept {
+		n++
 	}
+	if len(w) != n || len(g) != n {
+		return 0, fmt.Errorf("logistic regression needs all %d weights in one process, and was given %d", n, len(w))
+	}
+	if o.intercept {
+		o.b = w[o.n]
+	}
+	var total rowSums
 	defer survive(&err)
 	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
 	if o.narrow {
 		// The tasks do it all, reading the data once.
 		o.window(w, 0)
-		f = o.c * math.Ln2 * float64(o.emptyRows)
-	} else if f, err = o.lossOfRows(ctx, w); err != nil {
+		if !o.intercept {
+			total.f = o.c * math.Ln2 * float64(o.emptyRows)
+		}
+	} else if total, err = o.lossOfRows(ctx, w); err != nil {
 		return 0, err
 	}
 	o.startPass()
@@ -116,14 +143,47 @@ func (o *objective) evaluate(ctx context.Context, w, g []float64) (f float64, er
 			return 0, err
 		}
 		for _, t := range o.tasks[start:end] {
-			f += t.f
+			total.add(t.rowSums)
 			if lo, hi, at := o.of(t.band); t.partial >= 0 {
 				add(g[lo:hi], o.partials[t.partial+at:])
 			}
 		}
 		start = end
 	}
-	return f, nil
+	if o.intercept {
+		o.addEmptyRows(&total)
+		g[o.n] = total.slope
+	}
+	return total.f, nil
+}
+
+// addEmptyRows completes the sums with the rows whose score is the intercept alone.
+func (o *objective) addEmptyRows(total *rowSums) {
+	if o.emptyRows == 0 {
+		return
+	}
+	positives := o.positive.count() - total.positives
+	for class, rows := range []int{o.emptyRows - positives, positives} {
+		z := []float64{o.b}
+		total.f += loss(z, []uint32{0}, bits{uint64(class)}, o.c*float64(rows))
+		total.slope += z[0]
+	}
+}
+
+// addLoss adds a batch of rows to sums, and replaces each w.x by its term's derivative.
+func (o *objective) addLoss(sums *rowSums, z []float64, rows []uint32) {
+	if !o.intercept {
+		sums.f += loss(z, rows, o.positive, o.c)
+		return
+	}
+	for i := range rows {
+		z[i] += o.b
+	}
+	sums.f += loss(z, rows, o.positive, o.c)
+	for i, row := range rows {
+		sums.slope += z[i]
+		sums.positives += int(o.positive.at(row))
+	}
 }
 
 func add(dst, v []float64) {
@@ -138,32 +198,33 @@ func (o *objective) window(w []float64, band int) *window {
 	if band > 0 && hi-lo == bandWidth {
 		return (*window)(w[lo:hi])
 	}
+	clear(o.edge[:at]) // dense rows multiply it, if only by zero
 	copy(o.edge[at:], w[lo:hi])
 	return o.edge
 }
 
 // lossOfRows returns the loss, and leaves its derivative for each row in o.z.
-func (o *objective) lossOfRows(ctx context.Context, w []float64) (f float64, err error) {
+func (o *objective) lossOfRows(ctx context.Context, w []float64) (total rowSums, err error) {
 	err = o.multiply(ctx, o.z, o.bands(), func(band int) (*window, error) { return o.window(w, band), nil })
 	if err != nil {
-		return 0, err
+		return total, err
 	}
 	err = o.parallel(ctx, 0, len(o.losses), func(i, _ int) error {
 		var rows [batch]uint32
-		sum := 0.0
+		var sum rowSums
 		for lo := i * rowsPerLoss; lo < min((i+1)*rowsPerLoss, o.Rows); lo += batch {
 			for k := range rows {
 				rows[k] = uint32(lo + k)
 			}
-			sum += loss(o.z[lo:], rows[:min(batch, o.Rows-lo)], o.positive, o.c)
+			o.addLoss(&sum, o.z[lo:], rows[:min(batch, o.Rows-lo)])
 		}
 		o.losses[i] = sum
 		return nil
 	})
 	for _, sum := range o.losses {
-		f += sum
+		total.add(sum)
 	}
-	return f, err
+	return total, err
 }
 
 func (o *objective) run(t *task, id int, w, g []float64) error {
@@ -173,7 +234,7 @@ func (o *objective) run(t *task, id int, w, g []float64) error {
 	}
 	lo, hi, at := o.of(t.band)
 	clear(partial[at : at+hi-lo])
-	f := 0.0
+	var sums rowSums
 	for i := t.lo; i < t.hi; i++ {
 		e, err := o.load(i, worker)
 		if err != nil {
@@ -185,24 +246,24 @@ func (o *objective) run(t *task, id int, w, g []float64) error {
 		}
 		e.eachBatch(&worker.room, func(k int, rows []uint32, z []float64) {
 			e.dots(z, k, o.edge)
-			f += loss(z, rows, o.positive, o.c)
+			o.addLoss(&sums, z, rows)
 			e.spread(partial, k, z)
 		})
 	}
 	if t.partial < 0 {
-		f += addPenalty(g[lo:hi], w[lo:hi], partial[at:])
+		sums.f += addPenalty(g[lo:hi], w[lo:hi], partial[at:], o.l2)
 	}
-	t.f = f
+	t.rowSums = sums
 	return nil
 }
 
-// addPenalty sets g = w + partial and returns 0.5 w'w.
-func addPenalty(g, w, partial []float64) float64 {
+// addPenalty sets g = l2 w + partial and returns 0.5 l2 w'w.
+func addPenalty(g, w, partial []float64, l2 float64) float64 {
 	g, partial = g[:len(w)], partial[:len(w)]
 	squares := 0.0
 	for i, x := range w {
-		g[i] = x + partial[i]
+		g[i] = l2*x + partial[i]
 		squares += x * x
 	}
-	return squares / 2
+	return l2 * squares / 2
 }

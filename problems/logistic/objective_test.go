@@ -14,10 +14,10 @@ import (
 	"pgregory.net/rapid"
 )
 
-func compareWithTextbook(t rapid.TB, d *Data, data examples, c float64) {
+func compareWithTextbook(t rapid.TB, d *Data, data examples, opts Options) {
 	t.Helper()
-	w := randomWeights(d.Features)
-	wantF, wantG, wantCorrect := data.textbook(w, c)
+	w := randomWeights(d.Problem(context.Background()).N)
+	wantF, wantG, wantCorrect := data.textbook(w, opts)
 	f, g := evaluate(t, d, w)
 	if !near(f, wantF, 1e-11) {
 		t.Fatalf("f = %v, want %v", f, wantF)
@@ -35,19 +35,62 @@ func compareWithTextbook(t rapid.TB, d *Data, data examples, c float64) {
 func TestObjectiveIsTheTextbooks(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "data")
 	rapid.Check(t, func(t *rapid.T) {
-		features := rapid.SampledFrom([]int{1, 7, 300, bandWidth - 1, bandWidth, bandWidth + 1, 2 * bandWidth, 300_000}).Draw(t, "features")
+		features := rapid.SampledFrom([]int{1, 7, 40, 70, 300, bandWidth - 1, bandWidth, bandWidth + 1, 2 * bandWidth, 300_000}).Draw(t, "features")
 		data := generate(rapid.Uint64().Draw(t, "seed"), rapid.IntRange(2, 700).Draw(t, "rows"), features,
 			rapid.IntRange(0, 60).Draw(t, "length"), rapid.Bool().Draw(t, "ones"))
 		check(t, os.WriteFile(path, []byte(data.text(rapid.IntRange(0, 1).Draw(t, "base"))), 0o666))
 		opts := Options{C: 2.5, Features: rapid.SampledFrom([]int{0, 0, features + 3*bandWidth}).Draw(t, "given")}
+		opts.Intercept, opts.L2 = rapid.Bool().Draw(t, "intercept"), rapid.SampledFrom([]float64{0, 0.3, -1}).Draw(t, "l2")
 		d, err := Open(context.Background(), path, opts)
 		check(t, err)
 		defer d.Close()
 		if d.Features != max(features, opts.Features) || d.Rows != len(data) {
 			t.Fatalf("%d rows and %d features", d.Rows, d.Features)
 		}
-		compareWithTextbook(t, d, data, opts.C)
+		compareWithTextbook(t, d, data, opts)
 	})
+}
+
+func TestDenseRows(t *testing.T) {
+	wide := generate(3, 2, 200_000, 3, false) // puts a second band beside the dense one
+	for _, c := range []struct {
+		data      examples
+		valueSize uint32
+	}{
+		{generate(1, 1500, 101, 200, false), 8},
+		{generate(2, 1500, 101, 60, false).inEighths(), 4},
+		{append(generate(2, 1500, 101, 60, false).inEighths(), wide...), 4},
+	} {
+		path, opts := save(t, c.data.text(1)), Options{Intercept: true, Cache: t.TempDir()}
+		for range 2 { // the second from the cache
+			d := mustOpen(t, path, opts)
+			if s := d.matrix.segments[0]; s.Width != 102 || s.ValueSize != c.valueSize {
+				t.Fatalf("the first segment is %+v", s)
+			}
+			compareWithTextbook(t, d, c.data, opts)
+		}
+	}
+}
+
+func TestDiagonal(t *testing.T) {
+	for _, data := range []examples{generate(1, 900, 50, 90, false), generate(2, 900, 150_000, 9, false), generate(3, 900, 9, 3, true)} {
+		d := mustOpen(t, save(t, data.text(1)), Options{C: 4, L2: 3, Intercept: true})
+		squares, got := make([]float64, d.Features+1), make([]float64, d.Features+1)
+		for _, e := range data {
+			for k, j := range e.features {
+				squares[j] += e.values[k] * e.values[k]
+			}
+			squares[d.Features]++
+		}
+		source, err := d.Diagonal(t.Context())
+		check(t, err)
+		check(t, source(0, got))
+		for j, sum := range squares {
+			if !near(1/got[j], 3+0.1*sum, 1e-12) {
+				t.Fatalf("entry %d is 1/%v, for squares of %v", j, 1/got[j], sum)
+			}
+		}
+	}
 }
 
 func TestThreadsAndBudgetChangeNoBit(t *testing.T) {
@@ -57,7 +100,7 @@ func TestThreadsAndBudgetChangeNoBit(t *testing.T) {
 			data := slices.Repeat(part, 10)
 			path, cache, w := save(t, strings.Repeat(part.text(1), 10)), t.TempDir(), randomWeights(features)
 			first := mustOpen(t, path, Options{Threads: 1, Cache: cache})
-			compareWithTextbook(t, first, data, 1)
+			compareWithTextbook(t, first, data, Options{})
 			wantF, wantG := evaluate(t, first, w)
 			for _, opts := range []Options{{Threads: 7, Cache: cache}, {Threads: 3, Mem: 20 << 20, Cache: cache}, {Threads: 2, Mem: 26 << 20}} {
 				d := mustOpen(t, path, opts)
@@ -91,7 +134,7 @@ func TestHeldOutData(t *testing.T) {
 		for _, data := range []examples{generate(2, 900, 3*features, 9, false), generate(3, 2, 40, 9, true)[:1]} {
 			test, err := d.OpenTest(context.Background(), save(t, data.text(1)))
 			check(t, err)
-			_, _, want := data.textbook(w, 1)
+			_, _, want := data.textbook(w, Options{})
 			if got, err := test.Correct(context.Background(), inPieces(w)); err != nil || got != want {
 				t.Errorf("%d correct, want %d (%v)", got, want, err)
 			}
@@ -122,7 +165,7 @@ func benchmarkSets(b *testing.B, run func(b *testing.B, path string, size int)) 
 	for _, set := range []struct {
 		features int
 		ones     bool
-	}{{123, true}, {50_000, false}, {1_000_000, false}} {
+	}{{40, false}, {123, true}, {50_000, false}, {1_000_000, false}} {
 		text := generate(1, 100_000, set.features, 30, set.ones).text(1)
 		path := save(b, text)
 		b.Run(fmt.Sprint(set.features), func(b *testing.B) { run(b, path, len(text)) })

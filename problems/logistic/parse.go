@@ -4,24 +4,23 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"io"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
-	"unicode"
-	"unicode/utf8"
 )
 
-const (
-	maxIndex = math.MaxUint32
-	maxLabel = 64
-)
+const maxIndex = math.MaxUint32
 
 // chunk is some lines of text and what they parse to. Its line numbers count
 // from zero.
 type chunk struct {
 	text   []byte
 	parsed chan struct{}
+	// known, if set, holds the labels of classes 0 and 1. Rows may then have any
+	// other label, or none, and are of class 2.
+	known []string
 
 	lengths []uint32 // entries in each row
 	classes []uint8  // each row's place in labels
@@ -34,6 +33,14 @@ type chunk struct {
 	err   error
 
 	scratch []uint32
+}
+
+// failure returns the chunk's error, given the number of lines before it.
+func (c *chunk) failure(before int) error {
+	if c.err == nil || c.err == io.ErrUnexpectedEOF {
+		return c.err
+	}
+	return fmt.Errorf("line %d: %w", before+c.lines+1, c.err)
 }
 
 // label is a class as first seen, and how it was last spelt.
@@ -63,6 +70,9 @@ var typography = strings.NewReplacer("\ufeff", " ", "\u00a0", " ", "\u202f", " "
 func (c *chunk) parse() {
 	c.lengths, c.classes, c.indices, c.values, c.labels = c.lengths[:0], c.classes[:0], c.indices[:0], c.values[:0], c.labels[:0]
 	c.span, c.lines = span{}, 0
+	for _, name := range c.known {
+		c.labels = append(c.labels, label{name: name, spelling: name})
+	}
 	text := c.text
 	if bytes.IndexByte(text, 0xef) >= 0 || bytes.IndexByte(text, 0xc2) >= 0 || bytes.IndexByte(text, 0xe2) >= 0 {
 		text = []byte(typography.Replace(string(text)))
@@ -105,6 +115,9 @@ func wordAt(text []byte, at int) []byte {
 // parseRow reads a label and its entries, and returns where they end.
 func (c *chunk) parseRow(text []byte, at int) (int, error) {
 	word := wordAt(text, at)
+	if c.known != nil && bytes.IndexByte(word, ':') >= 0 {
+		word = nil // the row starts with an entry
+	}
 	class, err := c.classOf(word)
 	if err != nil {
 		return 0, err
@@ -170,34 +183,6 @@ func (c *chunk) checkIndices(row []uint32, ascending bool) error {
 		c.span.End, c.span.LastLine = end, c.lines
 	}
 	return nil
-}
-
-func (c *chunk) classOf(word []byte) (uint8, error) {
-	for i := range c.labels {
-		if c.labels[i].spelling == string(word) {
-			return uint8(i), nil
-		}
-	}
-	spelling := string(word)
-	name := strings.Trim(spelling, `"'`)
-	switch v, err := strconv.ParseFloat(name, 64); {
-	case strings.ContainsAny(name, ",;"):
-		return 0, fmt.Errorf("%.40q is not a label: a row has one label and then index:value entries, separated by spaces", word)
-	case strings.Contains(name, ":"):
-		return 0, fmt.Errorf("the row starts with %.40q, not with a label", word)
-	case name == "" || name == "NA" || name == "?" || math.IsNaN(v):
-		return 0, fmt.Errorf("the label is missing (%.40q)", word)
-	case err == nil:
-		name = strconv.FormatFloat(v+0, 'g', -1, 64) // +1 and 1.0 are 1, and -0 is 0
-	case len(name) > maxLabel || !utf8.ValidString(name) || strings.ContainsFunc(name, unicode.IsControl):
-		return 0, fmt.Errorf("%.40q is not a label: one is a number, or UTF-8 text of up to %d bytes", word, maxLabel)
-	}
-	i := slices.IndexFunc(c.labels, func(l label) bool { return l.name == name })
-	if i < 0 {
-		i, c.labels = len(c.labels), append(c.labels, label{name: name, line: c.lines})
-	}
-	c.labels[i].spelling = spelling
-	return uint8(i), nil
 }
 
 var powersOfTen = [...]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19}

@@ -22,6 +22,10 @@ import (
 
 const cleanText = "+1 1:0.5 3:-2\n-1 2:1\n+1\n"
 
+// cleanXZ is cleanText, packed by xz.
+const cleanXZ = "\xfd\x37\x7a\x58\x5a\x00\x00\x04\xe6\xd6\xb4\x46\x02\x00\x21\x01\x16\x00\x00\x00\x74\x2f\xe5\xa3\x01\x00\x17\x2b\x31\x20\x31\x3a\x30\x2e\x35\x20\x33\x3a\x2d\x32" +
+	"\x0a\x2d\x31\x20\x32\x3a\x31\x0a\x2b\x31\x0a\x00\xb3\xb3\xf1\xd8\x58\x88\x89\xbc\x00\x01\x30\x18\x8e\x1b\xac\xec\x1f\xb6\xf3\x7d\x01\x00\x00\x00\x00\x04\x59\x5a"
+
 func inUTF16(text string, order binary.AppendByteOrder) string {
 	var b []byte
 	for _, u := range utf16.Encode([]rune(text)) {
@@ -48,6 +52,7 @@ var variants = map[string]string{
 	"UTF-16, no BOM": inUTF16(cleanText, binary.BigEndian),
 	"gzip":           zipped(cleanText[:9]) + zipped(cleanText[9:]),
 	"bzip2":          "BZh91AY\x26SY\xee\x5f\xdd\x94\x00\x00\x03\xd8\x00\x00\x10\x40\x0bz\x10\x20\x00\x21\x2az\x86\x99\x94\x20\x1ai\xa3\xc5\xa1\xf3Q\xa2\xcc\xc4\x87\x1c\xf8\xbb\x92\x29\xc2\x84\x87r\xfe\xec\xa0",
+	"xz":             cleanXZ,
 	"comments":       "# caf\xe9\n\n 1 1:0.5 3:-2 # 4:1\n-1 2:1#x\n1 #\n",
 	"qid":            "1 qid:7 1:0.5 3:-2\n-1 qid:7 2:1\n1 qid:8\n",
 	"0 and 1":        "1 1:0.5 3:-2\n0 2:1\n1.0\n",
@@ -109,7 +114,7 @@ var badTexts = map[string]string{
 	"nan 1:1\n":                      "label is missing",
 	"1 1:1\n0 2000000000:1\n":        "line 2: index 2000000000 is absurd",
 	"1 99999999999999999999999:1\n":  "line 1: index 99999999999999999999999 is over the limit",
-	"\xfd7zXZ\x00":                   "unxz",
+	cleanXZ[:len(cleanXZ)-20]:        "truncated",
 	"\x93NUMPY\x01\x00":              "binary",
 	zipped(cleanText)[:25]:           "cut short",
 }
@@ -141,7 +146,7 @@ func TestLineNumbersAcrossChunks(t *testing.T) {
 
 func TestRowLongerThanAChunk(t *testing.T) {
 	data := generate(5, 3, 200_000, 100_000, false)
-	compareWithTextbook(t, mustOpen(t, save(t, data.text(1)), Options{}), data, 1)
+	compareWithTextbook(t, mustOpen(t, save(t, data.text(1)), Options{}), data, Options{})
 }
 
 func TestValuesAreCorrectlyRounded(t *testing.T) {

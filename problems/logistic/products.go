@@ -1,6 +1,9 @@
 package logistic
 
-import "math"
+import (
+	"math"
+	mathbits "math/bits"
+)
 
 // batch is how many rows are worked on together: few enough that their entries
 // stay in cache between the two products, and that loss cannot overflow.
@@ -16,6 +19,10 @@ func (e *entries) start(k int) uint32 {
 
 // dots sets z to the inner products of w with the runs from k on.
 func (e *entries) dots(z []float64, k int, w *window) {
+	if e.dense != nil {
+		e.dense.dots(z, k, w)
+		return
+	}
 	lo := e.start(k)
 	for i, hi := range e.ends[k : k+len(z)] {
 		cols := e.cols[lo:hi]
@@ -45,6 +52,10 @@ func (e *entries) dots(z []float64, k int, w *window) {
 
 // spread adds to g the runs from k on, each times its element of r.
 func (e *entries) spread(g *window, k int, r []float64) {
+	if e.dense != nil {
+		e.dense.spread(g, k, r)
+		return
+	}
 	lo := e.start(k)
 	for i, hi := range e.ends[k : k+len(r)] {
 		cols, factor := e.cols[lo:hi], r[i]
@@ -73,7 +84,7 @@ func (e *entries) eachBatch(room *[batch]float64, use func(k int, rows []uint32,
 // times adds to z, which has an element for every row, the entries times w.
 func (e *entries) times(z []float64, w *window, room *[batch]float64) {
 	switch {
-	case e.ends != nil:
+	case e.ends != nil || e.dense != nil:
 		e.eachBatch(room, func(k int, rows []uint32, dots []float64) {
 			e.dots(dots, k, w)
 			for i, row := range rows {
@@ -96,7 +107,7 @@ func (e *entries) times(z []float64, w *window, room *[batch]float64) {
 // transposeTimes adds to g the transposed entries times r.
 func (e *entries) transposeTimes(g *window, r []float64, room *[batch]float64) {
 	switch {
-	case e.ends != nil:
+	case e.ends != nil || e.dense != nil:
 		e.eachBatch(room, func(k int, rows []uint32, factors []float64) {
 			for i, row := range rows {
 				factors[i] = r[row]
@@ -120,6 +131,13 @@ func (e *entries) transposeTimes(g *window, r []float64, room *[batch]float64) {
 type bits []uint64
 
 func (b bits) at(row uint32) uint64 { return b[row/64] >> (row % 64) & 1 }
+
+func (b bits) count() (n int) {
+	for _, word := range b {
+		n += mathbits.OnesCount64(word)
+	}
+	return n
+}
 
 // loss returns c times the sum of log(1 + exp(-y z)) over one batch of rows, and
 // replaces each z by its term's derivative. The signs are unpredictable, so it

@@ -13,8 +13,16 @@ const bandWidth = 1 << 16
 type window = [bandWidth]float64
 
 // segment locates the entries that some consecutive rows have in one band.
-// It is stored as values, rows, ends and cols, in that order.
+// It is stored as values, rows, ends and cols, in that order, or if it is dense,
+// as whole rows of values and then rows.
 type segment struct {
+	sparseSegment
+	Width     uint32 // of dense rows, or 0
+	ValueSize uint32 // in those: 4 bytes, or 8 if float32 would round a value
+}
+
+// sparseSegment is all that a segment had in version 1 of the store.
+type sparseSegment struct {
 	Offset  int64
 	Band    uint32
 	Entries uint32
@@ -30,6 +38,9 @@ func (s segment) rows() int {
 }
 
 func (s segment) size() int64 {
+	if s.Width > 0 {
+		return int64(s.Runs) * (int64(s.stride())*int64(s.ValueSize) + 4)
+	}
 	return 8*int64(s.Values) + 4*int64(s.rows()) + 4*int64(s.Runs) + 2*int64(s.Entries)
 }
 
@@ -42,9 +53,11 @@ type entries struct {
 	rows   []uint32
 	ends   []uint32
 	cols   []uint16
+	// dense, if set, stands in for values, ends and cols.
+	dense denseRows
 }
 
-// encode appends e, which has no runs, to dst in its smallest form. It spoils e.
+// encode appends e, which has no runs, to dst in its best form. It spoils e.
 func (e *entries) encode(dst []byte, band int) ([]byte, segment) {
 	packed := *e
 	if !slices.ContainsFunc(e.values, func(v float64) bool { return v != 1 }) {
@@ -53,6 +66,16 @@ func (e *entries) encode(dst []byte, band int) ([]byte, segment) {
 	runs := 1
 	for i := 1; i < len(e.rows); i++ {
 		runs += int(min(e.rows[i]-e.rows[i-1], 1))
+	}
+	if band == 0 && packed.values != nil {
+		if s, ok := e.asDense(runs); ok {
+			if s.ValueSize == 4 {
+				dst = appendDense[float32](dst, e, s)
+			} else {
+				dst = appendDense[float64](dst, e, s)
+			}
+			return append(dst, asBytes(slices.Compact(e.rows))...), s
+		}
 	}
 	// Short runs cost more in mispredicted branches than they save. Band 0 has
 	// them regardless, for the sake of data that has no other band.
@@ -70,11 +93,22 @@ func (e *entries) encode(dst []byte, band int) ([]byte, segment) {
 	for _, array := range [][]byte{asBytes(packed.values), asBytes(packed.rows), asBytes(packed.ends), asBytes(packed.cols)} {
 		dst = append(dst, array...)
 	}
-	return dst, segment{Band: uint32(band), Entries: uint32(len(e.cols)), Values: uint32(len(packed.values)), Runs: uint32(len(packed.ends))}
+	return dst, segment{sparseSegment: sparseSegment{
+		Band: uint32(band), Entries: uint32(len(e.cols)), Values: uint32(len(packed.values)), Runs: uint32(len(packed.ends)),
+	}}
 }
 
 // view gives the entries that b holds, without copying.
-func (s segment) view(b []byte) (e entries) {
+func (s segment) view(b []byte, w *worker) (e entries) {
+	if s.Width > 0 {
+		if s.ValueSize == 4 {
+			e.dense, b = w.singles.view(s, b)
+		} else {
+			e.dense, b = w.doubles.view(s, b)
+		}
+		e.rows, _ = take[uint32](b, s.rows())
+		return e
+	}
 	e.values, b = take[float64](b, int(s.Values))
 	e.rows, b = take[uint32](b, s.rows())
 	e.ends, b = take[uint32](b, int(s.Runs))
@@ -83,7 +117,7 @@ func (s segment) view(b []byte) (e entries) {
 }
 
 type number interface {
-	uint16 | uint32 | uint64 | float64
+	uint16 | uint32 | uint64 | ~float32 | ~float64
 }
 
 func asBytes[T number](v []T) []byte {

@@ -16,7 +16,7 @@ import (
 // Being only a cache, one that is not wholly right is made again.
 const (
 	storeMagic   = 0x6875_6765_7370_6172
-	storeVersion = 1
+	storeVersion = 2
 )
 
 var errStale = errors.New("the cache is damaged, or of other data")
@@ -104,17 +104,17 @@ func readStore(ctx context.Context, file *diskFile, wanted func(*summary) bool) 
 	var t trailer
 	end := info.Size() - int64(binary.Size(t))
 	err = binary.Read(io.NewSectionReader(file, max(end, 0), info.Size()), binary.NativeEndian, &t)
-	if err != nil || t.Magic != storeMagic || t.Version != storeVersion || t.Body < 0 || t.Body > end {
+	if err != nil || t.Magic != storeMagic || t.Version < 1 || t.Version > storeVersion || t.Body < 0 || t.Body > end {
 		return nil, errStale
 	}
 	room := end - t.Body
-	if uint64(t.Segments) > uint64(room)/uint64(binary.Size(segment{})) || uint64(t.Words) > uint64(room)/8 ||
+	if uint64(t.Segments) > uint64(room)/uint64(binary.Size(sparseSegment{})) || uint64(t.Words) > uint64(room)/8 ||
 		checksum(ctx, io.NewSectionReader(file, t.Body, room)) != t.TailSum {
 		return nil, errStale
 	}
 	c := &contents{segments: make([]segment, t.Segments), positive: make(bits, t.Words)}
 	tail := io.NewSectionReader(file, t.Body, room)
-	err = binary.Read(tail, binary.NativeEndian, c.segments)
+	err = readIndex(tail, t.Version, c.segments)
 	if err == nil {
 		_, err = io.ReadFull(tail, asBytes(c.positive))
 	}
@@ -126,6 +126,18 @@ func readStore(ctx context.Context, file *diskFile, wanted func(*summary) bool) 
 		return nil, errStale
 	}
 	return c, nil
+}
+
+func readIndex(in io.Reader, version uint64, segments []segment) error {
+	if version > 1 {
+		return binary.Read(in, binary.NativeEndian, segments)
+	}
+	sparse := make([]sparseSegment, len(segments))
+	err := binary.Read(in, binary.NativeEndian, sparse)
+	for i, s := range sparse {
+		segments[i].sparseSegment = s
+	}
+	return err
 }
 
 // checksum hashes what can be read; after an error it will not match.

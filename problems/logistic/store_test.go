@@ -44,6 +44,20 @@ func TestCacheIsReusedOnlyWhenRight(t *testing.T) {
 	}
 }
 
+func TestCacheOfTheFirstReleaseIsReused(t *testing.T) {
+	cache := t.TempDir()
+	check(t, os.CopyFS(cache, os.DirFS("testdata/released")))
+	path, w := filepath.Join(cache, "train.svm"), randomWeights(40)
+	old, fresh := mustOpen(t, path, Options{Cache: cache}), mustOpen(t, path, Options{})
+	if old.matrix.segments[0].Width != 0 || fresh.matrix.segments[0].Width == 0 {
+		t.Error("the cache, which has no dense rows, was made again")
+	}
+	got, _ := evaluate(t, old, w)
+	if want, _ := evaluate(t, fresh, w); !near(got, want, 1e-13) || name(old) != name(fresh) {
+		t.Errorf("%s gives %v, and %s gives %v", name(old), got, name(fresh), want)
+	}
+}
+
 func TestBusyCacheFallsBackOnUnlinkedFiles(t *testing.T) {
 	opts := Options{Cache: t.TempDir(), Scratch: t.TempDir()}
 	lock := flock.New(filepath.Join(opts.Cache, "lock"))

@@ -47,14 +47,17 @@ func parseName(path string) (extension string, packed *compression) {
 	return filepath.Ext(path), nil
 }
 
-// writeGzipped replaces path by the compressed contents of plain.
-func writeGzipped(path string, plain io.Reader) error {
+// WriteByName is WriteFile, through gzip if the name ends in .gz.
+func WriteByName(path string, write func(io.Writer) error) error {
+	if _, packed := parseName(path); packed != gzipped {
+		return WriteFile(path, write)
+	}
 	return WriteFile(path, func(w io.Writer) error {
 		out, err := gzip.NewWriterLevel(w, gzip.BestSpeed)
-		if err != nil {
-			return err
+		if err == nil {
+			err = write(out)
 		}
-		if _, err := io.CopyBuffer(out, plain, make([]byte, 8*piece)); err != nil {
+		if err != nil {
 			return err
 		}
 		return out.Close()

@@ -71,6 +71,15 @@ func (w *Writer) drafted() string {
 // offset returns where value i starts.
 func (w *Writer) offset(i int) int64 { return int64(len(w.header)) + int64(i)*int64(w.elem.size) }
 
+// Size returns the bytes that Create reserves, or 0 for a layout that it refuses.
+func Size(path string, format Format, layout Layout) int64 {
+	w, err := newWriter(path, format, layout)
+	if err != nil {
+		return 0
+	}
+	return w.offset(w.n)
+}
+
 // Create starts a file.
 func Create(path string, format Format, layout Layout) (*Writer, error) {
 	w, err := newWriter(path, format, layout)
@@ -177,7 +186,11 @@ func (w *Writer) Commit() error {
 	}
 	size := w.offset(w.n)
 	w.draft.willRead(size)
-	if err := writeGzipped(w.path, io.NewSectionReader(exact{w.draft, size}, 0, size)); err != nil {
+	err := WriteByName(w.path, func(out io.Writer) error {
+		_, err := io.CopyBuffer(out, io.NewSectionReader(exact{w.draft, size}, 0, size), make([]byte, 8*piece))
+		return err
+	})
+	if err != nil {
 		return err
 	}
 	return w.Close()

@@ -1,0 +1,157 @@
+// Package predict classifies new data with a logistic model.
+package predict
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"math"
+
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/console"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/exit"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flags"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/settings"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/vecfile"
+	"github.com/hugeopt/hugeopt/problems/logistic"
+)
+
+// Command is hugeopt predict.
+var Command = job.Subcommand{
+	Name:    "predict",
+	Summary: "classify new data with a logistic model",
+	Help:    help,
+	Ranks:   job.RefuseRanks,
+	Setup: func(j *job.Job) func() error {
+		var r request
+		j.Flags.Add("model FILE", "what a solve's -model or liblinear-train wrote", flags.Text(&r.model))
+		j.Flags.Add("data FILE", "LIBSVM text, with or without labels", flags.Text(&r.data))
+		j.Flags.Add("o FILE", "write a label for each row", flags.Text(&r.output))
+		j.Flags.AddSwitch("probability", "add each class's probability to -o, as liblinear-predict -b 1 does", &r.probability)
+		j.Flags.Add("scratch DIR", "folder for temporary files (default: one on disk)", flags.Text(&r.opts.Scratch))
+		j.Flags.Add("threads N", "workers (default: the CPUs that the job may use)", flags.Count(&r.opts.Threads))
+		j.JSONFlag()
+		return func() error { return r.run(j) }
+	},
+}
+
+const help = `hugeopt predict -model FILE -data FILE [-o FILE]
+
+Classifies each row, and gives the accuracy if the rows have the model's labels.
+
+  hugeopt -problem logistic -data train.svm -intercept -model model.txt
+  hugeopt predict -model model.txt -data new.svm -o labels.txt
+`
+
+type request struct {
+	model, data, output string
+	probability         bool
+	opts                logistic.Options
+}
+
+func (r *request) validate(j *job.Job) error {
+	if err := j.Flags.Require("model", "data"); err != nil {
+		return err
+	}
+	if r.probability && r.output == "" {
+		return exit.Usagef("-probability needs -o FILE")
+	}
+	for _, input := range []string{"model", "data"} {
+		if r.output != "" && settings.SamePath(r.output, j.Flags.Given[input]) {
+			return flags.Bad("o", r.output, "must not be the same as -"+input)
+		}
+	}
+	return nil
+}
+
+func (r *request) run(j *job.Job) error {
+	if err := r.validate(j); err != nil {
+		return err
+	}
+	model, err := logistic.OpenModel(j.Ctx, r.model, r.opts)
+	if err != nil {
+		return fmt.Errorf("-model: %w", err)
+	}
+	defer model.Close()
+	t := tally{Status: "predicted", Output: r.output, Predicted: map[string]int{model.Positive: 0, model.Negative: 0}}
+	if r.output == "" {
+		err = model.Predict(j.Ctx, r.data, t.add)
+	} else {
+		err = r.writeLabels(j, model, &t)
+	}
+	if err != nil {
+		return err
+	}
+	if t.labelled == t.Rows {
+		t.Correct, t.Accuracy = &t.correct, new(float64(t.correct)/float64(t.Rows))
+	}
+	return j.PrintEither(t, t.describe(model))
+}
+
+func (r *request) writeLabels(j *job.Job, model *logistic.Model, t *tally) error {
+	var inputErr error
+	err := vecfile.WriteByName(r.output, func(w io.Writer) (err error) {
+		if r.probability {
+			fmt.Fprintln(w, "labels", model.Positive, model.Negative) // an error repeats
+		}
+		failure := model.Predict(j.Ctx, r.data, func(p logistic.Prediction) error {
+			if r.probability {
+				_, err = fmt.Fprintln(w, p.Label, 1/(1+math.Exp(-p.Score)), 1/(1+math.Exp(p.Score)))
+			} else {
+				_, err = fmt.Fprintln(w, p.Label)
+			}
+			return cmp.Or(err, t.add(p))
+		})
+		if err == nil {
+			inputErr = failure
+		}
+		return failure
+	})
+	if err != nil {
+		err = fmt.Errorf("-o: %w", err)
+	}
+	return cmp.Or(inputErr, err)
+}
+
+// tally is the report. Correct and Accuracy are null unless every row has one of
+// the model's labels, since other labels may be other names for the same classes.
+type tally struct {
+	Status    string         `json:"status"`
+	Rows      int            `json:"rows"`
+	Predicted map[string]int `json:"predicted"`
+	Correct   *int           `json:"correct"`
+	Accuracy  *float64       `json:"accuracy"`
+	Unknown   int64          `json:"unknown_entries"`
+	Output    string         `json:"output,omitempty"`
+
+	labelled, correct int
+}
+
+func (t *tally) add(p logistic.Prediction) error {
+	t.Rows++
+	t.Predicted[p.Label]++
+	t.Unknown += int64(p.Unknown)
+	if p.Given != "" {
+		t.labelled++
+	}
+	if p.Given == p.Label {
+		t.correct++
+	}
+	return nil
+}
+
+func (t *tally) describe(m *logistic.Model) string {
+	text := fmt.Sprintf("predicted %s: %d as %s, %d as %s\n", console.Plural(t.Rows, "row"), t.Predicted[m.Positive], m.Positive, t.Predicted[m.Negative], m.Negative)
+	if t.Accuracy != nil {
+		text += console.Row("accuracy", fmt.Sprintf("%.2f%% (%d of %d)", 100**t.Accuracy, t.correct, t.Rows))
+	} else {
+		text += console.Row("accuracy", fmt.Sprintf("unknown: %s labelled neither %s nor %s", console.Plural(t.Rows-t.labelled, "row"), m.Positive, m.Negative))
+	}
+	if t.Unknown > 0 {
+		text += console.Row("ignored", console.Plural(int(t.Unknown), "value")+" of features that the model lacks")
+	}
+	if t.Output != "" {
+		text += console.Row("wrote", t.Output)
+	}
+	return text
+}

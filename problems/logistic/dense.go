@@ -1,0 +1,78 @@
+package logistic
+
+import (
+	"slices"
+
+	"github.com/hugeopt/hugeopt/kernels"
+)
+
+// Rows that are well filled, as those of images are, are stored whole. SIMD
+// then makes up for their zeros several times over.
+const (
+	leastDenseWidth = 32
+	mostPerEntry    = 14 // bytes, as in the largest sparse form
+)
+
+// stride is the distance between dense rows, which start on cache lines.
+func (s segment) stride() int { return (int(s.Width) + 15) &^ 15 }
+
+// asDense describes e, of band 0 and so many rows, as dense rows if that pays.
+func (e *entries) asDense(rows int) (s segment, ok bool) {
+	s = segment{Width: uint32(slices.Max(e.cols)) + 1, ValueSize: 4}
+	s.Entries, s.Runs = uint32(len(e.cols)), uint32(rows)
+	if slices.ContainsFunc(e.values, func(v float64) bool { return float64(float32(v)) != v }) {
+		s.ValueSize = 8
+	}
+	return s, s.Width >= leastDenseWidth && s.size() <= mostPerEntry*int64(s.Entries)
+}
+
+// appendDense appends the values of e, row after row, with their zeros.
+func appendDense[T kernels.Float](dst []byte, e *entries, s segment) []byte {
+	start, size := len(dst), int(s.Runs)*s.stride()
+	dst = append(dst, make([]byte, size*int(s.ValueSize))...)
+	values, _ := take[T](dst[start:], size)
+	for i, col := range e.cols {
+		if i > 0 && e.rows[i] != e.rows[i-1] {
+			values = values[s.stride():]
+		}
+		values[col] = T(e.values[i])
+	}
+	return dst
+}
+
+// denseRows is the runs of a dense segment, in either precision.
+type denseRows interface {
+	dots(z []float64, k int, w *window)
+	spread(g *window, k int, r []float64)
+	addSquares(sums *window)
+}
+
+type denseOf[T kernels.Float] [][]T
+
+// view makes d the rows at the front of b, and returns the rest.
+func (d *denseOf[T]) view(s segment, b []byte) (denseRows, []byte) {
+	values, rest := take[T](b, int(s.Runs)*s.stride())
+	*d = (*d)[:0]
+	for row := range slices.Chunk(values, s.stride()) {
+		*d = append(*d, row[:s.Width])
+	}
+	return d, rest
+}
+
+func (d denseOf[T]) dots(z []float64, k int, w *window) {
+	clear(z)
+	kernels.MultiDot(z, [][]float64{w[:len(d[0])]}, d[k:k+len(z)], 0, kernels.NoPrefetch)
+}
+
+func (d denseOf[T]) spread(g *window, k int, r []float64) {
+	sum := g[:len(d[0])]
+	kernels.MultiAxpy(sum, 1, sum, r, d[k:k+len(r)], 0, kernels.NoPrefetch)
+}
+
+func (d denseOf[T]) addSquares(sums *window) {
+	for _, row := range d {
+		for j, v := range row {
+			sums[j] += float64(v) * float64(v)
+		}
+	}
+}
