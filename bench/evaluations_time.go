@@ -1,0 +1,76 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/hugeopt/hugeopt/problems"
+	"github.com/hugeopt/hugeopt/solver"
+)
+
+// ownTime prints what adaptive's iterations cost beside those of lbfgs. It learns a
+// diagonal on tridia and compresses the history throughout, which is its dearest case.
+func (t *tally) ownTime() error {
+	n := t.size(2_000_000)
+	rows := [][]string{{"Objective", "m", "Pairs", "lbfgs, ms", "adaptive, ms", "Ratio"}}
+	for _, c := range []struct {
+		problem string
+		whole   bool
+		opts    solver.Options
+	}{
+		{"tridia", true, solver.Options{M: 10}},
+		{"tridia", true, solver.Options{M: 40}},
+		{"tridia", false, solver.Options{M: 10}},
+		{"rosenbrock-spread", false, solver.Options{M: 10}},
+	} {
+		p, err := problems.New(c.problem, n, nil)
+		if err != nil {
+			return err
+		}
+		label := c.problem + ", in blocks (included)"
+		if blocks := p.Blocks; c.whole {
+			label, p.Blocks = c.problem+", whole (left out)", nil
+			p.Func = func(x, g []float64) (float64, error) { return blocks.Eval(&solver.Block{X: x, G: g, Wide: x}) }
+		}
+		var ms [2][]float64
+		for range t.repeats {
+			for i, method := range []string{"lbfgs", "adaptive"} {
+				c.opts.Method = method
+				took, err := timePerIteration(t.ctx, p, c.opts)
+				if err != nil {
+					return err
+				}
+				ms[i] = append(ms[i], 1e3*took.Seconds())
+			}
+		}
+		slices.Sort(ms[0])
+		slices.Sort(ms[1])
+		plain, adaptive := ms[0][t.repeats/2], ms[1][t.repeats/2]
+		rows = append(rows, []string{label, count(c.opts.M), "float64", figure(plain), figure(adaptive), figure(adaptive / plain)})
+	}
+	t.table(fmt.Sprintf("The solver's own time per iteration with a full history, n = %s.", count(n)), rows)
+	return nil
+}
+
+func timePerIteration(ctx context.Context, p solver.Problem, opts solver.Options) (time.Duration, error) {
+	var from solver.Progress
+	opts.Stop, opts.MaxIter = solver.StopNever, opts.M+5+39 // whole periods of adaptive's renewals
+	opts.OnIteration = func(p solver.Progress) error {
+		if p.Iterations == opts.M+5 {
+			from = p
+		}
+		return nil
+	}
+	run, err := solver.Open(ctx, p, opts)
+	if err != nil {
+		return 0, err
+	}
+	defer run.Close()
+	to, err := run.Solve(ctx)
+	if err == nil && to.Iterations < opts.MaxIter {
+		err = fmt.Errorf("%s on %s ended early: %s", opts.Method, p.Name, to.Message)
+	}
+	return (to.Stats.Sweeps + to.Stats.Scalar - from.Stats.Sweeps - from.Stats.Scalar) / 39, err
+}
