@@ -45,7 +45,7 @@ type comparison struct {
 func runPeers(ctx context.Context, args []string, out io.Writer) error {
 	w, fs := newWorkshop(ctx, "peers", out)
 	c := &comparison{workshop: w}
-	parts := []part{{"speed", c.speed}, {"converge", c.convergence}, {"sweeps", c.sweeps}, {"small", c.small}, {"six", c.six}, {"logistic", c.logistic}}
+	parts := []part{{"speed", c.speed}, {"converge", c.convergence}, {"sweeps", c.sweeps}, {"small", c.small}, {"six", c.six}, {"logistic", c.logistic}, {"fashion", c.fashion}}
 	tables := choose(fs, "tables", partNames(parts))
 	c.rows = choose(fs, "rows", names(w.speedRows(), func(r row) string { return r.name }))
 	picked := choose(fs, "solvers", names(contenders(""), func(s contender) string { return s.name }))
