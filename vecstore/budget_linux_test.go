@@ -21,17 +21,6 @@ import (
 	"github.com/hugeopt/hugeopt/vecstore/internal/sys"
 )
 
-// onDisk returns a folder that is not in RAM, where nothing could be evicted.
-func onDisk(t *testing.T) string {
-	dir, err := os.MkdirTemp(vecstore.DefaultScratch(), "hugeopt-test-")
-	check(t, err)
-	t.Cleanup(func() { check(t, os.RemoveAll(dir)) })
-	if fs, _ := sys.Stat(dir); fs.InRAM {
-		t.Skip("needs a writable folder on disk")
-	}
-	return dir
-}
-
 // cached asks the kernel how much of the files in dir is in the page cache.
 func cached(t *testing.T, dir string) (bytes int64) {
 	names, err := filepath.Glob(dir + "/*-*")

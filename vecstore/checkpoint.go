@@ -64,7 +64,21 @@ func (s *Store) Commit(state []byte, vecs, loose map[string]*Vec) error {
 	for _, v := range slices.AppendSeq(fixed, maps.Values(loose)) {
 		v.pinned = true
 	}
+	s.each(func(v *Vec) {
+		if v.older {
+			v.yieldToReader()
+		}
+	})
 	return nil
+}
+
+// yieldToReader arranges a new file for v's next use, if its checkpoint is past and
+// another process is still reading it. This takes a lock, which on NFS flushes the
+// file, so it is done when a checkpoint ends and not when v is taken.
+func (v *Vec) yieldToReader() {
+	if !v.pinned && v.file != nil && sys.Held(v.file) {
+		v.shared = true
+	}
 }
 
 func (s *Store) writeManifest(m manifest) error {

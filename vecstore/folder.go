@@ -4,14 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
 	"time"
-
-	"github.com/gofrs/flock"
 
 	"github.com/hugeopt/hugeopt/vecstore/internal/sys"
 )
@@ -31,16 +30,13 @@ var (
 	recordName    = regexp.MustCompile(`^hugeopt\.(manifest|manifest\.older|progress|journal|journal\.start)(\.tmp)?$`)
 )
 
-// ErrLocked is matched by the error for a folder that another process holds.
-var ErrLocked = errors.New("in use by another process")
-
 // lockPatience outlasts a look by Peek, and the exit of a killed process.
-const lockPatience = 2 * time.Second
+var lockPatience = 2 * time.Second
 
-// A folder is locked by this process. The system frees the lock when it dies.
+// A folder is locked by this process.
 type folder struct {
 	dir      string
-	lock     *flock.Flock
+	lock     io.Closer
 	unsynced bool // files have been made since the names were last synced
 }
 
@@ -82,12 +78,10 @@ func lockFolder(dir string, patience time.Duration) (*folder, error) {
 		return nil, err
 	}
 	f := &folder{dir: abs, unsynced: true}
-	// NFS gives an exclusive lock only on a file that is open for writing.
-	f.lock = flock.New(f.path(lockName), flock.SetFlag(os.O_CREATE|os.O_RDWR), flock.SetPermissions(0o666))
 	ctx, cancel := context.WithTimeout(context.Background(), patience)
 	defer cancel()
-	if _, err := f.lock.TryLockContext(ctx, 20*time.Millisecond); errors.Is(err, context.DeadlineExceeded) {
-		return nil, fmt.Errorf("%s is %w", dir, ErrLocked)
+	if f.lock, err = acquire(ctx, f.path(lockName)); errors.Is(err, ErrLocked) {
+		return nil, fmt.Errorf("%s is %w", dir, err)
 	} else if err != nil {
 		return nil, fmt.Errorf("locking %s: %w", dir, err)
 	}
@@ -103,9 +97,7 @@ func (f *folder) close(remove bool) error {
 	// can be repeated, and is not taken for a run.
 	names, err := ownNames(f.dir)
 	for _, name := range append([]string{olderName, manifestName}, names...) {
-		if e := os.Remove(f.path(name)); !errors.Is(e, fs.ErrNotExist) {
-			err = errors.Join(err, e)
-		}
+		err = errors.Join(err, removeIfThere(f.path(name)))
 	}
 	if err = errors.Join(err, f.lock.Close()); err == nil {
 		err = os.Remove(f.path(lockName))
@@ -171,10 +163,7 @@ func (s *Store) Note(text []byte) {
 // Peek reports whether a process has the store in dir open, its last note, and
 // the bytes that its files take.
 func Peek(dir string) (live bool, note []byte, bytes int64) {
-	lock := flock.New(filepath.Join(dir, lockName), flock.SetFlag(os.O_RDONLY))
-	got, err := lock.TryRLock()
-	_ = lock.Close()
-	if live = err == nil && !got; live {
+	if live = isLocked(filepath.Join(dir, lockName)); live {
 		note, _ = os.ReadFile(filepath.Join(dir, noteName))
 	}
 	return live, note, ownBytes(dir)

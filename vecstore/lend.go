@@ -1,7 +1,5 @@
 package vecstore
 
-import "github.com/hugeopt/hugeopt/vecstore/internal/sys"
-
 // Lend returns a whole iterate as one slice, until [Store.Return]. The budget
 // cannot govern what the borrower touches. With overwrite, the contents become
 // arbitrary, and nothing is read from disk.
@@ -10,7 +8,7 @@ func (s *Store) Lend(v *Vec, overwrite bool) ([]float64, error) {
 		return nil, nil // a loose vector whose file has been replaced
 	}
 	if !v.resident {
-		v.direct = sys.Direct(v.file, false)
+		v.setDirect(false)
 		if overwrite && v.stale {
 			if err := v.forget(); err != nil {
 				return nil, err

@@ -36,7 +36,7 @@ func (s *Store) Take(class Class) (*Vec, error) {
 	if v.older {
 		s.forgetOlder()
 	}
-	if v.data == nil || v.shared || s.durable() && sys.Held(v.file) {
+	if v.data == nil || v.shared {
 		v.shared = true
 		if err := v.attach(); err != nil {
 			return nil, err
@@ -120,7 +120,7 @@ func (s *Store) place(v *Vec) error {
 	if places, idle := s.places(v.class); r == nil && places >= s.layout.quota[v.class] {
 		if idle == nil {
 			s.stream.offerHead(v)
-			v.direct = sys.Direct(v.file, true)
+			v.setDirect(true)
 			return nil
 		}
 		if err := idle.evict(); err != nil {
@@ -136,7 +136,7 @@ func (s *Store) place(v *Vec) error {
 	if r != nil {
 		v.moveIn(r)
 	} else if v.file != nil {
-		v.direct = sys.Direct(v.file, false)
+		v.setDirect(false)
 	}
 	v.resident = true
 	return nil
@@ -185,7 +185,7 @@ func (v *Vec) evict() error {
 	if err := sys.Uncache(v.file, 0, 0); err != nil {
 		return fmt.Errorf("writing %s: %w", v.path(), err)
 	}
-	v.direct = sys.Direct(v.file, true)
+	v.setDirect(true)
 	return nil
 }
 

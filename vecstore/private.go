@@ -63,7 +63,8 @@ func (s *Store) dropRoom(class Class, r *room) error {
 // moveIn gives v the room, whatever that holds.
 func (v *Vec) moveIn(r *room) {
 	v.room, r.guest = r, v
-	v.data, v.direct = r.data[:v.bytes()], sys.Direct(v.file, true)
+	v.data = r.data[:v.bytes()]
+	v.setDirect(true)
 }
 
 // moveOut leaves v with what its file holds.
@@ -85,11 +86,12 @@ func (v *Vec) saveRoom() error {
 }
 
 func (v *Vec) inPieces(ctx context.Context, move func(pages []byte, start int) error) error {
-	piece := 16 << 20
-	if !v.direct { // a piece then passes through the cache, outside the budget
-		piece = 256 << 10
-	}
-	for start, data := 0, v.room.data; start < len(data); start += piece {
+	// A piece that passes through the cache is outside the budget, and the first
+	// shows whether it does.
+	for start, piece, data := 0, 0, v.room.data; start < len(data); start += piece {
+		if piece = 256 << 10; start > 0 && v.direct.Load() {
+			piece = 16 << 20
+		}
 		if ctx.Err() != nil {
 			return context.Cause(ctx)
 		}

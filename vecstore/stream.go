@@ -130,7 +130,7 @@ func (t *streamer) end(s *Store, err error) error {
 		v.summed = err == nil && s.durable()
 	}
 	for _, v := range slices.Concat(w.Read, w.Write) {
-		if !v.resident && !v.direct {
+		if !v.resident && !v.direct.Load() {
 			err = cmp.Or(err, sys.Uncache(v.file, 0, 0))
 		}
 	}

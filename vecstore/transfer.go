@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"syscall"
 
 	"github.com/edsrzf/mmap-go"
 
@@ -20,6 +21,26 @@ func newPages(size int) (mmap.MMap, error) {
 	return memory, err
 }
 
+func (v *Vec) setDirect(on bool) { v.direct.Store(sys.Direct(v.file, on)) }
+
+// transfer calls move, and says whether the file is set to direct I/O. A disk or
+// kernel that wants more alignment than a page refuses that with EINVAL, and from
+// then on the file goes through the cache.
+func (v *Vec) transfer(move func(direct bool) error) error {
+	if v.direct.Load() {
+		err := sys.Refused("direct")
+		if err == nil {
+			err = move(true)
+		}
+		if !errors.Is(err, syscall.EINVAL) {
+			return err
+		}
+		v.setDirect(false)
+		sys.NoReadAhead(v.file)
+	}
+	return move(false)
+}
+
 // These move a vector's elements between its file and whole, aligned pages of
 // memory, and leave nothing in the page cache. start counts bytes of elements.
 
@@ -30,18 +51,23 @@ func (v *Vec) readAt(pages []byte, start int) error {
 	if want <= 0 {
 		return nil
 	}
-	for got := 0; got < want; {
-		n, err := sys.ReadAt(v.file, pages[got:], off+int64(got))
-		got += n
-		if err != nil || n == 0 || got < want && got%page != 0 {
-			return cmp.Or(v.checkFile(), fmt.Errorf("reading %s: %w", v.path(), cmp.Or(err, errShortRead)))
+	err := v.transfer(func(direct bool) error {
+		for got := 0; got < want; {
+			n, err := sys.ReadAt(v.file, pages[got:], off+int64(got))
+			if got += n; err != nil || n == 0 {
+				return cmp.Or(err, errShortRead)
+			}
 		}
+		if direct {
+			return nil
+		}
+		return sys.Uncache(v.file, off, int64(len(pages)))
+	})
+	if err != nil {
+		return cmp.Or(v.checkFile(), fmt.Errorf("reading %s: %w", v.path(), err))
 	}
 	v.store.read.Add(int64(want))
-	if v.direct {
-		return nil
-	}
-	return sys.Uncache(v.file, off, int64(len(pages)))
+	return nil
 }
 
 // writeAt must be followed by settle, once the last page has been written.
@@ -50,14 +76,16 @@ func (v *Vec) writeAt(pages []byte, start int) error {
 	if info, err := v.file.Stat(); err == nil && info.Size() < v.size() {
 		return v.checkFile()
 	}
-	if !v.direct {
-		pages = pages[:min(len(pages), v.bytes()-start)]
-	}
 	off := v.offset() + int64(start)
-	_, err := v.file.WriteAt(pages, off)
-	if err == nil && !v.direct {
-		err = sys.Uncache(v.file, off, int64(len(pages)))
-	}
+	err := v.transfer(func(direct bool) error {
+		if !direct {
+			pages = pages[:min(len(pages), v.bytes()-start)]
+		}
+		if _, err := v.file.WriteAt(pages, off); err != nil || direct {
+			return err
+		}
+		return sys.Uncache(v.file, off, int64(len(pages)))
+	})
 	if err != nil {
 		return fmt.Errorf("writing %s: %w", v.path(), err)
 	}

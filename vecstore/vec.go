@@ -45,9 +45,9 @@ type Vec struct {
 	older  bool // named by the checkpoint before it
 	shared bool // another program may have it open, or may have changed it
 
-	resident bool // reached through data; otherwise streamed
-	direct   bool // streaming bypasses the page cache
-	stale    bool // the disk may hold old contents, which a page fault would read
+	resident bool        // reached through data; otherwise streamed
+	direct   atomic.Bool // streaming bypasses the page cache
+	stale    bool        // the disk may hold old contents, which a page fault would read
 	unsynced bool
 	summed   bool
 	sum      atomic.Uint64
@@ -112,6 +112,7 @@ func (v *Vec) header() []byte {
 // if it is sound, or else a new one.
 func (v *Vec) attach() error {
 	if v.named() && !v.shared && v.open() == nil {
+		v.yieldToReader()
 		return nil
 	}
 	if err := v.create(); err != nil {
@@ -137,7 +138,7 @@ func (v *Vec) create() (err error) {
 		return nil
 	case v.named():
 		// A new inode, so that whoever has the old one open cannot reach us.
-		if err := os.Remove(v.path()); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		if err := removeIfThere(v.path()); err != nil {
 			return err
 		}
 		v.store.folder.unsynced = true
@@ -209,7 +210,8 @@ func (v *Vec) detach() (err error) {
 		err = errors.Join(err, v.file.Close())
 	}
 	v.file, v.inode, v.mapping, v.data = nil, nil, nil, nil
-	v.resident, v.direct, v.summed = false, false, false
+	v.resident, v.summed = false, false
+	v.direct.Store(false)
 	return err
 }
 

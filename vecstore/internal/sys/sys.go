@@ -2,6 +2,7 @@
 package sys
 
 import (
+	"cmp"
 	"errors"
 	"os"
 	"path/filepath"
@@ -23,11 +24,30 @@ func Before(op, path string) error {
 	return Hook(op, path)
 }
 
+// Refuse, if a test sets it, gives the error with which the file system answers a
+// call that not all have: "flock", or a "direct" transfer.
+var Refuse func(call string) error
+
+// Refused runs that hook, if there is one.
+func Refused(call string) error {
+	if Refuse == nil {
+		return nil
+	}
+	return Refuse(call)
+}
+
+// Machine returns the host's name, and after a space whatever else must be the same
+// for two processes to see each other's ids.
+func Machine() string {
+	host, _ := os.Hostname()
+	return cmp.Or(host, "unknown") + " " + processSpace()
+}
+
 // FileSystem describes the one that holds a folder.
 type FileSystem struct {
 	Free    int64
 	InRAM   bool
-	Network string // its name, if it is reached over a network
+	Network string // its name, if it is reached over a network or through a program
 }
 
 // Allocate reserves size bytes for an empty file, so that a full disk is an

@@ -3,6 +3,8 @@ package sys
 import (
 	"errors"
 	"os"
+	"strings"
+	"sync"
 
 	"golang.org/x/sys/unix"
 )
@@ -58,6 +60,10 @@ func Uncache(f *os.File, off, size int64) error {
 	if errors.Is(err, errors.ErrUnsupported) {
 		err = unix.Fdatasync(int(f.Fd()))
 	}
+	// Only whole pages are dropped, and the system's may be 64 KiB.
+	if mask := int64(os.Getpagesize() - 1); size > 0 {
+		off, size = off&^mask, (off&mask+size+mask)&^mask
+	}
 	_ = unix.Fadvise(int(f.Fd()), off, size, unix.FADV_DONTNEED)
 	return err
 }
@@ -77,44 +83,27 @@ func HugePages(mapping []byte) {
 // forbids during direct I/O. Go's own exec makes no such copy, but C code may.
 func KeepFromChildren(memory []byte) { _ = unix.Madvise(memory, unix.MADV_DONTFORK) }
 
-// Stat describes the file system of dir.
-func Stat(dir string) (FileSystem, error) {
-	var st unix.Statfs_t
-	if err := unix.Statfs(dir, &st); err != nil {
-		return FileSystem{}, &os.PathError{Op: "statfs", Path: dir, Err: err}
-	}
-	fs := classify(uint32(st.Type))
-	fs.Free = int64(st.Bavail) * int64(st.Frsize)
-	return fs, nil
-}
-
-func classify(magic uint32) FileSystem {
-	switch magic {
-	case unix.TMPFS_MAGIC, unix.RAMFS_MAGIC:
-		return FileSystem{InRAM: true}
-	case unix.NFS_SUPER_MAGIC:
-		return FileSystem{Network: "NFS"}
-	case unix.CEPH_SUPER_MAGIC:
-		return FileSystem{Network: "CephFS"}
-	case 0x0bd00bd0:
-		return FileSystem{Network: "Lustre"}
-	case 0x47504653:
-		return FileSystem{Network: "GPFS"}
-	case 0x19830326:
-		return FileSystem{Network: "BeeGFS"}
-	}
-	return FileSystem{}
-}
+// trafficFile stays open, since it is read at every iteration.
+var trafficFile = sync.OnceValues(func() (*os.File, error) { return os.Open("/proc/self/io") })
 
 // Traffic returns the bytes that the process has moved to and from storage.
 func Traffic() (read, written int64, ok bool) {
-	text, err := os.ReadFile("/proc/self/io")
+	f, err := trafficFile()
 	if err != nil {
 		return 0, 0, false
 	}
-	read, ok = field(text, "read_bytes:")
-	written, _ = field(text, "write_bytes:")
+	var buffer [512]byte
+	n, _ := ReadAt(f, buffer[:], 0)
+	read, ok = field(buffer[:n], "read_bytes:")
+	written, _ = field(buffer[:n], "write_bytes:")
 	return read, written, ok
 }
 
 func machineMemory() int64 { return linuxMemory(os.DirFS("/")) }
+
+// processSpace tells this boot, and this container's process ids, from any other.
+func processSpace() string {
+	boot, _ := os.ReadFile("/proc/sys/kernel/random/boot_id")
+	namespace, _ := os.Readlink("/proc/self/ns/pid")
+	return strings.TrimSpace(string(boot)) + "/" + namespace
+}

@@ -13,7 +13,7 @@ func TestLinuxMemory(t *testing.T) {
 		want  int64
 	}{
 		"no cgroup":  {nil, 16 * gib},
-		"old kernel": {map[string]string{"proc/meminfo": "MemFree: 1048576 kB\nSwapCached: 7 kB\nCached: 2097152 kB\n"}, 3 * gib},
+		"old kernel": {map[string]string{"proc/meminfo": "MemFree: 1048576 kB\nSwapCached: 7 kB\nCached: 3145728 kB\nShmem: 1048576 kB\n"}, 3 * gib},
 		"v2, limit on the job and not its step": {map[string]string{
 			"proc/self/cgroup":                    "0::/job_7/step\n",
 			"sys/fs/cgroup/job_7/step/memory.max": "max\n",
@@ -30,6 +30,16 @@ func TestLinuxMemory(t *testing.T) {
 			"sys/fs/cgroup/memory/memory.limit_in_bytes": "8589934592\n",
 			"sys/fs/cgroup/memory/memory.stat":           "rss 1\ntotal_rss 2147483648\n",
 		}, 6 * gib},
+		"v2, with files in /dev/shm": {map[string]string{
+			"proc/self/cgroup":          "0::/\n",
+			"sys/fs/cgroup/memory.max":  "838860800\n",
+			"sys/fs/cgroup/memory.stat": "anon 0\nfile 734003200\npagetables 1048576\nshmem 629145600\nshmem_thp 2097152\n",
+		}, 199 << 20},
+		"v1, with files in /dev/shm": {map[string]string{
+			"proc/self/cgroup":                           "4:memory:/\n",
+			"sys/fs/cgroup/memory/memory.limit_in_bytes": "838860800\n",
+			"sys/fs/cgroup/memory/memory.stat":           "shmem 1\ntotal_cache 734003200\ntotal_rss 0\ntotal_shmem 629145600\n",
+		}, 200 << 20},
 		"v1 without a limit": {map[string]string{
 			"proc/self/cgroup": "4:memory:/a\n",
 			"sys/fs/cgroup/memory/a/memory.limit_in_bytes": "9223372036854771712\n",
@@ -58,21 +68,6 @@ func TestSlurmMemory(t *testing.T) {
 	} {
 		if got := slurmMemory(func(k string) string { return c.env[k] }); got != c.want {
 			t.Errorf("%v: %d, want %d", c.env, got, c.want)
-		}
-	}
-}
-
-// The numbers are those of statfs(2) and of Lustre's own headers.
-func TestClassify(t *testing.T) {
-	for magic, want := range map[uint32]FileSystem{
-		0xef53:     {},
-		0x01021994: {InRAM: true},
-		0x6969:     {Network: "NFS"},
-		0x00c36400: {Network: "CephFS"},
-		0x0bd00bd0: {Network: "Lustre"},
-	} {
-		if got := classify(magic); got != want {
-			t.Errorf("%#x: %+v, want %+v", magic, got, want)
 		}
 	}
 }

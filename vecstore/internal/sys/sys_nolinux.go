@@ -23,3 +23,5 @@ func KeepFromChildren([]byte) {}
 
 // Traffic reports that the system does not count the process's disk traffic.
 func Traffic() (read, written int64, ok bool) { return 0, 0, false }
+
+func processSpace() string { return "-" }

@@ -43,6 +43,9 @@ func Hold(f *os.File) { _ = unix.Flock(int(f.Fd()), unix.LOCK_SH) }
 
 // Held reports whether some process holds the file.
 func Held(f *os.File) bool {
+	if Refused("flock") != nil {
+		return false
+	}
 	fd := int(f.Fd())
 	err := unix.Flock(fd, unix.LOCK_EX|unix.LOCK_NB)
 	if err == nil {
@@ -50,6 +53,9 @@ func Held(f *os.File) bool {
 	}
 	return errors.Is(err, unix.EWOULDBLOCK)
 }
+
+// Alive reports whether a process with this id exists.
+func Alive(pid int) bool { return !errors.Is(unix.Kill(pid, 0), unix.ESRCH) }
 
 // ReadAt is one positioned read. Unlike File.ReadAt it does not go on after a
 // short one, at an offset that direct I/O would refuse.

@@ -38,6 +38,15 @@ func Hold(*os.File) {}
 // Held reports false; see Hold.
 func Held(*os.File) bool { return false }
 
+// Alive reports whether a process with this id may exist.
+func Alive(pid int) bool {
+	process, err := windows.OpenProcess(windows.PROCESS_QUERY_LIMITED_INFORMATION, false, uint32(pid))
+	if err == nil {
+		_ = windows.CloseHandle(process)
+	}
+	return err != windows.ERROR_INVALID_PARAMETER
+}
+
 // ReadAt reads until p is full or the file ends.
 func ReadAt(f *os.File, p []byte, off int64) (int, error) {
 	n, err := f.ReadAt(p, off)
@@ -57,7 +66,11 @@ func Stat(dir string) (FileSystem, error) {
 	if err != nil {
 		return FileSystem{}, &os.PathError{Op: "statfs", Path: dir, Err: err}
 	}
-	return FileSystem{Free: int64(free)}, nil
+	fs, root := FileSystem{Free: int64(free)}, make([]uint16, windows.MAX_PATH)
+	if windows.GetVolumePathName(path, &root[0], uint32(len(root))) == nil && windows.GetDriveType(&root[0]) == windows.DRIVE_REMOTE {
+		fs.Network = "a network drive"
+	}
+	return fs, nil
 }
 
 func machineMemory() int64 {
