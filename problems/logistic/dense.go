@@ -13,8 +13,18 @@ const (
 	mostPerEntry    = 14 // bytes, as in the largest sparse form
 )
 
-// stride is the distance between dense rows, which start on cache lines.
-func (s segment) stride() int { return (int(s.Width) + 15) &^ 15 }
+// stride is the length of a stored row, padded so that the kernels have no scalar tail.
+func (s segment) stride() int { return padded(int(s.Width)) }
+
+func padded(width int) int { return (width + 31) &^ 31 }
+
+// place returns where run k is stored. The kernels take four rows at once, and
+// this makes each of the four follow its predecessor, for the sake of prefetching.
+func (s segment) place(k int) int {
+	const streams = 4
+	stream, runs := k%streams, int(s.Runs)
+	return (stream*(runs/streams) + min(stream, runs%streams) + k/streams) * s.stride()
+}
 
 // asDense describes e, of band 0 and so many rows, as dense rows if that pays.
 func (e *entries) asDense(rows int) (s segment, ok bool) {
@@ -26,16 +36,18 @@ func (e *entries) asDense(rows int) (s segment, ok bool) {
 	return s, s.Width >= leastDenseWidth && s.size() <= mostPerEntry*int64(s.Entries)
 }
 
-// appendDense appends the values of e, row after row, with their zeros.
+// appendDense appends the values of e as rows, with their zeros.
 func appendDense[T kernels.Float](dst []byte, e *entries, s segment) []byte {
 	start, size := len(dst), int(s.Runs)*s.stride()
 	dst = append(dst, make([]byte, size*int(s.ValueSize))...)
 	values, _ := take[T](dst[start:], size)
+	row, run := values, 0
 	for i, col := range e.cols {
 		if i > 0 && e.rows[i] != e.rows[i-1] {
-			values = values[s.stride():]
+			run++
+			row = values[s.place(run):]
 		}
-		values[col] = T(e.values[i])
+		row[col] = T(e.values[i])
 	}
 	return dst
 }
@@ -53,15 +65,15 @@ type denseOf[T kernels.Float] [][]T
 func (d *denseOf[T]) view(s segment, b []byte) (denseRows, []byte) {
 	values, rest := take[T](b, int(s.Runs)*s.stride())
 	*d = (*d)[:0]
-	for row := range slices.Chunk(values, s.stride()) {
-		*d = append(*d, row[:s.Width])
+	for k := range int(s.Runs) {
+		*d = append(*d, values[s.place(k):][:s.stride()])
 	}
 	return d, rest
 }
 
 func (d denseOf[T]) dots(z []float64, k int, w *window) {
 	clear(z)
-	kernels.MultiDot(z, [][]float64{w[:len(d[0])]}, d[k:k+len(z)], 0, kernels.NoPrefetch)
+	kernels.MultiDot(z, [][]float64{w[:len(d[0])]}, d[k:k+len(z)], 0, kernels.WholeTile)
 }
 
 func (d denseOf[T]) spread(g *window, k int, r []float64) {

@@ -93,7 +93,7 @@ func newObjective(m *matrix, cols columns, opts Options) *objective {
 					o.waves, used = append(o.waves, len(o.tasks)), 0
 				}
 				t.partial, most = used, max(most, used)
-				used += (width + 15) &^ 7 // no two share a cache line
+				used += padded(width) + 8 // no two share a cache line, even with dense rows
 			}
 			o.tasks = append(o.tasks, t)
 		}
@@ -233,7 +233,7 @@ func (o *objective) run(t *task, id int, w, g []float64) error {
 		partial = (*window)(o.partials[t.partial:])
 	}
 	lo, hi, at := o.of(t.band)
-	clear(partial[at : at+hi-lo])
+	clear(partial[:padded(at+hi-lo)])
 	var sums rowSums
 	for i := t.lo; i < t.hi; i++ {
 		e, err := o.load(i, worker)

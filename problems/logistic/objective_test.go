@@ -57,14 +57,14 @@ func TestDenseRows(t *testing.T) {
 		data      examples
 		valueSize uint32
 	}{
-		{generate(1, 1500, 101, 200, false), 8},
-		{generate(2, 1500, 101, 60, false).inEighths(), 4},
-		{append(generate(2, 1500, 101, 60, false).inEighths(), wide...), 4},
+		{generate(1, 1500, 121, 300, false), 8},
+		{generate(2, 1500, 121, 80, false).inEighths(), 4},
+		{append(generate(2, 1500, 121, 80, false).inEighths(), wide...), 4},
 	} {
 		path, opts := save(t, c.data.text(1)), Options{Intercept: true, Cache: t.TempDir()}
 		for range 2 { // the second from the cache
 			d := mustOpen(t, path, opts)
-			if s := d.matrix.segments[0]; s.Width != 102 || s.ValueSize != c.valueSize {
+			if s := d.matrix.segments[0]; s.Width != 122 || s.ValueSize != c.valueSize {
 				t.Fatalf("the first segment is %+v", s)
 			}
 			compareWithTextbook(t, d, c.data, opts)
