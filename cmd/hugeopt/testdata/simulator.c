@@ -1,6 +1,7 @@
 // A simulator that uses MPI itself: simulator X G N, on raw float64 files. Its
 // ranks share the sum of (x[i] - i)^2 over this shard. With FAULT=abort or
-// FAULT=crash, the simulator of hugeopt's rank 1 fails and the others wait for ever.
+// FAULT=crash, the simulator of hugeopt's rank 1 fails at the second
+// evaluation, and the others wait for ever.
 #include <mpi.h>
 #include <signal.h>
 #include <stdio.h>
@@ -15,7 +16,7 @@ int main(int argc, char **argv) {
   MPI_Comm_size(MPI_COMM_WORLD, &size);
   fprintf(stderr, "one of %d, beside local rank %s\n", size, getenv("OMPI_COMM_WORLD_LOCAL_RANK"));
 
-  const char *fault = getenv("FAULT");
+  const char *fault = atoi(getenv("HUGEOPT_ID")) == 2 ? getenv("FAULT") : NULL;
   if (fault && atoi(getenv("HUGEOPT_RANK")) != 1) pause();
   if (fault && !strcmp(fault, "abort")) MPI_Abort(MPI_COMM_WORLD, 7);
   if (fault) raise(SIGKILL);
