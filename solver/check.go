@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/hugeopt/hugeopt/solver/internal/differences"
 	"github.com/hugeopt/hugeopt/solver/internal/fault"
 	"github.com/hugeopt/hugeopt/solver/internal/sweep"
 	"github.com/hugeopt/hugeopt/solver/internal/work"
@@ -36,8 +37,9 @@ type Difference struct {
 // gradient that is off by a percent.
 const checkTolerance = 1e-3
 
-// Check compares the gradient at the starting point with central differences along
-// two directions, at four step sizes. That takes 17 evaluations whatever n is. It
+// Check compares the gradient at the starting point with differences of f along two
+// directions, at four step sizes: 17 evaluations, whatever n is. If those steps prove
+// too long or too short for the problem, it takes up to four more sizes in each. It
 // keeps to opts.Mem and uses no folder but opts.Scratch.
 func Check(ctx context.Context, p Problem, opts Options) (check GradientCheck, err error) {
 	if !p.hasObjective() {
@@ -61,13 +63,7 @@ func Check(ctx context.Context, p Problem, opts Options) (check GradientCheck, e
 		if err != nil {
 			return check, err
 		}
-		least := math.Inf(1)
-		for _, row := range rows {
-			if row.Error < least {
-				least = row.Error
-			}
-		}
-		check.Rows, worst = append(check.Rows, rows...), max(worst, least)
+		check.Rows, worst = append(check.Rows, rows...), max(worst, leastError(rows))
 	}
 	switch check.OK = worst < checkTolerance; {
 	case check.OK:
@@ -80,28 +76,30 @@ func Check(ctx context.Context, p Problem, opts Options) (check GradientCheck, e
 	return check, nil
 }
 
+func leastError(rows []Difference) float64 {
+	least := math.Inf(1)
+	for _, row := range rows {
+		if row.Error < least {
+			least = row.Error
+		}
+	}
+	return least
+}
+
 func (r *Run) checkAlong(ctx context.Context, name string) (rows []Difference, err error) {
 	m := r.machine
 	typical := cmp.Or(m.At.XNorm/math.Sqrt(float64(m.N)), 1)
-	slope, scale, err := r.vectors.StoreProbe(ctx, sweep.Probe{Downhill: name == "downhill", Typical: typical, Unit: m.Unit})
+	line := differences.Line{F: m.At.F, Tolerance: checkTolerance, AtOrigin: m.At.XNorm == 0}
+	line.Slope, line.Scale, err = r.vectors.StoreProbe(ctx, sweep.Probe{Downhill: name == "downhill", Typical: typical, Unit: m.Unit})
 	if err != nil {
 		return nil, err
 	}
-	for _, h := range []float64{1e-2, 1e-4, 1e-6, 1e-8} {
-		var f [2]float64
-		for side, step := range []float64{h, -h} {
-			m.Evaluations++
-			if f[side], err = r.vectors.Value(ctx, work.Trial{ID: m.Evaluations, Unit: m.Unit, OnLine: true, Step: step}); err != nil {
-				return nil, err
-			} else if !finite(f[side]) {
-				f[side] = math.NaN()
-			}
-		}
-		numeric := (f[0] - f[1]) / (2 * h)
-		// At a stationary point, only the change of slope over the step gives a scale.
-		bend := math.Abs((f[0]-r.machine.At.F)+(f[1]-r.machine.At.F)) / (2 * h)
-		size := max(math.Abs(slope), math.Abs(numeric), scale, bend, math.SmallestNonzeroFloat64)
-		rows = append(rows, Difference{name, h, slope, numeric, math.Abs(slope-numeric) / size})
+	found, err := line.Compare(func(step float64) (float64, error) {
+		m.Evaluations++
+		return r.vectors.Value(ctx, work.Trial{ID: m.Evaluations, Unit: m.Unit, OnLine: true, Step: step})
+	})
+	for _, row := range found {
+		rows = append(rows, Difference{name, row.Step, line.Slope, row.Slope, row.Error})
 	}
-	return rows, nil
+	return rows, err
 }

@@ -206,6 +206,7 @@ func TestScaledQuadratics(t *testing.T) {
 		})
 	}
 	for _, o := range []solver.Options{{}, {Float32: true}, {Method: "fbfgs"}, {Method: "a1"}, {Method: "extra"}, {Method: "cg-pr"}, {MaxStep: 1}} {
+		o.Stop = solver.StopRelative
 		plain, _ := solve(t, quadratic(1), o)
 		for _, scale := range []float64{1e-250, 1e-100, 1e-45, 1e45, 1e100, 1e250} {
 			o.GTol = 1e-5 * scale
@@ -331,6 +332,9 @@ func TestBadOptions(t *testing.T) {
 		"C2":       {{C2: 1}, {C1: 0.2, Method: "cg-fr"}},
 		"MaxStep":  {{MaxStep: -1}, {MaxStep: nan}},
 		"GTol":     {{GTol: nan}, {GTol: -1}, {GTol: math.Inf(1)}},
+		"FTol":     {{FTol: nan}, {FTol: 1}},
+		"StepFTol": {{StepFTol: -1}},
+		"Restart":  {{Restart: true}},
 		"MaxIter":  {{MaxIter: -1}},
 		"MaxEvals": {{MaxEvals: -1}},
 		"Mem":      {{Mem: -1}},

@@ -2,6 +2,7 @@ package solver
 
 import (
 	"context"
+	"math"
 	"time"
 
 	"github.com/hugeopt/hugeopt/solver/internal/fault"
@@ -37,10 +38,10 @@ func (r *Run) assemble(b *blueprint) {
 	o.warn(b.layout.Warning)
 	r.vectors = sweep.New(b.vectors, b.layout, r.store, r.team, r.stats)
 	r.machine = iteration.New(b.settings, r.vectors, &r.stats.Scalar)
-	r.machine.OnIterate = r.reportIteration
+	r.machine.OnIterate, r.machine.Warn = r.reportIteration, o.warn
 	if o.Dir != "" {
 		r.keeper = &saved.Keeper{
-			Dir: o.Dir, Identity: b.identity, Store: r.store, Vectors: r.vectors, Team: r.team,
+			Dir: o.Dir, Identity: b.identity, Restart: o.Restart, Store: r.store, Vectors: r.vectors, Team: r.team,
 			Interval: o.Checkpoint, Before: o.OnCheckpoint, Warn: o.warn, Stats: r.totals,
 		}
 		r.team.WantsCheckpoint = r.keeper.Due
@@ -49,32 +50,41 @@ func (r *Run) assemble(b *blueprint) {
 
 func (r *Run) startOrResume(ctx context.Context) error {
 	inputs := sweep.Inputs{Start: r.problem.Start, Diagonal: r.problem.Diagonal}
+	var rec *saved.Record
+	var err error
 	if r.keeper != nil {
-		rec, err := r.keeper.Resume(ctx, inputs)
-		if err != nil {
+		if rec, err = r.keeper.Resume(ctx, inputs); err != nil {
 			return err
 		}
-		if r.resumed = rec != nil; r.resumed {
-			r.machine.State, *r.stats = rec.State, rec.Stats
-		}
 	}
-	if r.team.Hold(r.store.Reserve()) && !r.machine.Trial.Asked {
+	m := r.machine
+	if r.resumed = rec != nil; r.resumed {
+		m.State, *r.stats = rec.State, rec.Stats
+	}
+	if r.team.Hold(r.store.Reserve()) && !m.Trial.Asked {
 		r.team.Hold(r.store.Withdraw(true)) // a killed run's program may have outlived it
 	}
-	if err := r.team.Agree(nil); err != nil {
-		return err
+	switch err = r.team.Agree(nil); {
+	case err != nil:
+	case !r.resumed:
+		err = r.vectors.Start(ctx, inputs)
+	case r.opts.Restart:
+		_, step := m.Best(rec.Status)
+		m.Restart()
+		err = r.vectors.Restart(ctx, step, inputs)
+	case m.Started && m.At.GX == 0:
+		m.At.GX, err = r.vectors.SumGX(ctx)
+		m.At.GX = min(m.At.GX, math.MaxFloat64)
 	}
-	if !r.resumed {
-		if err := r.vectors.Start(ctx, inputs); err != nil {
-			return err
-		}
+	if err != nil {
+		return err
 	}
 	r.stats.Setup += time.Since(r.opened)
 	if r.keeper == nil {
 		return nil
 	}
 	r.noteProgress()
-	if retagged, err := r.keeper.Retagged(r.opts.Tags); err != nil || r.resumed && !retagged {
+	if retagged, err := r.keeper.Retagged(r.opts.Tags); err != nil || r.resumed && !retagged && !r.opts.Restart {
 		return err
 	}
 	return r.checkpoint()

@@ -28,16 +28,28 @@ type Options struct {
 	// variable is measured in units of the square root of its entry. Default none.
 	MaxStep float64
 
-	// Stop is the convergence test. Default [StopRelative].
+	// Stop is the convergence test. Default [StopAuto].
 	Stop StopRule
 	// GTol is its tolerance. Default 1e-5, or 1.49e-7 for [StopBaali].
 	GTol float64
-	// MaxIter and MaxEvals limit the whole run, resumes included. Default none.
+	// FTol also ends the run as converged once five iterations together have
+	// lowered f by less than this share of its whole fall. Default off.
+	FTol float64
+	// StepFTol does so once a single iteration lowers f by no more than this share of
+	// max(1, abs(f)), as L-BFGS-B's factr does. It depends on f's units. Default off.
+	StepFTol float64
+	// MaxIter and MaxEvals limit the whole run, resumes included, since the
+	// last Restart. Default none.
 	MaxIter, MaxEvals int
 
 	// Dir keeps the run in a folder, and resumes the run that it already holds.
 	// By default the run is temporary.
 	Dir string
+	// Restart goes on from the best x of the run in Dir, with its f, gradient and
+	// pairs forgotten: after a stall, or when the objective has been changed. The
+	// problem's Name and Diagonal, and Method, Params, M and H0, may then change.
+	// The counts go on.
+	Restart bool
 	// Checkpoint is the longest time between checkpoints in Dir; any negative
 	// value means after every evaluation. The default is two minutes, or fifty
 	// times as long as the last checkpoint took if that is more.
@@ -59,6 +71,8 @@ type Options struct {
 	// OnIteration is called at the starting point and after every iteration.
 	// If it returns an error, the run stops as [Interrupted] with that error.
 	OnIteration func(Progress) error
+	// OnIterate is the same, and can read x during the call.
+	OnIterate func(p Progress, x Vector) error
 	// OnCheckpoint is called before each checkpoint, so that the caller can make
 	// its own records of the iterations so far durable first.
 	OnCheckpoint func() error
@@ -92,13 +106,18 @@ const (
 // StopRule names a convergence test. A zero gradient passes all of them.
 type StopRule string
 
-// The choices of Options.Stop.
+// The choices of Options.Stop. g0 and f0 are at the start.
 const (
-	StopRelative StopRule = "relative" // norm(g) < GTol * max(1, norm(x))
-	StopAbsolute StopRule = "absolute" // norm(g) < GTol
-	StopMax      StopRule = "max"      // largest abs(g[i]) < GTol
-	StopBaali    StopRule = "baali"    // f has stopped falling and norm(g) <= GTol * max(1, abs(f))
-	StopNever    StopRule = "never"    // run to a limit
+	// StopAuto does not depend on the units of x and f. It asks for StopRelative, for
+	// norm(g) < 100 GTol norm(g0), and for sum abs(g[i] x[i]) < 100 GTol (f0 - f).
+	// Where rounding keeps f from falling further, one of the first two will do.
+	StopAuto      StopRule = "auto"
+	StopReduction StopRule = "reduction" // norm(g) <= GTol * norm(g0)
+	StopRelative  StopRule = "relative"  // norm(g) < GTol * max(1, norm(x))
+	StopAbsolute  StopRule = "absolute"  // norm(g) < GTol
+	StopMax       StopRule = "max"       // largest abs(g[i]) < GTol
+	StopBaali     StopRule = "baali"     // f has stopped falling and norm(g) <= GTol * max(1, abs(f))
+	StopNever     StopRule = "never"     // run to a limit
 )
 
 // Comm connects the processes of a distributed run. All ranks must make the same

@@ -32,6 +32,7 @@ func TestHassanTable2(t *testing.T) {
 	exact := 0
 	for _, row := range table2 {
 		for i, opts := range []solver.Options{{Method: "fbfgs"}, {M: 3}, {M: 7}} {
+			opts.Stop = solver.StopRelative
 			res, _ := solve(t, builtin(t, row.problem, row.n), opts)
 			wantStatus(t, res, solver.Converged)
 			if got := [2]int{res.Iterations, res.Evaluations}; got == row.counts[i] {

@@ -67,9 +67,9 @@ func newBlueprint(p Problem, opts Options) (*blueprint, error) {
 
 func settingsOf(p *Problem, o *Options, m *method.Method) iteration.Settings {
 	return iteration.Settings{
-		N: p.N, M: o.M, Method: m, Params: o.Params, H0: iteration.Scaling(o.H0), Narrow: o.Float32,
+		N: p.N, M: o.M, Method: m, Params: o.Params, H0: iteration.Scaling(o.H0), Narrow: o.Float32, ReadsFloat32: p.ReadsFloat32,
 		Backtrack: o.Search == Backtracking, C1: o.C1, C2: o.C2, MaxStep: o.MaxStep,
-		Stop: iteration.Rule(o.Stop), GTol: o.GTol, MaxIter: o.MaxIter, MaxEvals: o.MaxEvals,
+		Stop: iteration.Rule(o.Stop), GTol: o.GTol, FTol: o.FTol, StepFTol: o.StepFTol, MaxIter: o.MaxIter, MaxEvals: o.MaxEvals,
 	}
 }
 
@@ -102,11 +102,11 @@ func (b *blueprint) planVectors(p *Problem, share ranks.Share) error {
 	o, c, store := &b.opts, &b.vectors, &b.vectors.Store
 	*c = sweep.Config{Objective: objectiveOf(p), N: p.N, M: o.M, Float32: o.Float32, Memory: p.Memory}
 	c.Lo, c.Hi = Partition(p.N, p.halo(), b.team.Rank, b.team.Size)
-	*store = vecstore.Config{Dir: b.identity.Folder(o.Dir), Scratch: o.Scratch, Threads: cmp.Or(o.Threads, share.Threads()), Mem: o.Mem}
+	*store = vecstore.Config{Dir: b.identity.Folder(o.Dir), Scratch: o.Scratch, Threads: cmp.Or(o.Threads, share.Threads()), Mem: o.Mem, Lasting: p.Lasting}
 	if b.team.Size == 1 {
 		store.Shape, store.ColumnMajor = p.Shape, p.ColumnMajor
 	}
-	stored, err := saved.Peek(o.Dir, &b.identity)
+	stored, err := saved.Peek(o.Dir, &b.identity, o.Restart)
 	if err != nil {
 		return err
 	}

@@ -23,6 +23,13 @@ type Problem struct {
 	// Hessian: about the square of each variable's typical size. The run keeps
 	// a copy, so a resume may leave it nil.
 	Diagonal Source
+	// ReadsFloat32 says that the objective rounds x to float32, so that steps too
+	// short for it to see are not tried.
+	ReadsFloat32 bool
+	// Lasting says that External is one long-lived program, which is done with a
+	// request's files when it answers. Each file then keeps one name while the run
+	// is open, so that the program can keep it mapped.
+	Lasting bool
 	// Shape and ColumnMajor go into the header of the .npy files of a [Request].
 	// A nil Shape means a flat vector.
 	Shape       []int

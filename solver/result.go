@@ -21,6 +21,29 @@ const (
 	Unfinished  Status = "unfinished"  // the run has not stopped; see [Inspect] and [Run.Result]
 )
 
+// Cause says why a run has stalled. Later releases may add to these.
+type Cause string
+
+// The causes. Result.Message gives the evidence and the next step.
+const (
+	CausePrecision Cause = "precision" // the fall that is left is lost in rounding
+	CauseNoise     Cause = "noise"     // or in noise that is larger
+	CauseGradient  Cause = "gradient"  // the gradient does not agree with f
+	CauseKink      Cause = "kink"      // f is not smooth
+	CauseScaling   Cause = "scaling"   // the variables differ too much in size
+	CauseChanged   Cause = "changed"   // f at the same point is no longer what it was
+	CauseSearch    Cause = "search"    // a line search ran out of trials
+	CauseInvalid   Cause = "invalid"   // f is not finite anywhere downhill
+	CauseUnbounded Cause = "unbounded" // f seems to have no minimum
+)
+
+func causeOf(st *iteration.State, status iteration.Status) Cause {
+	if status != iteration.Stalled {
+		return ""
+	}
+	return Cause(st.Cause)
+}
+
 // Progress describes a point, and the work done to reach it, resumes included.
 type Progress struct {
 	Iterations int
@@ -29,6 +52,9 @@ type Progress struct {
 	// F, GNorm (Euclidean), GMax (largest magnitude) and XNorm are NaN until the
 	// starting point has been evaluated.
 	F, GNorm, GMax, XNorm float64
+	// StopRatio is how many times its threshold the stop rule's hardest test still
+	// is; the rule can hold once it is under 1. It is 0 if there is nothing to compare.
+	StopRatio float64
 	// Step is the multiple of the search direction that the last iteration took.
 	Step float64
 	// Updates counts the BFGS updates applied in forming directions. Nu is
@@ -38,7 +64,7 @@ type Progress struct {
 	Stats   Stats
 }
 
-func progressOf(st *iteration.State, status iteration.Status, stats meter.Stats) Progress {
+func progressOf(st *iteration.State, status iteration.Status, stopRatio float64, stats meter.Stats) Progress {
 	at, _ := st.Best(status)
 	if nan := math.NaN(); !st.Started {
 		at = iteration.Point{F: nan, GNorm: nan, GMax: nan, XNorm: nan}
@@ -50,6 +76,7 @@ func progressOf(st *iteration.State, status iteration.Status, stats meter.Stats)
 		GNorm:       at.GNorm,
 		GMax:        at.GMax,
 		XNorm:       at.XNorm,
+		StopRatio:   stopRatio,
 		Step:        st.Step,
 		Updates:     st.Updates,
 		Nu:          float64(st.Updates) + float64(st.Tests)/4,
@@ -81,6 +108,8 @@ type Result struct {
 	Status Status
 	// Message gives the reason in words, with the value seen beside the threshold.
 	Message string
+	// Cause is set if the run has [Stalled].
+	Cause Cause
 	// Method is the canonical name, and M the pairs it keeps, or [AllPairs].
 	Method string
 	N, M   int

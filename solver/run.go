@@ -13,6 +13,7 @@ import (
 	"github.com/hugeopt/hugeopt/solver/internal/ranks"
 	"github.com/hugeopt/hugeopt/solver/internal/saved"
 	"github.com/hugeopt/hugeopt/solver/internal/sweep"
+	"github.com/hugeopt/hugeopt/solver/internal/work"
 	"github.com/hugeopt/hugeopt/vecstore"
 )
 
@@ -104,7 +105,7 @@ func (r *Run) checkpoint() error {
 		return nil
 	}
 	status, message := r.outcome()
-	rec := saved.Record{Status: status, Message: message, Kernels: kernels.Name(), Tags: r.opts.Tags, State: r.machine.State}
+	rec := saved.Record{Status: status, Message: message, StopRatio: r.machine.StopRatio(status), Kernels: kernels.Name(), Tags: r.opts.Tags, State: r.machine.State}
 	cost, err := r.keeper.Save(rec, r.machine.Revision)
 	if r.stats.Checkpoints += cost; cost > 0 && status != iteration.Unfinished {
 		r.noteProgress()
@@ -118,11 +119,26 @@ func (r *Run) noteProgress() {
 	}
 }
 
-func (r *Run) reportIteration() {
-	if r.opts.OnIteration != nil {
-		err := r.opts.OnIteration(progressOf(&r.machine.State, iteration.Unfinished, r.totals()))
-		r.team.Hold(fault.New(fault.Interruption, err))
+// RequestCheckpoint makes a run with Options.Dir take one after the evaluation under
+// way. Unlike the other methods, it may be called from any goroutine, on any one rank.
+func (r *Run) RequestCheckpoint() {
+	if r.keeper != nil {
+		r.keeper.Request()
 	}
+}
+
+func (r *Run) reportIteration() {
+	o := &r.opts
+	if o.OnIteration != nil {
+		r.team.Hold(fault.New(fault.Interruption, o.OnIteration(r.progress(iteration.Unfinished))))
+	}
+	if o.OnIterate != nil && r.team.OK() {
+		r.team.Hold(fault.New(fault.Interruption, o.OnIterate(r.progress(iteration.Unfinished), r.readIterate)))
+	}
+}
+
+func (r *Run) progress(status iteration.Status) Progress {
+	return progressOf(&r.machine.State, status, r.machine.StopRatio(status), r.totals())
 }
 
 // Resumed reports whether [Open] found a checkpoint to go on from.
@@ -134,11 +150,12 @@ func (r *Run) Result() Result {
 	return Result{
 		Status:   Status(status),
 		Message:  message,
+		Cause:    causeOf(&r.machine.State, status),
 		Method:   r.opts.Method,
 		N:        r.problem.N,
 		M:        r.opts.M,
 		Kernels:  kernels.Name(),
-		Progress: progressOf(&r.machine.State, status, r.totals()),
+		Progress: r.progress(status),
 	}
 }
 
@@ -149,6 +166,10 @@ func (r *Run) outcome() (iteration.Status, string) {
 		return status, r.machine.Explain(status)
 	case fault.Interruption:
 		return iteration.Status(Interrupted), r.stopped.Error()
+	case fault.Objective:
+		if where := r.machine.ExplainFailure(); where != "" && !errors.Is(r.stopped, work.ErrChangedX) {
+			return iteration.Failed, r.stopped.Error() + "; " + where
+		}
 	}
 	return iteration.Failed, r.stopped.Error()
 }
@@ -164,18 +185,6 @@ func (r *Run) totals() meter.Stats {
 		s.BytesWritten += c.Written
 	}
 	return s
-}
-
-// Solution passes this rank's part of the point that [Run.Result] describes to
-// write, in pieces: x holds the entries from index lo on, and must not be changed
-// or kept. write is called from several goroutines at once.
-func (r *Run) Solution(ctx context.Context, write func(lo int, x []float64) error) error {
-	if r.store == nil {
-		return errClosed
-	}
-	status, _ := r.outcome()
-	_, step := r.machine.Best(status)
-	return fault.Cause(r.vectors.ReadPoint(ctx, step, write))
 }
 
 // Close releases the run's memory and lock, and deletes a temporary run's files.

@@ -60,16 +60,19 @@ func (o *Options) settle() (*method.Method, error) {
 	o.Method, o.Params, o.Tags = m.Name, maps.Clone(o.Params), maps.Clone(o.Tags)
 	o.M, o.H0, o.Search = cmp.Or(o.M, 10), cmp.Or(o.H0, h0), cmp.Or(o.Search, MoreThuente)
 	o.C1, o.C2 = cmp.Or(o.C1, 1e-4), cmp.Or(o.C2, m.C2, 0.9)
-	o.Stop, o.GTol = cmp.Or(o.Stop, StopRelative), cmp.Or(o.GTol, gtol)
+	o.Stop, o.GTol = cmp.Or(o.Stop, StopAuto), cmp.Or(o.GTol, gtol)
 	err := firstBroken(
 		rule{o.M > 0 || o.M == AllPairs, "M", o.M, "must be at least 1, or all pairs"},
 		oneOf("H0", o.H0, H0Newest, H0First, H0Identity),
 		oneOf("Search", o.Search, MoreThuente, Backtracking),
-		oneOf("Stop", o.Stop, StopRelative, StopAbsolute, StopMax, StopBaali, StopNever),
+		oneOf("Stop", o.Stop, StopAuto, StopRelative, StopReduction, StopAbsolute, StopMax, StopBaali, StopNever),
 		rule{0 < o.C1 && o.C1 < 0.5, "C1", o.C1, "must be between 0 and 0.5"},
 		rule{o.C1 < o.C2 && o.C2 < 1, "C2", o.C2, fmt.Sprintf("must be between c1 (%v) and 1", o.C1)},
 		rule{o.MaxStep >= 0 && finite(o.MaxStep), "MaxStep", o.MaxStep, "must be finite and not negative"},
 		rule{o.GTol > 0 && finite(o.GTol), "GTol", o.GTol, "must be finite and not negative"},
+		rule{o.FTol >= 0 && o.FTol < 1, "FTol", o.FTol, "must be at least 0 and below 1"},
+		rule{o.StepFTol >= 0 && finite(o.StepFTol), "StepFTol", o.StepFTol, "must be finite and not negative"},
+		rule{!o.Restart || o.Dir != "", "Restart", o.Restart, "needs the folder of a run"},
 		rule{o.MaxIter >= 0, "MaxIter", o.MaxIter, "must not be negative"},
 		rule{o.MaxEvals >= 0, "MaxEvals", o.MaxEvals, "must not be negative"},
 		rule{o.Mem >= 0, "Mem", o.Mem, "must not be negative"},

@@ -76,8 +76,8 @@ func (d *dense) Evaluate(context.Context, work.Trial) (work.Sums, error) {
 func (d *dense) Measure(_ context.Context, t work.Trial) (work.Sums, error) {
 	g := d.gt.times(t.Unit)
 	sums := work.Sums{Reached: work.Measured, GG: g.dot(g), PlainGG: g.dot(g)}
-	for _, e := range g {
-		sums.GMax = max(sums.GMax, math.Abs(e))
+	for i, e := range g {
+		sums.GMax, sums.GX = max(sums.GMax, math.Abs(e)), sums.GX+math.Abs(d.gt[i]*d.xt[i])
 	}
 	if t.OnLine {
 		sums.Slope = g.dot(d.s)

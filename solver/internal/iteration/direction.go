@@ -26,18 +26,19 @@ func (m *Machine) chooseDirection() {
 		m.forgetHistory() // the length of a direction takes every inner product
 		m.FullGram = true
 	}
-	d, first := method.Direction{Vec: method.Vec{-1}}, 1/math.Sqrt(h.GG())
+	d, first := method.Direction{Vec: method.Vec{-1}}, m.gradientStep()
 	if len(h.Pairs) > 0 {
 		d, first = m.Method.Direction(h, m.gamma(), m.Params), 1
 	}
-	rules := linesearch.Rules{Backtrack: m.Backtrack, C1: m.C1, C2: m.C2, MaxStep: math.MaxFloat64, Noise: m.noise()}
+	rules := linesearch.Rules{Backtrack: m.Backtrack, C1: m.C1, C2: m.C2, MaxStep: math.MaxFloat64, Guess: len(h.Pairs) == 0}
+	rules.Noise, rules.Spacing, rules.Blur = m.noise(), m.spacing(), m.blur()
 	if m.MaxStep > 0 {
 		longest := m.MaxStep / h.Norm(d.Vec)
 		first = min(first, longest)
 		rules.MaxStep = bounded(longest / first)
 	}
 	slope := first * h.Slope(d.Vec)
-	if !(slope < 0 && finite(slope)) {
+	if !(slope < -rules.Blur && finite(slope)) { // uphill, or too short to alter x
 		m.dropDirection()
 		return
 	}
@@ -55,9 +56,19 @@ func (m *Machine) chooseDirection() {
 			return
 		}
 	}
-	m.Line = l
+	m.Line, m.Watch.NextFall = l, 0
 	m.Updates += d.Updates
 	m.Tests += d.Tests
+}
+
+// gradientStep returns the first multiple of -g to try: a step of length 1, unless
+// a failed search has left a better idea, or x is too large to feel it.
+func (m *Machine) gradientStep() float64 {
+	gg := m.History.GG()
+	if fall := m.Watch.NextFall; fall > 0 {
+		return fall / gg
+	}
+	return max(1/math.Sqrt(gg), 1000*m.blur()/gg)
 }
 
 // beginSearch takes in the s that a sweep has just formed. It reports whether s
@@ -86,38 +97,18 @@ func (m *Machine) gamma() float64 {
 	return m.History.Gamma()
 }
 
-// noise estimates the rounding error of f: that of a plain sum of n terms, until
-// a search has failed, and then the allowance of Hager and Zhang.
-func (m *Machine) noise() float64 {
-	relative := epsilon * (100 + 10*math.Sqrt(float64(m.N)))
-	if m.Watch.Noisy {
-		relative = 1e-6
-	}
-	return bounded(relative * math.Abs(m.At.F) * m.Unit)
-}
-
-// afterFailedSearch follows a search that found nothing lower. It tries again
-// trusting f less, then along the gradient, and then gives up.
-func (m *Machine) afterFailedSearch() {
-	search := &m.Line.Search
-	switch {
-	case !m.Watch.Noisy && !search.Contradicted() && search.Invalid == 0:
-		m.Watch.Noisy = true
-		m.dropLine()
-	case m.History.Count > 0:
-		m.dropDirection()
-	default:
-		m.Stalled = whyNoStep(search)
-	}
-}
-
 // dropDirection drops one that is of no use, and the history that gave it.
 func (m *Machine) dropDirection() {
-	if m.History.Count == 0 {
-		m.Stalled = atPrecisionLimit
+	switch {
+	case m.History.Count == 0:
+		m.dropLine()
+		m.stall(m.diagnoseFloor())
+	case m.Watch.Level > 0 || len(m.History.Pairs) > 0 && m.History.Gamma()*m.History.GG() < 30*m.noise():
+		m.turnToGradient(m.noise())
+	default:
+		m.dropLine()
+		m.forgetHistory()
 	}
-	m.dropLine()
-	m.forgetHistory()
 }
 
 func (m *Machine) dropLine() {

@@ -60,6 +60,9 @@ func (m *Machine) request(probes int) work.Trial {
 	if l := m.Line; l != nil {
 		t.OnLine, t.Step, t.Probes, t.YScale = true, l.Search.Step*l.SScale, probes, l.YScale
 		t.Coef, t.DropOldest = l.Coef, m.dropsOldest()
+		if l.Recheck {
+			t.Step, t.Probes = 0, 0
+		}
 	}
 	return t
 }
@@ -93,13 +96,22 @@ func (m *Machine) measure(ctx context.Context, sums work.Sums) (trial, error) {
 	case !m.Trial.Evaluated:
 		return failedTrial(), nil
 	case sums.Reached < work.Measured:
-		return m.measureWith(ctx, m.probesWorthwhile())
+		return m.measureAs(ctx, m.request(m.probesWorthwhile()))
 	}
 	return m.trialFrom(sums), nil
 }
 
-func (m *Machine) measureWith(ctx context.Context, probes int) (trial, error) {
-	sums, err := m.vectors.Measure(ctx, m.request(probes))
+// project adds the new pair and its products to a trial that was measured without.
+func (m *Machine) project(ctx context.Context, t trial) (trial, error) {
+	request := m.request(m.probes())
+	request.SkipGX = true
+	projected, err := m.measureAs(ctx, request)
+	projected.Point = t.Point
+	return projected, err
+}
+
+func (m *Machine) measureAs(ctx context.Context, request work.Trial) (trial, error) {
+	sums, err := m.vectors.Measure(ctx, request)
 	if errors.Is(err, work.ErrChangedX) {
 		m.dropTrial()
 	}
@@ -112,7 +124,7 @@ func (m *Machine) measureWith(ctx context.Context, probes int) (trial, error) {
 func (m *Machine) trialFrom(s work.Sums) trial {
 	t := trial{largest: s.GMax / m.Unit, GG: s.GG, SY: s.SY, YY: s.YY, GY: s.GY, Products: s.Products}
 	// Squares may underflow, but a norm is never below the largest entry.
-	t.Point = Point{F: m.Trial.F, GNorm: max(math.Sqrt(s.PlainGG), s.GMax) / m.Unit, GMax: t.largest, XNorm: m.Trial.XNorm}
+	t.Point = Point{F: m.Trial.F, GNorm: max(math.Sqrt(s.PlainGG), s.GMax) / m.Unit, GMax: t.largest, XNorm: m.Trial.XNorm, GX: bounded(s.GX)}
 	if m.Line != nil {
 		t.slope = s.Slope * m.Line.SScale
 	}

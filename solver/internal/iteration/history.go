@@ -21,6 +21,9 @@ func (m *Machine) dropOldestPair() {
 	m.History.DropOldest()
 }
 
+// curvature is what a step showed of f. bend is 1/2 if f was quadratic along it.
+type curvature struct{ ss, sy, yy, bend float64 }
+
 // updateHistory enters the accepted trial's products into the Gram matrix, and its
 // pair into the history unless the curvature is not clearly positive.
 func (m *Machine) updateHistory(t trial) (curved bool) {
@@ -42,6 +45,7 @@ func (m *Machine) updateHistory(t trial) (curved bool) {
 		pair.Fall = -(pair.OldGS + pair.NewGS) / 2
 	}
 	curved = sy > 100*epsilon*length*math.Sqrt(yy) && finite(sy/yy) && finite(1/sy) && sy/yy > 0 && finite(pair.Fall)
+	m.lastStep = curvature{length * length, sy, yy, (pair.Fall + pair.NewGS) / sy}
 
 	probes, next := m.probes(), len(m.Scales)+1
 	if curved {

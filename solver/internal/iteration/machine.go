@@ -30,14 +30,15 @@ type Settings struct {
 	Params method.Params
 	H0     Scaling
 	// Narrow says that pairs are stored in a type with little range.
-	Narrow bool
+	Narrow       bool
+	ReadsFloat32 bool
 
 	Backtrack       bool
 	C1, C2, MaxStep float64
 
-	Stop              Rule
-	GTol              float64
-	MaxIter, MaxEvals int
+	Stop                 Rule
+	GTol, FTol, StepFTol float64
+	MaxIter, MaxEvals    int
 }
 
 // Machine is one minimisation.
@@ -46,19 +47,25 @@ type Machine struct {
 	State
 	// OnIterate is called at the start and after each iteration.
 	OnIterate func()
+	Warn      func(string)
 	// Revision counts the changes that a checkpoint should record.
 	Revision int
 
 	vectors    Vectors
 	scalarTime *time.Duration
+	lastStep   curvature
 }
 
 // New returns a machine at its start. It adds its own time to scalarTime.
 func New(s Settings, v Vectors, scalarTime *time.Duration) *Machine {
-	m := &Machine{Settings: s, OnIterate: func() {}, vectors: v, scalarTime: scalarTime}
-	m.State = State{Unit: 1, History: method.History{N: s.N, M: s.M}, FullGram: !s.Method.Lean}
-	m.History.Reset(0)
+	m := &Machine{Settings: s, OnIterate: func() {}, Warn: func(string) {}, vectors: v, scalarTime: scalarTime}
+	m.reset()
 	return m
+}
+
+func (m *Machine) reset() {
+	m.Unit, m.FullGram, m.History = 1, !m.Method.Lean, method.History{N: m.N, M: m.M}
+	m.History.Reset(0)
 }
 
 // Iterate is Algorithm 9.2 of Nocedal and Wright. Its line search is unrolled into
@@ -98,7 +105,7 @@ func (m *Machine) Answer(ctx context.Context, f float64) error {
 // have been mended.
 func (m *Machine) RetryStart() {
 	if m.BadStart != "" {
-		m.BadStart, m.Evaluations = "", 0
+		m.BadStart, m.Evaluations = "", m.Origin.Evaluations
 	}
 }
 
@@ -109,16 +116,16 @@ func (m *Machine) judge(ctx context.Context, t trial) error {
 		return nil
 	case !m.Started:
 		return m.acceptStart(ctx, t)
+	case m.Line.Recheck:
+		m.judgeRecheck(t)
+		return nil
 	}
 	l := m.Line
 	search := l.Search // a copy, until nothing can fail
 	verdict := search.Tell(m.Unit*(t.F-m.At.F), t.slope)
 	lowest, _ := m.Best(Unfinished)
-	if verdict == linesearch.GiveUp && t.F < lowest.F {
-		verdict = linesearch.Accept
-	}
-	if verdict == linesearch.Accept {
-		return m.acceptStep(ctx, t)
+	if verdict == linesearch.Accept || verdict == linesearch.GiveUp && t.F < lowest.F && m.Watch.Salvaged < maxSalvaged {
+		return m.acceptStep(ctx, t, verdict == linesearch.GiveUp || search.Settled)
 	}
 
 	if t.F < lowest.F {
@@ -126,12 +133,11 @@ func (m *Machine) judge(ctx context.Context, t trial) error {
 	}
 	l.Search = search
 	m.dropTrial()
+	m.watchTrial(t.Point)
 	switch {
-	case verdict == linesearch.Again:
+	case verdict == linesearch.Again && m.mayTryAgain():
 		m.watchRunaway(t.Point)
-	case l.BestStep != 0 && !search.Settled:
-		l.Search.Settle(l.BestStep)
-	default:
+	case !m.settle():
 		m.afterFailedSearch()
 	}
 	return nil
@@ -140,7 +146,7 @@ func (m *Machine) judge(ctx context.Context, t trial) error {
 func (m *Machine) acceptStart(ctx context.Context, t trial) (err error) {
 	if m.Unit == 1 && t.largest > 0 && finite(t.largest) && (t.largest < 0x1p-200 || t.largest > 0x1p200) {
 		m.Unit = 1 / powerOfTwo(t.largest)
-		if t, err = m.measureWith(ctx, 0); err != nil {
+		if t, err = m.measureAs(ctx, m.request(0)); err != nil {
 			return err
 		}
 	}
@@ -157,19 +163,21 @@ func (m *Machine) acceptStart(ctx context.Context, t trial) (err error) {
 	m.Watch = Watch{LowestF: t.F, LowestG: t.GNorm}
 	m.History.Reset(t.GG)
 	m.moveTo(t, false)
+	m.warnOfStart()
 	m.OnIterate()
 	return nil
 }
 
-func (m *Machine) acceptStep(ctx context.Context, t trial) (err error) {
+func (m *Machine) acceptStep(ctx context.Context, t trial, salvaged bool) (err error) {
 	if t.Products == nil {
-		if t, err = m.measureWith(ctx, m.probes()); err != nil {
+		if t, err = m.project(ctx, t); err != nil {
 			return err
 		}
 	}
 	curved := m.updateHistory(t)
 	m.Iterations++
 	m.Fall, m.Step = bounded(m.At.F-t.F), bounded(m.Line.Search.Step*m.Line.First)
+	m.watchSalvage(t.F, salvaged, !curved && m.Line.Search.Wall > 0)
 	m.Line = nil
 	m.moveTo(t, curved)
 	m.watchProgress(curved)

@@ -18,6 +18,8 @@ type State struct {
 	Evaluations int `json:"evaluations"`
 	Updates     int `json:"updates"`
 	Tests       int `json:"tests"`
+	// Origin is where the counts stood at the last restart.
+	Origin Counts `json:"origin,omitzero"`
 
 	// Started says that the starting point has been evaluated, as First.
 	Started bool  `json:"started"`
@@ -28,6 +30,8 @@ type State struct {
 	// Fall and Step are those of the last iteration.
 	Fall float64 `json:"fall"`
 	Step float64 `json:"step"`
+	// Earlier is f at the points before this one, oldest first.
+	Earlier []float64 `json:"earlier,omitempty"`
 
 	History method.History `json:"history"`
 	// Scales[i] times stored history vector i is the s or y that it stands for.
@@ -47,6 +51,7 @@ type State struct {
 	Watch Watch `json:"watch"`
 	// Stalled and BadStart, if not empty, say why the run cannot go on.
 	Stalled  string `json:"stalled,omitempty"`
+	Cause    Cause  `json:"cause,omitempty"`
 	BadStart string `json:"bad_start,omitempty"`
 }
 
@@ -56,6 +61,8 @@ type Point struct {
 	GNorm float64 `json:"gnorm"`
 	GMax  float64 `json:"gmax"`
 	XNorm float64 `json:"xnorm"`
+	// GX is the sum of abs(g[i] x[i]). The first release did not keep it.
+	GX float64 `json:"gx,omitempty"`
 }
 
 // A Line is a direction and the search along it. Its vector s is the first trial
@@ -76,6 +83,8 @@ type Line struct {
 	// Best is the lowest trial so far, at BestStep, if that is not zero.
 	Best     Point   `json:"best"`
 	BestStep float64 `json:"best_step"`
+	// Recheck says that the next trial is x itself.
+	Recheck bool `json:"recheck,omitempty"`
 }
 
 // Formed reports whether s has been stored.
@@ -99,24 +108,19 @@ type Answer struct {
 	F  string `json:"f"` // text, since it may be NaN
 }
 
-// Watch is what tells slow progress from none.
-type Watch struct {
-	LowestF float64 `json:"lowest_f"`
-	LowestG float64 `json:"lowest_g"`
-	// Idle counts iterations in a row that lowered neither, and Straight those
-	// that met no curvature.
-	Idle     int `json:"idle"`
-	Straight int `json:"straight"`
-	// Noisy says that f has proved rougher than rounding alone would make it.
-	Noisy     bool `json:"noisy"`
-	Unbounded bool `json:"unbounded"`
+// Counts are iterations and evaluations.
+type Counts struct {
+	Iterations  int `json:"iterations"`
+	Evaluations int `json:"evaluations"`
 }
+
+func (st *State) stepsTaken() int { return st.Iterations - st.Origin.Iterations }
 
 // Consistent reports whether a state that was read has the sizes it should.
 func (st *State) Consistent(n, m int) bool {
 	h, l := &st.History, st.Line
 	order := 2*len(h.Pairs) + 1
-	return len(h.Gram) == order && len(st.Scales) == order-1 && (l == nil || l.Coef == nil || len(l.Coef) == order) &&
+	return len(h.Gram) == order && len(st.Scales) == order-1 && (l == nil || l.Coef == nil || len(l.Coef) == order) && (l == nil || !l.Recheck || len(l.Search.Samples) > 0) &&
 		h.N == n && n > 0 && (m <= 0 || len(h.Pairs) <= m)
 }
 

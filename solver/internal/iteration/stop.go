@@ -3,94 +3,148 @@ package iteration
 import (
 	"fmt"
 	"math"
-
-	"github.com/hugeopt/hugeopt/solver/internal/linesearch"
-)
-
-// Status is solver.Status.
-type Status string
-
-// The statuses that follow from the state alone.
-const (
-	Converged  Status = "converged"
-	Limit      Status = "limit"
-	Stalled    Status = "stalled"
-	Failed     Status = "failed"
-	Unfinished Status = "unfinished"
 )
 
 // Rule is solver.StopRule.
 type Rule string
 
 const (
-	stopRelative Rule = "relative"
-	stopMax      Rule = "max"
-	stopBaali    Rule = "baali"
-	stopNever    Rule = "never"
+	stopAuto      Rule = "auto"
+	stopRelative  Rule = "relative"
+	stopReduction Rule = "reduction"
+	stopMax       Rule = "max"
+	stopBaali     Rule = "baali"
+	stopNever     Rule = "never"
 )
 
 const (
-	// runaway is the growth of x at which f is taken to be unbounded. A search that
-	// extrapolates gets there in 50 trials, and physical units do not.
-	runaway = 1e30
-	// maxIdle is the iterations in a row that may lower neither f nor norm(g).
-	maxIdle = 100
-	// maxStraight is the steps in a row that may meet no curvature. Only capped
-	// and backtracked steps can, and those are too short to reveal a runaway.
-	maxStraight = 1000
+	// unitFree is the tolerance of auto's two tests without units, over GTol. With it,
+	// problems of size 1 mostly stop where the papers' rule stops them.
+	unitFree = 100
+	// ftolSpan is the number of iterations whose fall is held against FTol.
+	ftolSpan = 5
 )
 
-// Status depends only on the state and the options, so a resume with other
-// limits decides afresh.
-func (m *Machine) Status() Status {
-	switch {
-	case m.BadStart != "":
-		return Failed
-	case !m.Started:
-		return Unfinished
-	case m.converged():
-		return Converged
-	case m.Stalled != "":
-		return Stalled
-	case m.Trial.Evaluated: // it has been paid for
-		return Unfinished
-	case m.MaxIter > 0 && m.Iterations >= m.MaxIter, m.MaxEvals > 0 && m.Evaluations >= m.MaxEvals:
-		return Limit
-	}
-	return Unfinished
+// A test is one comparison of a stop rule.
+type test struct {
+	name             string
+	value, threshold float64
 }
 
-// gauge returns what the stop rule compares, and its threshold.
-func (m *Machine) gauge(at Point) (name string, value, threshold float64) {
-	switch tol := m.GTol; m.Stop {
+func (t test) holds() bool { return t.value < t.threshold }
+
+func (t test) String() string {
+	if t.threshold == 0 {
+		return fmt.Sprintf("%s = %.3g", t.name, t.value)
+	}
+	return fmt.Sprintf("%s = %.3g, threshold %.3g", t.name, t.value, t.threshold)
+}
+
+// relative is the papers' rule. It takes x and f to be of size 1.
+func (m *Machine) relative(at Point) test {
+	return test{"norm(g)", at.GNorm, m.GTol * max(1, at.XNorm)}
+}
+
+// reduced holds whatever the size of f and the origin of x.
+func (m *Machine) reduced(at Point) test {
+	return test{"norm(g)", at.GNorm, unitFree * m.GTol * m.First.GNorm}
+}
+
+// exhausted holds whatever the unit of each variable. If f is convex and no variable
+// is further from its solution than from zero, the sum bounds the fall that is left.
+func (m *Machine) exhausted(at Point) test {
+	return test{"sum abs(g x)", at.GX, unitFree * m.GTol * max(m.First.F-at.F, 0)}
+}
+
+// hardestTest returns the test of the stop rule that is furthest from holding.
+func (m *Machine) hardestTest(at Point) test {
+	switch m.Stop {
+	case stopAuto:
+		hardest := m.relative(at)
+		for _, t := range [...]test{m.reduced(at), m.exhausted(at)} {
+			if t.threshold > 0 && t.value/t.threshold > hardest.value/hardest.threshold {
+				hardest = t
+			}
+		}
+		return hardest
 	case stopRelative:
-		return "norm(g)", at.GNorm, tol * max(1, at.XNorm)
+		return m.relative(at)
+	case stopReduction:
+		return test{"norm(g)", at.GNorm, m.GTol * m.First.GNorm}
 	case stopMax:
-		return "max abs(g)", at.GMax, tol
+		return test{"max abs(g)", at.GMax, m.GTol}
 	case stopBaali:
-		return "norm(g)", at.GNorm, tol * max(1, math.Abs(at.F))
+		return test{"norm(g)", at.GNorm, m.GTol * max(1, math.Abs(at.F))}
 	case stopNever:
-		return "norm(g)", at.GNorm, 0
-	default:
-		return "norm(g)", at.GNorm, tol
+		return test{"norm(g)", at.GNorm, 0}
 	}
+	return test{"norm(g)", at.GNorm, m.GTol}
 }
 
-func (m *Machine) converged() bool {
-	at := m.At
-	_, value, threshold := m.gauge(at)
-	switch {
-	case at.GMax == 0:
-		return true
-	case m.Watch.Unbounded:
-		return false
-	case m.Stop == stopBaali:
-		level := m.Stalled != "" || m.Iterations > 0 && m.Fall <= epsilon*max(1, math.Abs(at.F)) // his (28)
-		return level && value <= threshold && !m.stillSloping()
-	case m.Stop == stopRelative && value >= m.GTol:
-		return value < threshold && !m.stillSloping()
+// StopRatio is solver.Progress.StopRatio, for a run with this status.
+func (m *Machine) StopRatio(status Status) float64 {
+	at, _ := m.Best(status)
+	if t := m.hardestTest(at); m.Started && t.threshold > 0 {
+		return bounded(t.value / t.threshold)
 	}
-	return value < threshold
+	return 0
+}
+
+// A convergence is a reason to call the run converged.
+type convergence int
+
+const (
+	notConverged convergence = iota
+	zeroGradient
+	ruleHolds
+	atFloor
+	smallFalls
+	smallLastFall
+)
+
+func (m *Machine) convergence() convergence {
+	at := m.At
+	switch {
+	case m.Cause == objectiveChanged:
+		return notConverged
+	case at.GMax == 0:
+		return zeroGradient
+	case m.Watch.Unbounded:
+		return notConverged
+	case m.ruleHolds():
+		return ruleHolds
+	case m.Stop == stopAuto && m.solvedAtFloor():
+		return atFloor
+	case m.FTol > 0 && len(m.Earlier) == ftolSpan && m.Earlier[0]-at.F < m.FTol*(m.First.F-at.F):
+		return smallFalls
+	case m.StepFTol > 0 && m.stepsTaken() > 0 && m.lastFall() <= m.StepFTol:
+		return smallLastFall
+	}
+	return notConverged
+}
+
+func (m *Machine) lastFall() float64 {
+	return m.Fall / max(math.Abs(m.At.F), math.Abs(m.At.F+m.Fall), 1)
+}
+
+func (m *Machine) ruleHolds() bool {
+	at := m.At
+	switch m.Stop {
+	case stopAuto:
+		return m.relativeHolds() && m.reduced(at).holds() && m.exhausted(at).holds()
+	case stopRelative:
+		return m.relativeHolds()
+	case stopBaali:
+		level := m.Stalled != "" || m.stepsTaken() > 0 && m.Fall <= epsilon*max(1, math.Abs(at.F)) // his (28)
+		return level && at.GNorm <= m.hardestTest(at).threshold && !m.stillSloping()
+	case stopReduction:
+		return at.GNorm <= m.hardestTest(at).threshold
+	}
+	return m.hardestTest(at).holds()
+}
+
+func (m *Machine) relativeHolds() bool {
+	return m.relative(m.At).holds() && (m.At.GNorm < m.GTol || !m.stillSloping())
 }
 
 // stillSloping reports that the slope is still a fair part of its average along the
@@ -102,72 +156,46 @@ func (m *Machine) stillSloping() bool {
 	return at.XNorm == math.MaxFloat64 || travelled > 0 && at.GNorm*travelled > 0.1*max(first.F-at.F, m.noise()/m.Unit)
 }
 
-// Explain gives the reason for a status, with the value beside the threshold.
-func (m *Machine) Explain(status Status) string {
-	at, _ := m.Best(status)
-	name, value, threshold := m.gauge(at)
-	seen := fmt.Sprintf("%s = %.3g, threshold %.3g", name, value, threshold)
-	if m.Stop == stopNever {
-		seen = fmt.Sprintf("%s = %.3g", name, value)
-	}
+// solvedAtFloor judges a run whose f has stopped falling for want of digits. Some
+// solved runs never pass all of auto's tests: one that starts at its solution has no
+// fall to measure by, and with a huge f or a far origin, rounding alone fails one.
+func (m *Machine) solvedAtFloor() bool {
+	at, noise := m.At, m.noise()/m.Unit
+	fall, reduced := m.First.F-at.F, m.reduced(at).holds()
+	// Changing every variable by its own size would hardly change f.
+	flat := at.GX < unitFree*m.GTol*max(fall, math.Abs(at.F))
 	switch {
-	case status == Failed:
-		return m.BadStart
-	case !m.Started:
-		return "the starting point has yet to be evaluated"
-	case status == Converged && at.GMax == 0:
+	case m.Cause == noisyF && m.Watch.Roughness > tolerable*max(fall, math.Abs(at.F)):
+		return reduced && m.exhausted(at).holds()
+	case m.Cause == atPrecision, m.Cause == noisyF:
+		return reduced || flat || m.relative(at).holds() || fall <= 10*noise
+	case m.Cause == "" && m.Watch.Level >= 2:
+		return flat && m.relative(at).holds() && (reduced || fall <= 10*noise)
+	}
+	return false
+}
+
+func (m *Machine) explainConvergence(seen string) string {
+	switch m.convergence() {
+	case zeroGradient:
 		return "the gradient is zero"
-	case status == Converged:
-		return fmt.Sprintf("the %s stop rule holds: %s", m.Stop, seen)
-	case status == Stalled:
-		return fmt.Sprintf("%s (%s)", m.Stalled, seen)
-	case status == Limit && m.MaxIter > 0 && m.Iterations >= m.MaxIter:
-		return fmt.Sprintf("reached the limit of %d iterations: %s", m.MaxIter, seen)
-	case status == Limit:
-		return fmt.Sprintf("reached the limit of %d evaluations: %s", m.MaxEvals, seen)
+	case atFloor:
+		return fmt.Sprintf("f is as low as its precision allows: norm(g) = %.3g, from %.3g at the start", m.At.GNorm, m.First.GNorm)
+	case smallFalls:
+		share := (m.Earlier[0] - m.At.F) / (m.First.F - m.At.F)
+		return fmt.Sprintf("the last %d iterations lowered f by %.3g of its whole fall, threshold %.3g", ftolSpan, share, m.FTol)
+	case smallLastFall:
+		return fmt.Sprintf("the last iteration lowered f by %.3g of its size, threshold %.3g", m.lastFall(), m.StepFTol)
 	}
-	return seen
+	return fmt.Sprintf("the %s stop rule holds: %s", m.Stop, seen)
 }
 
-// watchRunaway ends the run if a point that is lower than ever is absurdly far.
-func (m *Machine) watchRunaway(p Point) {
-	first := m.First
-	reach := runaway * max(1, first.XNorm)
-	if p.F < first.F && p.F <= m.At.F && (p.XNorm > reach || first.F-p.F > 1e10*reach*first.GNorm) {
-		m.unbounded(fmt.Sprintf("it fell to %.3g at norm(x) = %.3g", p.F, p.XNorm))
+// warnOfStart speaks up if the run ends before its first step.
+func (m *Machine) warnOfStart() {
+	switch m.convergence() {
+	case zeroGradient:
+		m.Warn("the gradient is zero at the start, which may be a saddle or a maximum; if it is not a known solution, start from a slightly different point")
+	case ruleHolds:
+		m.Warn(fmt.Sprintf("the %s stop rule accepts the start unmoved (%s); it depends on the units of x and f, and -stop auto does not", m.Stop, m.hardestTest(m.At)))
 	}
 }
-
-func (m *Machine) unbounded(evidence string) {
-	m.Watch.Unbounded, m.Stalled = true, "f seems unbounded below: "+evidence
-}
-
-func (m *Machine) watchProgress(curved bool) {
-	w, at := &m.Watch, m.At
-	if w.Idle++; at.F < w.LowestF || at.GNorm < w.LowestG {
-		w.Idle, w.LowestF, w.LowestG = 0, min(w.LowestF, at.F), min(w.LowestG, at.GNorm)
-	}
-	if w.Straight++; curved {
-		w.Straight = 0
-	}
-	switch {
-	case w.Idle >= maxIdle+m.Iterations/10:
-		m.Stalled = atPrecisionLimit
-	case w.Straight >= maxStraight && w.Idle == 0:
-		m.unbounded(fmt.Sprintf("it fell for %d steps without its slope flattening", w.Straight))
-	default:
-		m.watchRunaway(at)
-	}
-}
-
-func whyNoStep(search *linesearch.Search) string {
-	switch {
-	case search.Contradicted():
-		return "f rises where its gradient says that it falls; test the gradient with `hugeopt check` or solver.Check"
-	case search.Invalid > 0:
-		return "the objective is not finite at any step along the gradient, however short"
-	}
-	return atPrecisionLimit
-}
-
-const atPrecisionLimit = "no step lowers f, at the limit of its precision; if that is too soon, test the gradient with `hugeopt check` or solver.Check"

@@ -24,7 +24,7 @@ func (s *Search) moreThuente(p Point, decreased bool) Verdict {
 	v := &s.Interval
 	if decreased && p.Rise <= v.Best.Rise+s.Noise {
 		// With a cap or a wall in the way, the slope may never flatten.
-		blocked := p.Step >= s.MaxStep || s.Wall > 0 && s.Spent >= maxTrials/4 && !v.Bracketed
+		blocked := p.Step >= s.MaxStep || s.Wall > 0 && s.Spent >= 7 && !v.Bracketed
 		if math.Abs(p.Slope) <= -s.C2*s.Slope0 || blocked && p.Slope < 0 {
 			return Accept
 		}
@@ -49,7 +49,7 @@ func (s *Search) moreThuente(p Point, decreased bool) Verdict {
 	if s.Wall > 0 && step >= s.Wall {
 		step = v.Best.Step + (s.Wall-v.Best.Step)/2
 	}
-	return s.try(min(step, s.MaxStep), v.Bracketed || s.Wall > 0 || step < 1.5*p.Step)
+	return s.try(s.leap(min(step, s.MaxStep)), v.Bracketed || s.Wall > 0 || step < 1.5*p.Step)
 }
 
 func (p Point) tilted(by float64) Point {

@@ -4,9 +4,13 @@ package linesearch
 
 import "math"
 
-// maxTrials bounds the trials that do not merely lengthen the step. Those are
-// bounded by the caller, who knows when x has run away.
-const maxTrials = 30
+const (
+	// maxSpent bounds the trials that do not merely lengthen the step. Those are
+	// bounded by the caller, who knows when x has run away.
+	maxSpent = 20
+	// patience is how many are spent on finding a better point than a good one.
+	patience = 10
+)
 
 // Verdict is what to do after a trial.
 type Verdict int
@@ -32,8 +36,15 @@ type Rules struct {
 	C2        float64 `json:"c2"`
 	// MaxStep is at least 1, the first trial.
 	MaxStep float64 `json:"max_step"`
+	// Guess says that the first trial has no curvature behind it.
+	Guess bool `json:"guess,omitempty"`
 	// Noise is the size of a change in f that may be nothing but rounding.
 	Noise float64 `json:"noise"`
+	// Spacing is that of the numbers in which the objective reads x, at 1. Blur is
+	// what a move of every variable by its spacing can do to f, to first order: a
+	// step that promises more is sure to alter x.
+	Spacing float64 `json:"spacing,omitempty"`
+	Blur    float64 `json:"blur,omitempty"`
 }
 
 // Search is a line search under way.
@@ -49,12 +60,9 @@ type Search struct {
 	Invalid int `json:"invalid"`
 	// Wall is the shortest step that was not finite, or 0.
 	Wall float64 `json:"wall"`
-	// Last is the latest finite trial.
-	Last Point `json:"last"`
-	// Uphill counts the latest trials in a row in which f rose in proportion to
-	// the step although every slope says that it falls.
-	Uphill int `json:"uphill"`
-	// Settled accepts the next trial, whatever its slope.
+	// Samples are the finite trials, shortest first.
+	Samples []Sample `json:"samples,omitempty"`
+	// Settled accepts the next trial if it is lower, whatever its slope.
 	Settled  bool     `json:"settled"`
 	Interval interval `json:"interval"`
 }
@@ -62,7 +70,32 @@ type Search struct {
 // New starts a search from a negative slope. Its first trial is step 1.
 func New(rules Rules, slope float64) Search {
 	start := Point{Slope: slope}
-	return Search{Rules: rules, Slope0: slope, Step: 1, Last: start, Interval: interval{Best: start, Other: start}}
+	return Search{Rules: rules, Slope0: slope, Step: 1, Interval: interval{Best: start, Other: start}}
+}
+
+// Reopen starts a search that gave up again, from a step near the one given. It
+// keeps the samples, and reports whether that step is a new one.
+func (s *Search) Reopen(step, noise float64) bool {
+	start := Point{Slope: s.Slope0}
+	s.Noise, s.Settled, s.Spent, s.Interval = noise, false, 0, interval{Best: start, Other: start}
+	return s.tryNear(step)
+}
+
+// Settle prepares to accept a step beside an earlier trial, if there is room for
+// one. The trial's own gradient is gone, and no point is evaluated twice.
+func (s *Search) Settle(step float64) bool {
+	s.Settled = true
+	return s.tryNear(step)
+}
+
+func (s *Search) tryNear(step float64) bool {
+	for _, factor := range [...]float64{1, 0.999, 0.99, 0.9} {
+		if near := factor * min(step, s.MaxStep); s.isNew(near) {
+			s.Step = near
+			return true
+		}
+	}
+	return false
 }
 
 // Promising reports whether a trial with this rise could be accepted.
@@ -70,52 +103,30 @@ func (s *Search) Promising(rise float64) bool {
 	return rise <= s.C1*s.Step*s.Slope0+2*s.Noise
 }
 
-// Contradicted reports whether the values of f belie the gradient.
-func (s *Search) Contradicted() bool { return s.Uphill >= 3 }
-
-// Settle makes step, an earlier trial, the one to be tried and accepted.
-func (s *Search) Settle(step float64) { s.Step, s.Settled = step, true }
-
 // Tell takes the outcome of the trial at s.Step.
 func (s *Search) Tell(rise, slope float64) Verdict {
-	s.Trials++
-	if !finite(rise) || !finite(slope) {
+	if !s.record(Sample{s.Step, rise, s.Step * s.Slope0, s.Step * slope}) {
 		return s.backOff()
 	}
-	s.Invalid = 0
 	p := Point{s.Step, rise, slope}
 	if math.Abs(rise) <= s.Noise && -s.Slope0*s.Step <= 4*s.Noise {
 		// f says nothing at this scale, so integrate the slope. Sufficient decrease
 		// of that estimate is the approximate Wolfe test of Hager and Zhang.
 		p.Rise = s.Step * (s.Slope0 + slope) / 2
 	}
-	s.watchUphill(p)
-	unmoved := rise == 0 && slope == s.Slope0 && p.Step < s.Last.Step
-	s.Last = p
 	decreased := p.Rise <= s.C1*p.Step*s.Slope0
 	switch {
-	case s.Settled:
+	case s.Settled && rise < 0, s.Backtrack && decreased:
 		return Accept
-	case s.Contradicted(), unmoved:
+	case s.Settled, s.hopeless(decreased):
 		return GiveUp
-	case s.Backtrack && decreased:
-		return Accept
 	case s.Backtrack:
-		return s.try(s.shorter(p), true)
+		return s.try(s.leap(s.shorter(p)), true)
 	}
 	return s.moreThuente(p, decreased)
 }
 
-func (s *Search) watchUphill(p Point) {
-	ratio := (p.Rise / p.Step) / (s.Last.Rise / s.Last.Step)
-	if p.Rise > s.Noise && p.Slope < 0 && p.Step < 0.7*s.Last.Step && math.Abs(ratio-1) < 0.2 {
-		s.Uphill++
-	} else {
-		s.Uphill = 0
-	}
-}
-
-// backOff retreats from a trial that was not finite: halfway at first, then
+// backOff retreats from a trial that was not finite: halfway at first, then ever
 // faster, since the trouble may lie orders of magnitude nearer.
 func (s *Search) backOff() Verdict {
 	if s.Settled {
@@ -123,7 +134,7 @@ func (s *Search) backOff() Verdict {
 	}
 	from, fraction := s.Interval.Best.Step, 0.5
 	if s.Invalid++; s.Invalid > 1 {
-		fraction = 0.1
+		fraction = math.Pow10(-s.Invalid / 2)
 	}
 	if s.Step > from {
 		s.Wall = s.Step
@@ -135,11 +146,29 @@ func (s *Search) try(step float64, spend bool) Verdict {
 	if spend {
 		s.Spent++
 	}
-	if s.Spent >= maxTrials || !(step > 0) || !finite(step) || step == s.Step || step == s.Interval.Best.Step {
+	// Interpolation over many orders of magnitude is not to be trusted.
+	if floor := 8 * s.Grain(); step < floor && s.Step > 8*floor && s.Interval.Best.Step == 0 {
+		step = floor
+	}
+	if s.Spent >= maxSpent || s.Spent >= patience && s.Interval.Best.Step > 0 && s.Wall == 0 || !s.isNew(step) {
 		return GiveUp
 	}
 	s.Step = step
 	return Again
+}
+
+// Grain returns the shortest step that is sure to alter x.
+func (s *Search) Grain() float64 { return s.Blur / -s.Slope0 }
+
+// isNew reports whether the objective would see a point that it has not seen.
+func (s *Search) isNew(step float64) bool {
+	apart := func(other float64) bool { return math.Abs(step-other) > s.Grain()+2*s.Spacing*max(step, other) }
+	for _, tried := range s.Samples {
+		if !apart(tried.Step) {
+			return false
+		}
+	}
+	return step > 0 && finite(step) && apart(0) && apart(s.Wall) && (s.Trials == 0 || apart(s.Step))
 }
 
 // shorter backtracks to the minimum of the cubic through 0 and p, within the
@@ -150,6 +179,30 @@ func (s *Search) shorter(p Point) float64 {
 		return p.Step / 2
 	}
 	return min(max(step, p.Step/10), p.Step/2)
+}
+
+// leap shortens the next step further when all trials so far were too long by
+// orders of magnitude, which a cubic cannot tell. That is how a run starts whose
+// variables are far from 1 in size.
+func (s *Search) leap(step float64) float64 {
+	at := s.Samples[0]
+	if s.Interval.Best.Step > 0 || at.Step != s.Step || !s.Guess && len(s.Samples) < 6 {
+		return step
+	}
+	if seen := max(math.Abs(at.Rise), math.Abs(at.End)); seen < -1e-3*at.Start {
+		// f has levelled off. Go to where its first slope would change it that much.
+		return min(step, at.Step*max(seen/-at.Start, 1e-30))
+	}
+	if len(s.Samples) < 3 {
+		return step
+	}
+	if power := at.End / at.Rise; at.Rise > -100*at.Start && power > 1.5 {
+		return min(step, at.Step*math.Pow(-at.Start/at.End, 1/(power-1))) // the minimum if f grows by that power
+	}
+	if meet := (at.End - at.Rise) / (at.End - at.Start); at.End > 0 && math.Abs(meet) < 0.01 {
+		return min(step, at.Step*max(meet, 1e-8)) // f is a V from afar: go to where the tangents meet
+	}
+	return step
 }
 
 func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"maps"
+	"sync/atomic"
 	"time"
 
 	"github.com/hugeopt/hugeopt/solver/internal/meter"
@@ -23,9 +24,11 @@ const (
 type Keeper struct {
 	Dir      string
 	Identity Identity
-	Store    *vecstore.Store
-	Vectors  *sweep.Vectors
-	Team     *ranks.Team
+	// Restart says that only x will be kept of a run that is found.
+	Restart bool
+	Store   *vecstore.Store
+	Vectors *sweep.Vectors
+	Team    *ranks.Team
 	// Interval and Before are Options.Checkpoint and OnCheckpoint.
 	Interval time.Duration
 	Before   func() error
@@ -40,7 +43,11 @@ type Keeper struct {
 	cost     time.Duration
 	// turn is when the current turn of the main loop began.
 	turn, noted time.Time
+	requested   atomic.Bool
 }
+
+// Request makes a checkpoint due. Any goroutine may call it.
+func (k *Keeper) Request() { k.requested.Store(true) }
 
 // Due reports whether another turn like this one would overrun the interval.
 func (k *Keeper) Due() bool {
@@ -48,7 +55,7 @@ func (k *Keeper) Due() bool {
 	if interval == 0 {
 		interval = max(minInterval, intervalFactor*k.cost)
 	}
-	return time.Since(k.at)+time.Since(k.turn) > interval
+	return k.requested.Load() || time.Since(k.at)+time.Since(k.turn) > interval
 }
 
 // BeginTurn marks the start of a turn, and reports whether a new note is due.
@@ -78,6 +85,7 @@ func (k *Keeper) Retagged(tags map[string]string) (bool, error) {
 // Save takes a checkpoint on all ranks if anything is new on any, and returns how
 // long that took, or zero. revision changes whenever the state does.
 func (k *Keeper) Save(rec Record, revision int) (time.Duration, error) {
+	k.requested.Store(false)
 	news, err := k.Team.Any(revision != k.revision || rec.Status != k.last.Status || !maps.Equal(rec.Tags, k.last.Tags))
 	if err != nil || !news {
 		return 0, err

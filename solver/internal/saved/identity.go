@@ -37,7 +37,11 @@ func (id Identity) Folder(dir string) string {
 }
 
 // admit returns an error that names how a run differs from the stored one.
-func (stored Identity) admit(now Identity, dir string) error {
+func (stored Identity) admit(now Identity, dir string, restart bool) error {
+	if restart { // nothing is kept that depends on these
+		stored.Name, stored.Method, stored.Params, stored.M, stored.H0 = now.Name, now.Method, now.Params, now.M, now.H0
+		stored.Diagonal = stored.Diagonal || now.Diagonal
+	}
 	var differences []string
 	compare := func(what string, was, is any) {
 		if a, b := fmt.Sprint(was), fmt.Sprint(is); a != b {
@@ -65,14 +69,14 @@ func (stored Identity) admit(now Identity, dir string) error {
 		compare("H0 from", either(stored.Diagonal, "a diagonal", "the identity"), either(stored.Diagonal || now.Diagonal, "a diagonal", "the identity"))
 	}
 	if len(differences) > 0 {
-		return fmt.Errorf("the run in %s has %s; resume it as it was started, or use another folder", dir, strings.Join(differences, ", and "))
+		return fmt.Errorf("the run in %s has %s; resume it as it was started, use another folder, or go on from its best x with -restart", dir, strings.Join(differences, ", and "))
 	}
 	return nil
 }
 
 // Peek returns the most pairs in any checkpoint of this rank, and completes id with
 // what a resume may leave out. It refuses another run before anything is touched.
-func Peek(dir string, id *Identity) (pairs int, err error) {
+func Peek(dir string, id *Identity, restart bool) (pairs int, err error) {
 	if dir == "" {
 		return 0, nil
 	}
@@ -85,18 +89,19 @@ func Peek(dir string, id *Identity) (pairs int, err error) {
 		if err != nil && !errors.Is(err, fs.ErrNotExist) && folder != other {
 			return 0, err
 		}
-		for _, c := range list {
+		for i, c := range list {
 			if c.Generation == 0 {
 				continue
 			}
 			rec, err := decodeRecord(c, folder)
-			if err == nil {
-				err = rec.Identity.admit(*id, dir)
+			if err == nil && i == 0 { // an older one may be from before a restart
+				err = rec.Identity.admit(*id, dir, restart)
+				id.Diagonal = id.Diagonal || rec.Identity.Diagonal
 			}
 			if err != nil {
 				return 0, err
 			}
-			pairs, id.Diagonal = max(pairs, len(rec.State.History.Pairs)), rec.Identity.Diagonal
+			pairs = max(pairs, len(rec.State.History.Pairs))
 		}
 	}
 	return pairs, nil

@@ -16,13 +16,14 @@ import (
 
 // A Record is the solver's part of a manifest.
 type Record struct {
-	Identity Identity          `json:"identity"`
-	Status   iteration.Status  `json:"status"`
-	Message  string            `json:"message"`
-	Kernels  string            `json:"kernels"`
-	Tags     map[string]string `json:"tags,omitempty"`
-	Stats    meter.Stats       `json:"stats"`
-	State    iteration.State   `json:"state"`
+	Identity  Identity          `json:"identity"`
+	Status    iteration.Status  `json:"status"`
+	Message   string            `json:"message"`
+	StopRatio float64           `json:"stop_ratio,omitempty"`
+	Kernels   string            `json:"kernels"`
+	Tags      map[string]string `json:"tags,omitempty"`
+	Stats     meter.Stats       `json:"stats"`
+	State     iteration.State   `json:"state"`
 }
 
 func decodeRecord(c *vecstore.Checkpoint, dir string) (*Record, error) {

@@ -51,7 +51,9 @@ func (k *Keeper) Resume(ctx context.Context, in sweep.Inputs) (*Record, error) {
 		rec, err := k.restore(ctx, list[0])
 		if err = k.Team.Agree(fault.InterruptedOr(ctx, err)); err == nil {
 			k.warnOf(damage, fmt.Sprintf("going on from the checkpoint at iteration %d", rec.State.Iterations))
-			k.Vectors.Compare(ctx, in, k.Dir)
+			if !k.Restart {
+				k.Vectors.Compare(ctx, in, k.Dir)
+			}
 			return rec, k.adopt(list[0], rec)
 		} else if fault.LevelOf(err) == fault.Interruption {
 			return nil, err
@@ -106,7 +108,7 @@ func (k *Keeper) restore(ctx context.Context, c *vecstore.Checkpoint) (*Record, 
 	if err != nil {
 		return nil, err
 	}
-	if err := rec.Identity.admit(k.Identity, k.Dir); err != nil {
+	if err := rec.Identity.admit(k.Identity, k.Dir, k.Restart); err != nil {
 		return nil, err
 	}
 	vecs, err := k.Store.Restore(ctx, c)
@@ -135,6 +137,7 @@ func (k *Keeper) adopt(c *vecstore.Checkpoint, rec *Record) error {
 	if k.Vectors.OtherKernels = rec.Kernels != kernels.Name(); k.Vectors.OtherKernels {
 		k.Warn(fmt.Sprintf("the run was on the %s kernels and is now on %s, so the last bits may differ from an unbroken run's", rec.Kernels, kernels.Name()))
 	}
-	k.Identity, k.last, k.at = rec.Identity, Record{Status: rec.Status, Tags: rec.Tags}, time.Now()
+	k.Identity.Shape, k.Identity.ColumnMajor = rec.Identity.Shape, rec.Identity.ColumnMajor
+	k.last, k.at = Record{Status: rec.Status, Tags: rec.Tags}, time.Now()
 	return k.Team.Agree(k.Store.Adopt(c))
 }

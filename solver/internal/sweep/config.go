@@ -62,8 +62,9 @@ func (c *Config) Size(stored int) {
 		s.Iterates++ // to take in a gradient whose file has been replaced
 	}
 	if c.Diagonal {
-		s.Iterates++
+		s.Constants++
 	}
+	s.Iterates += s.Constants
 	pairs := c.M
 	if c.keepsAll() {
 		pairs = stored + 1

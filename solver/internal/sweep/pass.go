@@ -52,10 +52,10 @@ type pass struct {
 // added lists the sums that travel through a sweep and between ranks. After them
 // come the objective's sums or the products with the history, and last GMax.
 func added(s *work.Sums) [fixedSums]*float64 {
-	return [...]*float64{&s.F, &s.XX, &s.GS, &s.SS, &s.GG, &s.Slope, &s.GY, &s.SY, &s.YY, &s.PlainGG}
+	return [...]*float64{&s.F, &s.XX, &s.GS, &s.SS, &s.GG, &s.Slope, &s.GY, &s.SY, &s.YY, &s.PlainGG, &s.GX}
 }
 
-const fixedSums = 10
+const fixedSums = 11
 
 // sweep runs a pass on every rank.
 func (v *Vectors) sweep(ctx context.Context, st stages, t work.Trial) (work.Sums, error) {
@@ -97,7 +97,7 @@ func (v *Vectors) prepare(st stages, t work.Trial) vecstore.Sweep {
 	}
 	p.in.x = add(&p.read, v.x, st.has(step))
 	p.in.g = add(&p.read, v.g, st.has(combine|project))
-	p.in.xt = add(&p.read, v.xt, st.has(evaluate|verify) && !st.has(step))
+	p.in.xt = add(&p.read, v.xt, !st.has(step) && (st.has(evaluate|verify) || !t.SkipGX))
 	p.in.gt = add(&p.read, v.gt, st.has(measure) && !st.has(evaluate))
 	p.in.s = add(&p.read, v.s, t.OnLine && !st.has(combine))
 	p.in.root = add(&p.read, v.root, v.root != nil)

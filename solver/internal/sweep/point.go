@@ -4,6 +4,8 @@ import (
 	"context"
 
 	"github.com/hugeopt/hugeopt/kernels"
+	"github.com/hugeopt/hugeopt/solver/internal/fault"
+	"github.com/hugeopt/hugeopt/solver/internal/simd"
 	"github.com/hugeopt/hugeopt/vecstore"
 )
 
@@ -40,19 +42,21 @@ func (r Recipe) Point(pieces [][]float64) []float64 {
 	return s
 }
 
+func (v *Vectors) recipe(step float64) Recipe { return Recipe{Step: step, Diagonal: v.root != nil} }
+
 // ReadPoint passes this rank's part of x + step*s to write, in pieces.
 func (v *Vectors) ReadPoint(ctx context.Context, step float64, write Source) error {
-	recipe := Recipe{Step: step, Diagonal: v.root != nil}
-	v.readPieces(ctx, recipe.Roles(), 0, func(lo int, pieces [][]float64, _ []float64) error {
-		return write(lo, recipe.Point(pieces))
+	recipe := v.recipe(step)
+	_, err := v.readPieces(ctx, recipe.Roles(), vecstore.Sweep{}, func(c *vecstore.Chunk, pieces [][]float64) error {
+		return write(v.cfg.Lo+c.Lo, recipe.Point(pieces))
 	})
-	return v.team.Agree(nil)
+	return err
 }
 
-// readPieces sweeps over the vectors with these roles, outside the tiles, and returns
-// this rank's sums. fn gets s as a float64 copy.
-func (v *Vectors) readPieces(ctx context.Context, roles []string, sums int, fn func(lo int, pieces [][]float64, sums []float64) error) []float64 {
-	sw, named := vecstore.Sweep{Sums: sums}, v.Named(roles)
+// readPieces completes sw to read the vectors with these roles, outside the tiles,
+// and runs it on this rank. fn gets s as a float64 copy.
+func (v *Vectors) readPieces(ctx context.Context, roles []string, sw vecstore.Sweep, fn func(c *vecstore.Chunk, pieces [][]float64) error) ([]float64, error) {
+	named := v.Named(roles)
 	var onlyS pass
 	onlyS.out.s, onlyS.out.y = -1, -1
 	for i, role := range roles {
@@ -74,7 +78,28 @@ func (v *Vectors) readPieces(ctx context.Context, roles []string, sums int, fn f
 			copy(s, pairs.loadS(s, 0))
 			buffers[c.Worker], pieces[i] = s, s
 		}
-		return fn(v.cfg.Lo+c.Lo, pieces, c.Results)
+		return fn(c, pieces)
 	}
-	return v.sweepHere(ctx, sw)
+	sums, err := v.store.Sweep(ctx, sw)
+	return sums, fault.InterruptedOr(ctx, err)
+}
+
+// ReadGradient passes this rank's part of g to write, in pieces.
+func (v *Vectors) ReadGradient(ctx context.Context, write Source) error {
+	_, err := v.readPieces(ctx, []string{RoleG}, vecstore.Sweep{}, func(c *vecstore.Chunk, pieces [][]float64) error {
+		return write(v.cfg.Lo+c.Lo, pieces[0])
+	})
+	return err
+}
+
+// SumGX returns work.Sums.GX at x, for a checkpoint that lacks it.
+func (v *Vectors) SumGX(ctx context.Context) (float64, error) {
+	sums, err := v.readPieces(ctx, []string{RoleG, RoleX}, vecstore.Sweep{Sums: 1}, func(c *vecstore.Chunk, pieces [][]float64) error {
+		c.Results[0] = simd.AbsDot(pieces[0], pieces[1])
+		return nil
+	})
+	if !v.team.Hold(err) {
+		sums = []float64{0}
+	}
+	return v.team.Sum(sums[0])
 }

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/hugeopt/hugeopt/solver/internal/work"
 	"github.com/hugeopt/hugeopt/vecstore"
 )
 
@@ -17,7 +18,32 @@ type Inputs struct{ Start, Diagonal Source }
 func (v *Vectors) Start(ctx context.Context, in Inputs) error {
 	v.x = v.take(vecstore.Iterate)
 	v.fill(ctx, v.x, in.readStart)
+	return v.readConstants(ctx, in)
+}
+
+// Restart makes x + step*s the start, and drops all else but what the inputs leave
+// as it was.
+func (v *Vectors) Restart(ctx context.Context, step float64, in Inputs) error {
+	recipe, x := v.recipe(step), v.take(vecstore.Iterate)
+	if err := v.team.Agree(nil); err != nil {
+		return err
+	}
+	_, err := v.readPieces(ctx, recipe.Roles(), vecstore.Sweep{Write: []*vecstore.Vec{x}}, func(c *vecstore.Chunk, pieces [][]float64) error {
+		copy(vecstore.Out[float64](c, 0), recipe.Point(pieces))
+		return nil
+	})
+	v.team.Hold(err)
+	for _, part := range []work.Part{work.TrialPoint, work.Direction, work.History} {
+		v.Drop(part)
+	}
+	v.store.Release(v.x, v.g)
+	v.x, v.g = x, nil
+	return v.readConstants(ctx, in)
+}
+
+func (v *Vectors) readConstants(ctx context.Context, in Inputs) error {
 	if in.Diagonal != nil {
+		v.store.Release(v.root)
 		v.root = v.take(vecstore.Iterate)
 		v.fill(ctx, v.root, in.readRoot)
 	}

@@ -3,6 +3,7 @@ package sweep
 import (
 	"github.com/hugeopt/hugeopt/kernels"
 	"github.com/hugeopt/hugeopt/solver/internal/fault"
+	"github.com/hugeopt/hugeopt/solver/internal/simd"
 )
 
 // doTile runs the stages of the pass. s and x include the halo, if there is one.
@@ -37,6 +38,9 @@ func (w *worker) doTile() (err error) {
 	}
 	if w.has(measure) {
 		w.measureGradient(g, s)
+	}
+	if w.has(measure) && x != nil {
+		w.sums.GX += simd.AbsDot(g, x[w.lo-w.from:w.hi-w.from])
 	}
 	return nil
 }

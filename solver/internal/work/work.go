@@ -25,6 +25,8 @@ type Trial struct {
 	YScale float64
 	// XNorm is that of the point, once it has been placed.
 	XNorm float64
+	// SkipGX spares reading the point again for Sums.GX.
+	SkipGX bool
 }
 
 // Stage is how far a trial has got. One sweep may take it through several.
@@ -48,6 +50,8 @@ type Sums struct {
 	// When measured, of the new gradient: its square and its product with s, and
 	// its square and largest magnitude without the diagonal.
 	GG, Slope, PlainGG, GMax float64
+	// GX is the sum of abs(g[i] x[i]), in the user's units.
+	GX float64
 	// When measured with probes. Products has those of each history vector in turn,
 	// and is valid until the next sweep.
 	GY, SY, YY float64

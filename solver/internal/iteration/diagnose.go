@@ -1,0 +1,91 @@
+package iteration
+
+import (
+	"fmt"
+	"math"
+)
+
+// Cause is solver.Cause.
+type Cause string
+
+const (
+	atPrecision      Cause = "precision"
+	noisyF           Cause = "noise"
+	wrongGradient    Cause = "gradient"
+	notSmooth        Cause = "kink"
+	badScaling       Cause = "scaling"
+	objectiveChanged Cause = "changed"
+	outOfTrials      Cause = "search"
+	notFinite        Cause = "invalid"
+	unboundedF       Cause = "unbounded"
+)
+
+// A diagnosis is why a run cannot go on: the evidence, and then the next step.
+type diagnosis struct {
+	Cause Cause  `json:"cause"`
+	Text  string `json:"text"`
+}
+
+const scalingAdvice = "Give each variable's typical size, squared, as -diag, or use -method adaptive, which learns them; -restart makes either change in the same folder"
+
+func (m *Machine) stall(d diagnosis) { m.Cause, m.Stalled = d.Cause, d.Text }
+
+// diagnoseSearch reads the samples of a search that has given up. It returns no
+// cause if they show nothing but rounding.
+func (m *Machine) diagnoseSearch() diagnosis {
+	l, s := m.Line, &m.Line.Search
+	if p, ok := s.Contradiction(); ok {
+		verb := "rises"
+		if p.Rise <= 0 {
+			verb = "hardly falls"
+		}
+		return diagnosis{wrongGradient, fmt.Sprintf("the gradient seems wrong: f %s where the gradient says that it falls, by %+.3g against %+.3g over a step of %.3g, and in proportion over shorter ones. Test it with `hugeopt check` or solver.Check",
+			verb, p.Rise/m.Unit, p.Start/m.Unit, p.Step*l.Length)}
+	}
+	if count := len(s.Samples); count > 5 && s.Unseen() == count {
+		return diagnosis{wrongGradient, fmt.Sprintf("f and the gradient stay exactly the same over steps of up to %.3g; make sure that the objective reads the x that it is given", s.Samples[count-1].Step*l.Length)}
+	}
+	if s.Invalid > 0 || s.Wall > 0 && len(s.Samples) == 0 {
+		return m.diagnoseWall()
+	}
+	if before, after, width, ok := s.Kink(); ok {
+		unit := -s.Slope0 / l.Length / m.Unit
+		return kink(fmt.Sprintf("its slope jumps from %.3g to %.3g within a step of %.3g", before*unit, after*unit, width*l.Length))
+	}
+	if len(s.Samples) > 0 && s.Roughness() == 0 && s.Unseen() == 0 && -s.Samples[0].Start > 100*s.Noise {
+		return diagnosis{outOfTrials, fmt.Sprintf("the line search ran out of trials: none of %d steps, of lengths from %.3g to %.3g, lowered f enough. If steps of another size would suit x, give -max-step, or its sizes as -diag",
+			s.Trials, s.Samples[0].Step*l.Length, s.Samples[len(s.Samples)-1].Step*l.Length)}
+	}
+	return diagnosis{}
+}
+
+func (m *Machine) diagnoseWall() diagnosis {
+	return diagnosis{notFinite, fmt.Sprintf("the objective is not finite a step of %.3g downhill from x, and nothing nearer is much lower. If x is on the edge of its domain, give that edge as -lower or -upper",
+		m.Line.Search.Wall*m.Line.Length)}
+}
+
+func kink(evidence string) diagnosis {
+	return diagnosis{notSmooth, "f seems not smooth here: " + evidence + ". If it has a sum of abs(x), leave that out and give its weight as -l1; otherwise smooth the kink"}
+}
+
+// diagnoseFloor explains a run that has stopped gaining, with no search to blame.
+func (m *Machine) diagnoseFloor() diagnosis {
+	w, at, rounding := &m.Watch, m.At, m.rounding()/m.Unit
+	switch {
+	case w.Suspect.Cause != "":
+		return w.Suspect
+	case m.sizeRatio() > 100 && at.GX > 1e-3*max(m.First.F-at.F, math.Abs(at.F)):
+		return diagnosis{badScaling, fmt.Sprintf("no step lowers f, which seems badly scaled: %s. %s", m.scalingEvidence(0), scalingAdvice)}
+	case w.Roughness > 100*rounding:
+		return diagnosis{noisyF, fmt.Sprintf("noise in f hides any further fall: it varies by %.2g between points too close for that, where rounding would explain %.2g. To go further, make the objective more exact (its inner tolerances, the digits printed, a fixed seed) and use -restart",
+			w.Roughness, rounding)}
+	}
+	what := "double"
+	if m.singleF() || m.ReadsFloat32 || m.unseen() {
+		what = "single"
+	}
+	return diagnosis{atPrecision, fmt.Sprintf("no step lowers f, at the limit of its precision: the fall that is left along the gradient is within the %.2g that rounding in %s precision can make. x is as good as this objective can tell; a looser -gtol or -ftol would stop sooner",
+		max(rounding, w.Roughness), what)}
+}
+
+func (m *Machine) unseen() bool { return m.Line != nil && m.Line.Search.Unseen() > 0 }

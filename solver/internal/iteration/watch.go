@@ -1,0 +1,164 @@
+package iteration
+
+import (
+	"fmt"
+	"math"
+)
+
+const (
+	// runaway is the growth of x at which f is taken to be unbounded. A search that
+	// extrapolates gets there in 50 trials, and physical units do not.
+	runaway = 1e30
+	// maxBarren is the evaluations that may be wasted since f or norm(g) last fell.
+	// With the one before them, a hopeless search takes 20.
+	maxBarren = 19
+	// maxIdle is the iterations in a row that may lower neither, if none is wasted.
+	maxIdle = 100
+	// maxStraight is the steps in a row that may meet no curvature. Only capped
+	// and backtracked steps can, and those are too short to reveal a runaway.
+	maxStraight = 1000
+	// windowLength is the iterations over which the pace is judged.
+	windowLength = 25
+)
+
+// Watch is what tells slow progress from none. Values of f are in the user's units.
+type Watch struct {
+	LowestF float64 `json:"lowest_f"`
+	LowestG float64 `json:"lowest_g"`
+	// Idle counts iterations in a row that lowered neither, and Barren the
+	// evaluations wasted in them.
+	Idle   int `json:"idle"`
+	Barren int `json:"barren,omitempty"`
+	// These count iterations in a row: that met no curvature, that changed f by no
+	// more than noise, and that made do with a slight gain from a failed search.
+	Straight int `json:"straight"`
+	Level    int `json:"level,omitempty"`
+	Salvaged int `json:"salvaged,omitempty"`
+
+	// Roughness is the noise in f that the last failed search showed, and Rechecked
+	// what it was when x was last evaluated again.
+	Roughness float64 `json:"roughness,omitempty"`
+	Rechecked float64 `json:"rechecked,omitempty"`
+	// Suspect is what a failed search pointed to, if nothing has been gained since.
+	Suspect diagnosis `json:"suspect,omitzero"`
+	// NextFall, if not zero, is what the next step along the gradient should promise.
+	NextFall  float64 `json:"next_fall,omitempty"`
+	Unbounded bool    `json:"unbounded"`
+
+	Window window `json:"window,omitzero"`
+	// Advised is the iteration at which the user was last told of a crawl.
+	Advised int `json:"advised,omitempty"`
+}
+
+// A window sums up the latest few iterations.
+type window struct {
+	Length int `json:"length"`
+	// F and LowestG are as at its start.
+	F       float64 `json:"f"`
+	LowestG float64 `json:"lowest_g"`
+	// Stiffest and Softest are the extremes of the curvature that its steps met.
+	Stiffest float64 `json:"stiffest"`
+	Softest  float64 `json:"softest"`
+	// Bent counts the steps over which f was convex but far from quadratic.
+	Bent int `json:"bent"`
+}
+
+// watchTrial counts a trial that was not accepted.
+func (m *Machine) watchTrial(p Point) {
+	if w := &m.Watch; p.F < w.LowestF {
+		w.LowestF = p.F
+	} else {
+		w.Barren++
+	}
+}
+
+// watchRunaway ends the run if a point that is lower than ever is absurdly far.
+func (m *Machine) watchRunaway(p Point) {
+	first := m.First
+	reach := runaway * max(1, first.XNorm)
+	if p.F < first.F && p.F <= m.At.F && (p.XNorm > reach || first.F-p.F > 1e10*reach*first.GNorm) {
+		m.stallUnbounded(fmt.Sprintf("it fell to %.3g at norm(x) = %.3g", p.F, p.XNorm))
+	}
+}
+
+func (m *Machine) stallUnbounded(evidence string) {
+	m.Watch.Unbounded = true
+	m.stall(diagnosis{unboundedF, "f seems unbounded below: " + evidence})
+}
+
+// watchProgress follows an iteration, whose pair is the newest if it was curved.
+func (m *Machine) watchProgress(curved bool) {
+	w, at, noise := &m.Watch, m.At, m.noise()/m.Unit
+	if len(m.Earlier) == ftolSpan {
+		m.Earlier = m.Earlier[1:]
+	}
+	m.Earlier = append(m.Earlier, bounded(at.F+m.Fall))
+	w.Straight, w.Level = inARow(w.Straight, !curved), inARow(w.Level, math.Abs(m.Fall) <= noise)
+	w.Idle = inARow(w.Idle, !(at.F < w.LowestF || m.Fall > noise || at.GNorm < w.LowestG))
+	coarse := noise > 1e-9*math.Abs(at.F) // slopes are then seldom good for much longer than f
+	if at.F < w.LowestF || m.Fall > noise || at.GNorm < w.LowestG && (!coarse || at.GNorm < w.LowestG/2) {
+		w.Barren, w.Suspect = 0, diagnosis{}
+	} else if coarse {
+		w.Barren++
+	}
+	w.LowestF, w.LowestG = min(w.LowestF, at.F), min(w.LowestG, at.GNorm)
+	switch {
+	case w.Barren >= maxBarren, w.Idle >= maxIdle+m.stepsTaken()/10:
+		m.stall(m.diagnoseFloor())
+	case w.Straight >= maxStraight && w.Idle == 0:
+		m.stallUnbounded(fmt.Sprintf("it fell for %d steps without its slope flattening", w.Straight))
+	default:
+		m.watchRunaway(at)
+		m.watchPace(curved)
+	}
+}
+
+func inARow(count int, again bool) int {
+	if again {
+		return count + 1
+	}
+	return 0
+}
+
+// watchPace looks for a run that every search serves and that still gets nowhere.
+func (m *Machine) watchPace(curved bool) {
+	w, win := &m.Watch, &m.Watch.Window
+	if win.Length == 0 {
+		*win = window{F: m.At.F, LowestG: w.LowestG, Softest: math.MaxFloat64}
+	}
+	if win.Length++; curved {
+		c := m.lastStep
+		win.Stiffest, win.Softest = max(win.Stiffest, bounded(c.yy/c.sy)), min(win.Softest, bounded(c.sy/c.ss))
+		if off := math.Abs(c.bend - 0.5); off > 0.01 && off < 0.5 && m.Fall*m.Unit > 100*m.noise() {
+			win.Bent++
+		}
+	}
+	if win.Length < windowLength {
+		return
+	}
+	fall, whole, spread := win.F-m.At.F, m.First.F-m.At.F, win.Stiffest/win.Softest
+	switch {
+	case w.LowestG < win.LowestG/10, m.Stalled != "":
+	case win.Bent > windowLength/2 && fall < 1e-5*whole && w.LowestG > 1e-3*m.First.GNorm:
+		m.stall(kink(fmt.Sprintf("for %d steps of about %.2g, the gradient has jumped by as much as its size, and f has fallen by only %.2g",
+			windowLength, math.Sqrt(m.lastStep.ss), fall)))
+	case win.Bent <= windowLength/2 && (spread > 1e4 || m.sizeRatio() > 100) && m.stepsTaken() >= max(2*windowLength, 10*w.Advised) && m.convergence() == notConverged:
+		w.Advised = m.stepsTaken()
+		m.Warn(fmt.Sprintf("the run is crawling, and seems badly scaled or ill-conditioned: %s. %s", m.scalingEvidence(spread), scalingAdvice))
+	}
+	*win = window{}
+}
+
+// sizeRatio is a lower bound on how many times larger the typical variable is than
+// those on which the gradient lies.
+func (m *Machine) sizeRatio() float64 {
+	at := m.At
+	return at.XNorm / math.Sqrt(float64(m.N)) * (at.GNorm / at.GX) * (at.GNorm / at.GMax)
+}
+
+func (m *Machine) scalingEvidence(spread float64) string {
+	if ratio := m.sizeRatio(); ratio > 100 && finite(ratio) {
+		return fmt.Sprintf("the gradient lies on variables %.0g times smaller than the others", ratio)
+	}
+	return fmt.Sprintf("the curvature differs by a factor of %.0g between directions", spread)
+}
