@@ -4,7 +4,7 @@ import "time"
 
 // Options tune a run. The zero value of every field selects its default.
 //
-// On resume, Method, Params, M, H0, Float32 and the number of ranks must be what
+// On resume, Method, Params, M, H0, Pairs and the number of ranks must be what
 // they were; the rest may change.
 type Options struct {
 	// Method is a name from [Methods], in any letter case. Default "lbfgs".
@@ -16,7 +16,9 @@ type Options struct {
 	M int
 	// H0 scales the initial inverse Hessian. The default is the method's own.
 	H0 Scaling
-	// Float32 stores the pairs in single precision, which halves the history.
+	// Pairs is the type that the pairs are stored in. Default [PairsFloat64].
+	Pairs PairType
+	// Float32 is another way to ask for [PairsFloat32].
 	Float32 bool
 
 	// Search is the line search. Default [MoreThuente].
@@ -82,6 +84,16 @@ type Options struct {
 
 // AllPairs, as Options.M, keeps every pair: the history grows as needed.
 const AllPairs = -1
+
+// PairType names a type for the stored pairs. x and the gradient are always float64.
+type PairType string
+
+// The choices of Options.Pairs.
+const (
+	PairsFloat64 PairType = "float64"
+	PairsFloat32 PairType = "float32" // half the bytes
+	PairsInt16   PairType = "int16"   // a quarter, with a scale for every 256 entries
+)
 
 // Scaling names the multiple of the identity, or of Problem.Diagonal, that the
 // updates start from.

@@ -77,8 +77,8 @@ func identityOf(p *Problem, o *Options, team *ranks.Team) saved.Identity {
 	return saved.Identity{
 		Name:   strings.ToValidUTF8(p.Name, "?"), // or JSON would change it
 		Blocks: p.Blocks != nil, Halo: p.halo(), N: p.N, Shape: p.Shape, ColumnMajor: p.ColumnMajor,
-		Method: o.Method, Params: o.Params, M: o.M, H0: string(o.H0), Diagonal: p.Diagonal != nil, Float32: o.Float32,
-		Rank: team.Rank, Ranks: team.Size,
+		Method: o.Method, Params: o.Params, M: o.M, H0: string(o.H0), Diagonal: p.Diagonal != nil,
+		Float32: o.Float32, Int16: o.Pairs == PairsInt16, Rank: team.Rank, Ranks: team.Size,
 	}
 }
 
@@ -100,7 +100,7 @@ func objectiveOf(p *Problem) sweep.Objective {
 // planVectors decides what this rank's store holds, and where.
 func (b *blueprint) planVectors(p *Problem, share ranks.Share) error {
 	o, c, store := &b.opts, &b.vectors, &b.vectors.Store
-	*c = sweep.Config{Objective: objectiveOf(p), N: p.N, M: o.M, Float32: o.Float32, Memory: p.Memory}
+	*c = sweep.Config{Objective: objectiveOf(p), N: p.N, M: o.M, Float32: o.Float32, Int16: o.Pairs == PairsInt16, Memory: p.Memory}
 	c.Lo, c.Hi = Partition(p.N, p.halo(), b.team.Rank, b.team.Size)
 	*store = vecstore.Config{Dir: b.identity.Folder(o.Dir), Scratch: o.Scratch, Threads: cmp.Or(o.Threads, share.Threads()), Mem: o.Mem, Lasting: p.Lasting}
 	if b.team.Size == 1 {

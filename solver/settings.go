@@ -61,7 +61,13 @@ func (o *Options) settle() (*method.Method, error) {
 	o.M, o.H0, o.Search = cmp.Or(o.M, 10), cmp.Or(o.H0, h0), cmp.Or(o.Search, MoreThuente)
 	o.C1, o.C2 = cmp.Or(o.C1, 1e-4), cmp.Or(o.C2, m.C2, 0.9)
 	o.Stop, o.GTol = cmp.Or(o.Stop, StopAuto), cmp.Or(o.GTol, gtol)
+	if o.Float32 {
+		o.Pairs = cmp.Or(o.Pairs, PairsFloat32)
+	}
+	o.Pairs = cmp.Or(o.Pairs, PairsFloat64)
 	err := firstBroken(
+		oneOf("Pairs", o.Pairs, PairsFloat64, PairsFloat32, PairsInt16),
+		rule{!o.Float32 || o.Pairs == PairsFloat32, "Pairs", o.Pairs, "must be float32 or unset, since Float32 is set"},
 		rule{o.M > 0 || o.M == AllPairs, "M", o.M, "must be at least 1, or all pairs"},
 		oneOf("H0", o.H0, H0Newest, H0First, H0Identity),
 		oneOf("Search", o.Search, MoreThuente, Backtracking),
@@ -78,6 +84,7 @@ func (o *Options) settle() (*method.Method, error) {
 		rule{o.Mem >= 0, "Mem", o.Mem, "must not be negative"},
 		rule{o.Threads >= 0 && o.Threads <= 4096, "Threads", o.Threads, "must be from 1 to 4096"},
 	)
+	o.Float32 = o.Pairs == PairsFloat32
 	if m.OnePair {
 		o.M = 1
 	}

@@ -21,6 +21,7 @@ type Identity struct {
 	H0       string             `json:"h0"`
 	Diagonal bool               `json:"diagonal"`
 	Float32  bool               `json:"float32"`
+	Int16    bool               `json:"int16,omitempty"`
 	Rank     int                `json:"rank"`
 	Ranks    int                `json:"ranks"`
 	// These are kept from the start, and not compared.
@@ -34,6 +35,16 @@ func (id Identity) Folder(dir string) string {
 		return dir
 	}
 	return rankDir(dir, id.Rank)
+}
+
+func (id Identity) pairType() string {
+	switch {
+	case id.Int16:
+		return "int16"
+	case id.Float32:
+		return "float32"
+	}
+	return "float64"
 }
 
 // admit returns an error that names how a run differs from the stored one.
@@ -58,7 +69,7 @@ func (stored Identity) admit(now Identity, dir string, restart bool) error {
 	compare("n =", stored.N, now.N)
 	compare("method", stored.Method, now.Method)
 	compare("m =", either(stored.M < 0, "all", stored.M), either(now.M < 0, "all", now.M))
-	compare("pairs in", either(stored.Float32, "float32", "float64"), either(now.Float32, "float32", "float64"))
+	compare("pairs in", stored.pairType(), now.pairType())
 	compare("ranks =", stored.Ranks, now.Ranks)
 	if len(differences) == 0 { // these follow from the above more often than not
 		compare("method parameters", stored.Params, now.Params)

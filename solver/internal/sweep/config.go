@@ -40,9 +40,9 @@ type Config struct {
 	// The rank holds the variables from Lo to Hi, out of N.
 	N, Lo, Hi int
 	// M is the most pairs kept, or negative for all.
-	M        int
-	Float32  bool
-	Diagonal bool
+	M              int
+	Float32, Int16 bool // the type of the pairs, if not float64
+	Diagonal       bool
 	// Memory is what the rest of the process needs.
 	Memory int64
 	// Store says where the vectors are and what they may use. [Config.Size] fills
@@ -54,8 +54,11 @@ type Config struct {
 // resume will bring.
 func (c *Config) Size(stored int) {
 	s := &c.Store
-	s.Len, s.Float32 = c.Hi-c.Lo, c.Float32
+	s.Len, s.Float32, s.Int16 = c.Hi-c.Lo, c.Float32, c.Int16
 	s.Halo = roundUp(c.Halo, 16) // so that tiles with halos need no scalar tail
+	if c.Int16 {
+		s.Halo = roundUp(c.Halo, vecstore.PackedLen) // rounding an entry takes its whole run
+	}
 	s.Lends, s.Publishes = c.Eval == nil, c.usesFiles()
 	s.Iterates = 4 // x and g, here and at the trial point
 	if s.Publishes {

@@ -4,6 +4,7 @@ import (
 	"unsafe"
 
 	"github.com/hugeopt/hugeopt/kernels"
+	"github.com/hugeopt/hugeopt/solver/internal/quant"
 	"github.com/hugeopt/hugeopt/vecstore"
 )
 
@@ -13,8 +14,9 @@ import (
 // rounded as if it did.
 type pairTiles interface {
 	bind(*vecstore.Chunk, *pass)
-	// multiAxpy takes the history from vector first on, one for each coefficient.
-	multiAxpy(dst []float64, c float64, src, coef []float64, first, off int, pf kernels.Prefetch)
+	// combine is MultiAxpy, with a coefficient for g and each vector of the history.
+	combine(s, g, coef []float64, off int)
+	// multiDot takes the history from vector first on.
 	multiDot(sums []float64, probes [][]float64, first, off int, pf kernels.Prefetch)
 	storeS(sums *[2]float64, s, g []float64, off int)
 	storeY(sums *[5]float64, y, g, old, s []float64, scale float64, off int) (largest float64)
@@ -26,17 +28,20 @@ type pairTiles interface {
 
 // newPairTiles takes a buffer for what must be stored and is not kept.
 func newPairTiles(c *Config, unwanted []float64) pairTiles {
-	if c.Float32 {
+	switch {
+	case c.Int16:
+		return &int16Pairs{unwanted: make([]vecstore.Packed, quant.Runs(len(unwanted)))}
+	case c.Float32:
 		return &floatPairs[float32]{unwanted: unsafe.Slice((*float32)(unsafe.Pointer(&unwanted[0])), len(unwanted))}
 	}
 	return &floatPairs[float64]{unwanted: unwanted}
 }
 
 type floatPairs[T kernels.Float] struct {
+	pass          *pass
 	history       [][]T
 	s, newS, newY []T
 	first         int // the offset of what is written
-	bypass        bool
 	unwanted      []T
 	unwantedSums  [2]float64
 }
@@ -48,18 +53,26 @@ func (p *floatPairs[T]) bind(c *vecstore.Chunk, ps *pass) {
 	}
 	p.s = ifListed(vecstore.In[T], c, ps.in.s)
 	p.newS, p.newY = ifListed(vecstore.Out[T], c, ps.out.s), ifListed(vecstore.Out[T], c, ps.out.y)
-	p.first, p.bypass = c.Lo-c.From, ps.bypassPair
+	p.pass, p.first = ps, c.Lo-c.From
 }
 
 func (p *floatPairs[T]) output(v []T, off, n int) kernels.Output[T] {
 	if v == nil {
 		return kernels.Output[T]{Data: p.unwanted[:n]}
 	}
-	return kernels.Output[T]{Data: v[off-p.first:][:n], Bypass: p.bypass}
+	return kernels.Output[T]{Data: v[off-p.first:][:n], Bypass: p.pass.bypassPair}
 }
 
-func (p *floatPairs[T]) multiAxpy(dst []float64, c float64, src, coef []float64, first, off int, pf kernels.Prefetch) {
-	kernels.MultiAxpy(dst, c, src, coef, p.history[first:first+len(coef)], off, pf)
+func (p *floatPairs[T]) combine(s, g, coef []float64, off int) {
+	c, coef, k, pf := coef[0], coef[1:], p.pass.outgoing, p.pass.combinePF
+	if k == 0 || pf != kernels.FirstHalf {
+		kernels.MultiAxpy(s, c, g, coef, p.history, off, pf)
+		return
+	}
+	kernels.MultiAxpy(s, c, g, coef[:k], p.history[:k], off, kernels.WholeTile) // project will not fetch their second half
+	if k < len(coef) {
+		kernels.MultiAxpy(s, 1, s, coef[k:], p.history[k:], off, pf)
+	}
 }
 
 func (p *floatPairs[T]) multiDot(sums []float64, probes [][]float64, first, off int, pf kernels.Prefetch) {

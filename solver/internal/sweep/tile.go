@@ -48,15 +48,7 @@ func (w *worker) doTile() (err error) {
 // formDirection combines g and the history into s, and returns it as stored.
 func (w *worker) formDirection() []float64 {
 	s, g := w.s[:w.to-w.from], w.weigh(w.weighted, w.src.g[w.from:w.to], w.from)
-	c, coef := w.Coef[0], w.Coef[1:]
-	if k := w.outgoing; k > 0 && w.combinePF == kernels.FirstHalf { // project will not fetch their second half
-		w.pairs.multiAxpy(s, c, g, coef[:k], 0, w.from, kernels.WholeTile)
-		if k < len(coef) {
-			w.pairs.multiAxpy(s, 1, s, coef[k:], k, w.from, w.combinePF)
-		}
-	} else {
-		w.pairs.multiAxpy(s, c, g, coef, 0, w.from, w.combinePF)
-	}
+	w.pairs.combine(s, g, w.Coef, w.from)
 	lo, hi := w.lo-w.from, w.hi-w.from
 	w.two = [...]float64{w.sums.GS, w.sums.SS}
 	w.pairs.storeS(&w.two, s[lo:hi], g[lo:hi], w.lo)
