@@ -4,13 +4,9 @@ package linesearch
 
 import "math"
 
-const (
-	// maxSpent bounds the trials that do not merely lengthen the step. Those are
-	// bounded by the caller, who knows when x has run away.
-	maxSpent = 20
-	// patience is how many are spent on finding a better point than a good one.
-	patience = 10
-)
+// maxSpent bounds the trials that do not merely lengthen the step. Those are
+// bounded by the caller, who knows when x has run away.
+const maxSpent = 20
 
 // Verdict is what to do after a trial.
 type Verdict int
@@ -150,7 +146,7 @@ func (s *Search) try(step float64, spend bool) Verdict {
 	if floor := 8 * s.Grain(); step < floor && s.Step > 8*floor && s.Interval.Best.Step == 0 {
 		step = floor
 	}
-	if s.Spent >= maxSpent || s.Spent >= patience && s.Interval.Best.Step > 0 && s.Wall == 0 || !s.isNew(step) {
+	if s.Spent >= maxSpent || !s.isNew(step) {
 		return GiveUp
 	}
 	s.Step = step
