@@ -23,7 +23,7 @@ var fieldFlags = map[string]string{
 	"Diagonal": "diag", "Float32": "pairs", "Search": "search", "C1": "c1", "C2": "c2", "MaxStep": "max-step",
 	"Stop": "stop", "GTol": "gtol", "MaxIter": "max-iter", "MaxEvals": "max-evals", "Dir": "dir",
 	"Checkpoint": "checkpoint", "Scratch": "scratch", "Mem": "mem", "Threads": "threads",
-	"C": "c", "Cache": "cache", "Blur": "blur", "Weight": "tv-weight", "Smoothing": "tv-smoothing",
+	"C": "c", "L2": "l2", "Cache": "cache", "Blur": "blur", "Weight": "tv-weight", "Smoothing": "tv-smoothing",
 }
 
 // classify gives an error its exit code, and restates a bad option as a bad flag.

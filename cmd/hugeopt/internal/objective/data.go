@@ -8,6 +8,7 @@ import (
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
 	"github.com/hugeopt/hugeopt/problems/deblur"
 	"github.com/hugeopt/hugeopt/problems/logistic"
+	"github.com/hugeopt/hugeopt/solver"
 )
 
 func loadLogistic(j *job.Job, o *Objective) (err error) {
@@ -15,13 +16,17 @@ func loadLogistic(j *job.Job, o *Objective) (err error) {
 		return refuseSplit(j)
 	}
 	defer j.Console.EndProgress()
-	o.Train, err = logistic.Open(j.Ctx, j.Data, logistic.Options{
-		C: j.C, Features: j.N, Cache: j.Cache, Scratch: j.Opts.Scratch, Mem: j.Opts.Mem / 2, Threads: j.Opts.Threads,
+	opts := logistic.Options{
+		C: j.C, L2: j.L2, Intercept: j.Intercept, Features: j.N,
+		Cache: j.Cache, Scratch: j.Opts.Scratch, Mem: j.Opts.Mem / 2, Threads: j.Opts.Threads,
 		OnProgress: func(done, total int64) {
 			j.Console.Progress(func() string { return fmt.Sprintf("reading the data: %d%%", 100*done/max(total, done, 1)) })
 		},
-	})
-	if err != nil {
+	}
+	if j.Flags.Has("l2") && j.L2 == 0 {
+		opts.L2 = -1
+	}
+	if o.Train, err = logistic.Open(j.Ctx, j.Data, opts); err != nil {
 		return err
 	}
 	j.AtExit(func() { o.Train.Close() })
@@ -32,13 +37,22 @@ func loadLogistic(j *job.Job, o *Objective) (err error) {
 		j.AtExit(func() { o.Test.Close() })
 	}
 	debug.FreeOSMemory() // the conversion's buffers are no part of the plan
-	j.Console.Note("%s: %d rows, %d features, %d entries; w.x > 0 predicts label %s",
-		j.Data, o.Train.Rows, o.Train.Features, o.Train.Entries, o.Train.Positive)
-	o.Problem = o.Train.Problem(j.Ctx)
-	return nil
+	score := "w.x"
+	if j.Intercept {
+		score += " + b"
+	}
+	j.Console.Note("%s: %d rows, %d features, %d entries; %s > 0 predicts label %s",
+		j.Data, o.Train.Rows, o.Train.Features, o.Train.Entries, score, o.Train.Positive)
+	if o.Problem = o.Train.Problem(j.Ctx); j.Precondition {
+		o.Diagonal, err = o.Train.Diagonal(j.Ctx)
+	}
+	return err
 }
 
-func loadPhoto(j *job.Job, o *Objective) (err error) {
+func loadPhoto(j *job.Job, o *Objective, past *solver.Snapshot) (err error) {
+	if past != nil {
+		j.Deblur.Resumes = past.Name
+	}
 	if o.Photo, err = deblur.Open(j.Data, j.Deblur); err != nil {
 		return err
 	}

@@ -73,7 +73,7 @@ func Load(j *job.Job, past *solver.Snapshot, external bool) (*Objective, error) 
 	case j.Problem == "logistic":
 		err = loadLogistic(j, o)
 	case j.Problem == "deblur":
-		err = loadPhoto(j, o)
+		err = loadPhoto(j, o, past)
 	default:
 		err = loadTestProblem(j, o, n)
 	}

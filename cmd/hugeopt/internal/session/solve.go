@@ -3,12 +3,14 @@ package session
 import (
 	"context"
 	"fmt"
+	"io"
 	"time"
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/console"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/exit"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/summary"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/vecfile"
 	"github.com/hugeopt/hugeopt/problems/logistic"
 	"github.com/hugeopt/hugeopt/solver"
 )
@@ -93,6 +95,12 @@ func (s *Session) Deliver() (err error) {
 			return fmt.Errorf("-o: %w", err)
 		}
 		j.Summary.Output = s.out.Path
+	}
+	if j.Model != "" {
+		if err := vecfile.WriteByName(j.Model, func(w io.Writer) error { return s.Train.WriteModel(ctx, w, s.Run.Solution) }); err != nil {
+			return fmt.Errorf("-model: %w", err)
+		}
+		j.Summary.Model = j.Model
 	}
 	if j.Summary.Accuracy, err = measure(ctx, s.Train, s.Run); err != nil {
 		return err

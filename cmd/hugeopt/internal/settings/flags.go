@@ -66,6 +66,10 @@ func (s *Settings) objectiveFlags() {
 
 	fs.Heading = "Logistic regression"
 	fs.Add("c C", "weight of the loss against the penalty (default 1)", flags.Positive(&s.C))
+	fs.Add("l2 W", "weight of the penalty 0.5 w'w (default 1, or 0 with -l1)", flags.Number(&s.L2, "of 0 or more", func(v float64) bool { return v >= 0 }))
+	fs.AddSwitch("intercept", "fit an unpenalised intercept, as the last variable", &s.Intercept)
+	fs.AddSwitch("precondition", "scale each weight by its feature's size in the data", &s.Precondition)
+	fs.Add("model FILE", "write a model for hugeopt predict and liblinear-predict", flags.Text(&s.Model))
 	fs.Add("test FILE", "held-out examples, to report accuracy on", flags.Text(&s.Test))
 	fs.Add("cache DIR", "keep the converted data here for later runs", flags.Text(&s.Cache))
 

@@ -30,9 +30,10 @@ type Settings struct {
 	Raw         vecfile.Format
 	ExecTimeout time.Duration
 
-	Data, Test, Cache string
-	C                 float64
-	Deblur            deblur.Options
+	Data, Test, Cache, Model string
+	Intercept, Precondition  bool
+	C, L2                    float64
+	Deblur                   deblur.Options
 
 	TimeLimit           time.Duration
 	TracePath, Profile  string

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/exit"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flags"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flagval"
 )
@@ -21,7 +22,7 @@ func (s *Settings) Validate(external bool) error {
 		{"problem-param", "applies only to the test problems", !fromData},
 		{"exec-timeout raw name", "needs -exec", external},
 		{"data", "needs -problem logistic or -problem deblur", fromData},
-		{"c test cache", "needs -problem logistic", s.Problem == "logistic"},
+		{"c l2 test cache model", "needs -problem logistic", s.Problem == "logistic"},
 		{"blur tv-weight tv-smoothing", "needs -problem deblur", s.Problem == "deblur"},
 		{"problem", "needs -data FILE", !fromData || s.Data != ""},
 		{"x0-format", "needs -x0", s.X0.Path != ""},
@@ -33,6 +34,12 @@ func (s *Settings) Validate(external bool) error {
 				return flags.Bad(name, s.Flags.Given[name], rule.needs)
 			}
 		}
+	}
+	switch {
+	case s.Intercept && s.Problem != "logistic":
+		return exit.Usagef("-intercept needs -problem logistic")
+	case s.Precondition && (s.Problem != "logistic" || s.Diag.Path != ""):
+		return exit.Usagef("-precondition needs -problem logistic, and takes the place of -diag")
 	}
 	var known []string
 	for _, p := range s.Method().Params {

@@ -75,6 +75,7 @@ type ResultJSON struct {
 	BytesSent    int64      `json:"bytes_sent,omitempty"`
 	Resumed      bool       `json:"resumed"`
 	Output       string     `json:"output,omitempty"`
+	Model        string     `json:"model,omitempty"`
 	Unfinished   string     `json:"unfinished_output,omitempty"`
 	Plan         *planJSON  `json:"plan,omitempty"`
 }
@@ -93,7 +94,7 @@ func (s *Summary) Encode(began time.Time) ResultJSON {
 		},
 		BytesRead: t.BytesRead, BytesWritten: t.BytesWritten, BytesSwept: t.BytesSwept,
 		Kernels: s.Kernels, Ranks: s.Ranks, Collectives: t.Collectives, BytesSent: t.BytesSent,
-		Resumed: s.Resumed, Output: s.Output, Unfinished: s.Unfinished,
+		Resumed: s.Resumed, Output: s.Output, Model: s.Model, Unfinished: s.Unfinished,
 	}
 	if s.M == solver.AllPairs {
 		r.M = "all"

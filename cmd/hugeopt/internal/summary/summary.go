@@ -18,8 +18,8 @@ const (
 // Summary is what the command knows of a run.
 type Summary struct {
 	solver.Result
-	Plan            solver.Plan
-	Problem, Output string
+	Plan                   solver.Plan
+	Problem, Output, Model string
 	// Unfinished is the file with the best point of a run that was cut short.
 	Unfinished             string
 	Ranks                  int

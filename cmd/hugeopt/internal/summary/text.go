@@ -64,6 +64,9 @@ func (s *Summary) Describe() string {
 	if s.Output != "" {
 		text += console.Row("solution", s.Output)
 	}
+	if s.Model != "" {
+		text += console.Row("model", s.Model)
+	}
 	if s.Unfinished != "" {
 		text += console.Row("best so far", s.Unfinished)
 	}

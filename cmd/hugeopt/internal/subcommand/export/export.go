@@ -50,7 +50,7 @@ func run(j *job.Job) error {
 	if j.Problem = strings.ToLower(past.Tags["-problem"]); j.Problem == "deblur" && j.Out.Is(".png") {
 		// The image gives the depth and transparency of the picture.
 		j.Flags.Given["data"] = past.Tags["-data"]
-		if photo, err = deblur.Open(past.Tags["-data"], deblur.Options{}); err != nil {
+		if photo, err = deblur.Open(past.Tags["-data"], deblur.Options{Resumes: past.Name}); err != nil {
 			return fmt.Errorf("a PNG needs the run's -data: %w", err)
 		}
 		if photo.Problem().N != past.N {
