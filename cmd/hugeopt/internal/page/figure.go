@@ -88,6 +88,9 @@ func (f *Figure) legend() (entries []legendEntry, height vg.Length) {
 			at.X += width
 		}
 	}
+	if entries == nil {
+		return nil, 0
+	}
 	return entries, at.Y + legendRow
 }
 
