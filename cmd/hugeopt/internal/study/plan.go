@@ -75,6 +75,9 @@ type Rule struct {
 	MaxEvals int             `json:"max_evals,omitempty"`
 }
 
+// Endless reports whether only a limit is meant to end a run.
+func (r Rule) Endless() bool { return r.Stop == solver.StopNever && r.FTol == 0 }
+
 // Cell is one solve. It holds all that decides the solve's counts.
 type Cell struct {
 	Task    Task    `json:"task"`
@@ -156,9 +159,9 @@ func (c Cell) String() string { return c.Task.String() + ", " + c.Variant.String
 func (c Cell) Options() solver.Options {
 	v, r := c.Variant, c.Rule
 	return solver.Options{
-		Method: v.Method, Params: v.Params, M: v.M, H0: v.H0, Float32: v.Float32,
+		Method: v.Method, Params: v.Params, M: v.M, H0: v.H0, Pairs: solver.PairType(v.PairType()),
 		Search: v.Search, C1: v.C1, C2: v.C2,
-		Stop: r.Stop, GTol: r.GTol, MaxIter: r.MaxIter, MaxEvals: r.MaxEvals,
+		Stop: r.Stop, GTol: r.GTol, FTol: r.FTol, MaxIter: r.MaxIter, MaxEvals: r.MaxEvals,
 	}
 }
 

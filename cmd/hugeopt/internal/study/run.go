@@ -1,6 +1,7 @@
 package study
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -129,7 +130,7 @@ func (r *Runner) solve(ctx context.Context, c Cell) Record {
 		err = r.minimise(ctx, p, &record)
 	}
 	if err != nil {
-		record.Message = err.Error()
+		record.Message = cmp.Or(record.Message, err.Error()) // a solve's own has advice too
 	}
 	return record
 }

@@ -13,7 +13,7 @@ import (
 // spentBudget reports whether the runs end for want of evaluations, by design or
 // as often as not. The cost of converging then says nothing of them.
 func (g grid) spentBudget() bool {
-	return g.Rule.Stop == solver.StopNever || g.count(solver.Limit) >= max(g.count(solver.Converged), 1)
+	return g.Rule.Endless() || g.count(solver.Limit) >= max(g.count(solver.Converged), 1)
 }
 
 // cutAtTargets ends each run where it reaches its problem's target, so that runs
@@ -88,7 +88,7 @@ func (g grid) lowest() (variant, wins int) {
 
 func (g grid) reached() []page.Block {
 	why := "No run has a stop rule"
-	if g.Rule.Stop != solver.StopNever {
+	if !g.Rule.Endless() {
 		why = "No more runs converged than reached their limit"
 	}
 	blocks := []page.Block{{

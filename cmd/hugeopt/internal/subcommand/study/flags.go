@@ -43,7 +43,7 @@ const (
 // The flags that describe a user's objective, and all that describe a grid.
 const (
 	ownObjectiveFlags = "exec exec-timeout raw name x0 x0-format diag diag-format data c cache blur tv-weight tv-smoothing"
-	gridFlags         = "problem n method m pairs stop gtol max-iter max-evals " + ownObjectiveFlags
+	gridFlags         = "problem n method m pairs stop gtol ftol max-iter max-evals " + ownObjectiveFlags
 )
 
 // request holds the flags that only a study has.
@@ -84,11 +84,12 @@ func (f *request) define(s *settings.Settings) {
 	fs.Add("n LIST", "sizes, rounded down to ones that a problem takes (default: its usual size)", setList(&f.sizes, flags.Count))
 	fs.Add("method LIST", "methods or all; settings are their parameters, h0, search, c1, c2 (default "+defaultMethods+")", flags.Text(&f.methods))
 	fs.Add("m LIST", "pairs kept, or all (default 3,5,10,20,40)", setList(&f.ms, func(m *int) func(string) error { return (*flagval.Pairs)(m).Set }))
-	fs.Add("pairs LIST", "float64, float32 or both (default float64)",
-		setList(&f.pairTypes, func(name *string) func(string) error { return flags.Choice(name, "float64", "float32") }))
+	fs.Add("pairs LIST", "float64, float32, int16 (default float64)",
+		setList(&f.pairTypes, func(name *string) func(string) error { return flags.Choice(name, "float64", "float32", "int16") }))
 	fs.Borrow(solve, "stop max-iter")
 	fs.Add("gtol TOL", "tolerance of the stop rule; 0 compares the f reached at -max-evals (default 1e-5)",
 		flags.Number(&s.Opts.GTol, "of 0 or more", func(v float64) bool { return v >= 0 }))
+	fs.Add("ftol TOL", "also converge once five iterations lower f by under TOL of its whole fall", flags.Positive(&s.Opts.FTol))
 	fs.Add("max-evals N", "most evaluations of each run (default 20000)", flags.Count(&s.Opts.MaxEvals))
 	fs.Add("starts K", fmt.Sprintf("run from K starts, all but one perturbed, and show the spread (default 1; %d with -paper)", paper.Starts), func(text string) error {
 		if err := flags.Count(&f.starts)(text); err != nil || f.starts <= study.MaxStarts {
@@ -153,7 +154,7 @@ func (f *request) variants() (variants []study.Variant, err error) {
 		}
 		for _, pairs := range pairTypes {
 			for _, v := range each {
-				v.Float32 = pairs == "float32"
+				v.Float32, v.Int16 = pairs == "float32", pairs == "int16"
 				variants = append(variants, v)
 			}
 		}

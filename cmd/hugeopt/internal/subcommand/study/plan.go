@@ -20,7 +20,7 @@ import (
 // plan turns the flags into grids, and loads the user's objective if there is one.
 func (s *invocation) plan() (plan study.Plan, err error) {
 	plan = study.Plan{Command: shellWords(append([]string{"hugeopt", "study"}, s.args...)), Paper: s.given.paper}
-	plan.DefaultStop = solver.StopRelative
+	plan.DefaultStop = solver.StopAuto
 	if past, err := study.Open(s.given.dir); err == nil {
 		plan.DefaultStop = past.Plan.DefaultStop
 	}
@@ -30,6 +30,9 @@ func (s *invocation) plan() (plan study.Plan, err error) {
 		return plan, cmp.Or(err, s.Flags.Refuse(gridFlags, "cannot be used with -paper, which has its own settings"))
 	}
 	g := study.Grid{Rule: s.rule(plan.DefaultStop)}
+	if !s.Flags.Has("stop") && g.Rule.Stop == solver.StopRelative {
+		s.Console.Note("%s keeps the stop rule that it was made with, relative; -stop auto runs the study afresh, by a rule that holds in any units", s.given.dir)
+	}
 	if g.Starts, g.Perturb, err = s.starts(1); err != nil {
 		return plan, err
 	}
@@ -48,7 +51,7 @@ func (s *invocation) plan() (plan study.Plan, err error) {
 func (s *invocation) rule(defaultStop solver.StopRule) study.Rule {
 	opts := s.Options()
 	r := study.Rule{
-		Stop: cmp.Or(opts.Stop, defaultStop), GTol: opts.GTol,
+		Stop: cmp.Or(opts.Stop, defaultStop), GTol: opts.GTol, FTol: opts.FTol,
 		MaxIter: opts.MaxIter, MaxEvals: cmp.Or(opts.MaxEvals, defaultMaxEvals),
 	}
 	if r.Stop != solver.StopBaali && r.Stop != solver.StopNever {

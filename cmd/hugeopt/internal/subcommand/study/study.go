@@ -124,7 +124,7 @@ func (s *invocation) runner(folder *study.Folder, total int) *study.Runner {
 
 // surprising is true of a run that did not end as it was meant to.
 func surprising(r study.Record) bool {
-	return !r.Converged() && (r.Status != solver.Limit || r.Cell.Rule.Stop != solver.StopNever)
+	return !r.Converged() && (r.Status != solver.Limit || !r.Cell.Rule.Endless())
 }
 
 // writeReport writes the study's files, and prints its headlines.
