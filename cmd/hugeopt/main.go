@@ -14,6 +14,7 @@ import (
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/subcommand/export"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/subcommand/list"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/subcommand/predict"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/subcommand/report"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/subcommand/solve"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/subcommand/status"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/subcommand/study"
@@ -28,6 +29,7 @@ var subcommands = []job.Subcommand{
 	asktell.Ask,
 	asktell.Tell,
 	status.Command,
+	report.Command,
 	export.Command,
 	clean.Command,
 	study.Command,

@@ -1,0 +1,91 @@
+// Package report writes a page about the run in a folder.
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flags"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/journal"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/vecfile"
+	"github.com/hugeopt/hugeopt/solver"
+)
+
+// Command is hugeopt report.
+var Command = job.Subcommand{
+	Name:    "report",
+	Summary: "write a page of charts and pictures about a run, live or stopped",
+	Help:    help,
+	Setup: func(j *job.Job) func() error {
+		var path string
+		var noPictures bool
+		j.DirFlag()
+		j.Flags.Add("o FILE", "the page to write (default: the folder's name with .html, beside it)", flags.Text(&path))
+		j.Flags.AddSwitch("no-pictures", "leave out the pictures of x, for which all of x is read once", &noPictures)
+		return func() error { return write(j, path, !noPictures) }
+	},
+}
+
+const help = `hugeopt report -dir DIR [-o FILE]
+
+Writes one HTML page about a run, also while it runs: f and the gradient, the line
+searches, the time and the bytes, checkpoints, warnings, and pictures of x if it
+has two or three dimensions.
+`
+
+// run is all that is known of a run.
+type run struct {
+	*solver.Snapshot
+	dir     string
+	journal *journal.Journal
+	// gaps says what the page lacks, and why.
+	gaps []string
+}
+
+func write(j *job.Job, path string, pictures bool) error {
+	past, err := j.Inspect()
+	if err != nil {
+		return err
+	}
+	dir, err := filepath.Abs(j.Opts.Dir)
+	if err != nil {
+		return err
+	}
+	// Not in the folder by default, which clean could then not remove.
+	path = cmp.Or(path, dir+".html")
+	if err := refuseRunFile(path, dir); err != nil {
+		return err
+	}
+	r := &run{Snapshot: past, dir: dir}
+	r.readHistory()
+	p := r.page()
+	if pictures {
+		if p.Sections, err = r.withPictures(j.Ctx, p.Sections); err != nil {
+			return err
+		}
+	}
+	p.Alert = strings.Join(r.gaps, " ")
+	if err := vecfile.WriteFile(path, p.Write); err != nil {
+		return err
+	}
+	return j.Console.Print("wrote " + path + "\n")
+}
+
+// refuseRunFile keeps a page from replacing a file that the run needs.
+func refuseRunFile(path, dir string) error {
+	folder, _ := os.Stat(dir)
+	for _, parent := range []string{filepath.Dir(path), filepath.Dir(path) + "/.."} {
+		if info, err := os.Stat(parent); err == nil && os.SameFile(info, folder) && !strings.HasSuffix(path, ".html") {
+			return flags.Bad("o", path, "a page in the run's folder must be named .html, so that it replaces none of the run's files")
+		}
+	}
+	return nil
+}
+
+func (r *run) lacks(format string, args ...any) {
+	r.gaps = append(r.gaps, fmt.Sprintf(format, args...))
+}
