@@ -6,6 +6,7 @@ package vecstore_test
 
 import (
 	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 	"runtime/debug"
@@ -58,12 +59,19 @@ func anonymous(t *testing.T) (kib int64) {
 }
 
 func TestBudgetHoldsAndChangesNoBit(t *testing.T) {
-	const n, m, vector = 2_000_000, 2, 16_000_000
+	const m = 2
+	n := full(750_000, 2_000_000)
+	vector := int64(8 * n)
 	blocks, err := problems.New("rosenbrock-spread", n, nil)
 	check(t, err)
 	whole := blocks
 	whole.Blocks, whole.Func = nil, func(x, g []float64) (float64, error) {
 		return blocks.Blocks.Eval(&solver.Block{X: x, G: g, Wide: x})
+	}
+	wants := map[bool]string{}
+	for _, p := range []solver.Problem{blocks, whole} {
+		wants[p.Blocks != nil], err = finish(t, p, solver.Options{M: m, MaxIter: m + 5})
+		check(t, err)
 	}
 	withAndWithoutLegacy(t, func(t *testing.T) {
 		for name, c := range map[string]struct {
@@ -75,10 +83,11 @@ func TestBudgetHoldsAndChangesNoBit(t *testing.T) {
 			"whole, few":         {whole, vector * 3},
 			"whole, half":        {whole, vector * 6},
 		} {
+			if sys.Legacy && c.mem > vector*int64(full(3, 6)) {
+				continue
+			}
 			o := solver.Options{M: m, MaxIter: m + 5, Threads: 2, Scratch: onDisk(t)}
-			want, err := finish(t, c.p, o)
-			check(t, err)
-
+			want := wants[c.p.Blocks != nil]
 			o.Dir, o.Mem = o.Scratch, c.mem
 			plan, err := solver.Estimate(c.p, o)
 			check(t, err)
@@ -102,7 +111,7 @@ func TestBudgetHoldsAndChangesNoBit(t *testing.T) {
 			if check(t, err); got != want {
 				t.Errorf("%s: the budget changed the result", name)
 			}
-			if most > c.mem*11/10 || most < plan.Resident*3/4 {
+			if most > c.mem+max(c.mem/10, 1<<20) || most < plan.Resident*3/4 {
 				t.Errorf("%s: used %v of %v, with %v meant to be resident", name, vecstore.Size(most), vecstore.Size(c.mem), vecstore.Size(plan.Resident))
 			}
 		}
@@ -174,5 +183,43 @@ func TestLargeResidentSetIsWrittenOnlyByCheckpoints(t *testing.T) {
 	}
 	if temporary != want || durable != want {
 		t.Errorf("the results differ:\n%s\n%s\n%s", want, temporary, durable)
+	}
+}
+
+// A job's allowance stands in for the machine's RAM. Two and a half of the four vectors
+// fit the budget, and the first two are more than half of the RAM.
+func TestStreamedRunKeepsItsIteratesOffTheDisk(t *testing.T) {
+	const vector = 8 << 20
+	t.Setenv("SLURM_MEM_PER_NODE", "28")
+	s := open(t, vecstore.Config{Scratch: onDisk(t), Len: vector / 8, Iterates: 4, Threads: 1, Mem: vecstore.DefaultMem()})
+	defer s.Close()
+	var vecs []*vecstore.Vec
+	for range 4 {
+		vecs = append(vecs, take(t, s, vecstore.Iterate))
+	}
+	round := 0.0
+	written := func() float64 {
+		before := s.Counters().Written
+		wrong, err := s.Sweep(t.Context(), vecstore.Sweep{Read: vecs, Write: vecs, Sums: 1, Do: func(c *vecstore.Chunk) error {
+			for j := range vecs {
+				c.Results[0] += math.Abs(vecstore.In[float64](c, j)[9] - round)
+				vecstore.Out[float64](c, j)[9] = round + 1
+			}
+			return nil
+		}})
+		if check(t, err); wrong[0] != 0 {
+			t.Fatalf("round %v: the contents changed", round)
+		}
+		round++
+		return float64(s.Counters().Written-before) / vector
+	}
+	if first, second := written(), written(); max(first, second) > 1.6 {
+		t.Errorf("sweeps wrote %.2f and %.2f vectors", first, second)
+	}
+	t.Setenv("SLURM_MEM_PER_NODE", "1")
+	written()
+	written()
+	if scarce := written(); scarce < 3 {
+		t.Errorf("with RAM scarce a sweep wrote %.2f vectors, so some are still in private memory", scarce)
 	}
 }

@@ -31,6 +31,9 @@ func (s *Store) Commit(state []byte, vecs, loose map[string]*Vec) error {
 	}
 	slices.SortFunc(all, func(a, b *Vec) int { return 2*(a.id-b.id) + int(a.class-b.class) })
 
+	if err := s.stream.head.flush(s.stream.head.owner); err != nil {
+		return err
+	}
 	// The disk writes while the processor sums.
 	synced := make(chan error, 1)
 	go func() { synced <- forEach(len(all), 4, func(i int) error { return all[i].sync() }) }()

@@ -104,7 +104,7 @@ func failEveryStep(t *testing.T, n int, o solver.Options) {
 	want, err := finish(t, p, o)
 	check(t, err)
 	defer func() { sys.Hook = nil }()
-	for failAt := 1; ; failAt++ {
+	for failAt := 1; ; failAt += full(7, 1) {
 		d := &disk{dir: t.TempDir(), failAt: failAt, ops: map[string]bool{}, files: map[string]*[]byte{}}
 		failing, saved := o, 0
 		// Each call but the last is followed by a checkpoint that succeeds.

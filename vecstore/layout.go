@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/hugeopt/hugeopt/vecstore/internal/sys"
 )
@@ -34,6 +35,7 @@ type Layout struct {
 	quota     [2]int // how many of them may be resident
 	private   [2]int // how many of those may be in rooms
 	reserve   int64  // the available RAM that rooms must leave
+	greedy    bool   // rooms may take more than half of the RAM
 	buffers   int
 	head      int // bytes kept in RAM of the one vector that fits only in part
 	headClass Class
@@ -137,8 +139,8 @@ func (l *Layout) checkDisk(dir string, fs sys.FileSystem, held int64) error {
 	return nil
 }
 
-// shareMemory divides the budget: buffers for streaming, then iterates, which
-// every sweep touches, then history.
+// shareMemory divides the budget: buffers for streaming, then whole vectors, then
+// the head of one more.
 func (l *Layout) shareMemory(c Config) error {
 	left := c.Mem - c.Overhead
 	left -= left / 512 // page tables
@@ -178,13 +180,16 @@ func (l *Layout) shareMemory(c Config) error {
 		want[Iterate] = 0
 	}
 	l.Resident, l.headClass = 0, History
-	for class := range want {
+	order := c.byTraffic()
+	for _, class := range order {
 		l.quota[class] = int(min(int64(want[class]), left/size[class]))
 		left -= int64(l.quota[class]) * size[class]
-		l.Resident += int64(l.quota[class] * c.bytes(Class(class)))
+		l.Resident += int64(l.quota[class] * c.bytes(class))
 	}
-	if l.quota[Iterate] < want[Iterate] {
-		l.headClass = Iterate
+	for _, class := range slices.Backward(order) {
+		if l.quota[class] < want[class] {
+			l.headClass = class
+		}
 	}
 	l.head = int(min(left, size[l.headClass])) &^ (page - 1)
 	l.Resident = min(l.Resident+int64(l.head), l.WorkingSet)
@@ -201,18 +206,36 @@ func (c Config) laneSize(chunk int) int64 {
 	return int64(iterates*bufferSize(window*8) + history*bufferSize(c.encoding(History).size(window)))
 }
 
-// planRooms spares the kernel's write-back, which by default starts when a tenth
-// of the available RAM is dirty. Iterates come first, being written at every trial.
-// The kernel cannot take rooms back when others need the RAM, so they get only half.
+// onePair reports whether every iteration both reads and rewrites the whole history.
+func (c Config) onePair() bool { return c.History <= 2 && c.Dir == "" && !c.Lends }
+
+// byTraffic returns the classes in the order of their claim on RAM.
+func (c Config) byTraffic() []Class {
+	if c.onePair() {
+		return []Class{History, Iterate}
+	}
+	return []Class{Iterate, History}
+}
+
+// planRooms spares the kernel's write-back, which by default starts when a tenth of
+// the available RAM is dirty. The kernel cannot take rooms back when others need the
+// RAM, so they get only half of it. A run that streams is bound by the disk, and may
+// take more for the vectors that every iteration writes; but not for a whole-vector
+// objective, whose own needs are unknown.
 func (l *Layout) planRooms(c Config) {
 	if l.Resident <= c.Mem/10 || sys.Rationed() {
 		return
 	}
-	allowed := min(c.Mem, sys.Memory()) / 2
+	available := sys.Memory()
+	allowed := available / 2
 	l.reserve = allowed
-	for class, inUse := range [2]int{c.Iterates, c.History} {
-		size := int64(max(c.bytes(Class(class)), 1))
-		l.private[class] = int(min(int64(min(inUse, l.quota[class])), allowed/size))
+	mayExceed := l.Resident < l.WorkingSet && !c.Lends && c.Mem <= available
+	for _, class := range c.byTraffic() {
+		size, wanted := int64(max(c.bytes(class), 1)), min([...]int{c.Iterates, c.History}[class], l.quota[class])
+		l.private[class] = int(min(int64(wanted), max(allowed, 0)/size))
+		if l.private[class] < wanted && mayExceed && (class == Iterate || c.onePair()) {
+			l.private[class], l.greedy, l.reserve = wanted, true, available/10
+		}
 		allowed -= int64(l.private[class]) * size
 	}
 }

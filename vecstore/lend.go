@@ -8,6 +8,9 @@ func (s *Store) Lend(v *Vec, overwrite bool) ([]float64, error) {
 		return nil, nil // a loose vector whose file has been replaced
 	}
 	if !v.resident {
+		if err := s.stream.head.flush(v); err != nil {
+			return nil, err
+		}
 		v.setDirect(false)
 		if overwrite && v.stale {
 			if err := v.forget(); err != nil {
@@ -21,8 +24,8 @@ func (s *Store) Lend(v *Vec, overwrite bool) ([]float64, error) {
 // Return ends a loan, or the use of a vector's file by another program.
 func (s *Store) Return(v *Vec) error {
 	v.touch()
-	if s.stream.owner == v {
-		s.stream.valid = false
+	if h := &s.stream.head; h.owner == v {
+		h.valid = false
 	}
 	if v.resident || v.data == nil {
 		return nil

@@ -60,8 +60,11 @@ func (s *Store) Replace(ctx context.Context, v *Vec) (*Vec, error) {
 	if v.pinned {
 		return s.Take(v.class)
 	}
-	if v.resident {
+	if places, idle := s.places(v.class); v.resident || s.vacancy(v.class) == nil && idle == nil && places >= s.layout.quota[v.class] {
 		return v, nil
+	}
+	if err := s.stream.head.flush(v); err != nil {
+		return nil, err
 	}
 	if err := s.place(v); err != nil || v.room == nil {
 		return v, err
@@ -103,6 +106,7 @@ func (s *Store) Release(vecs ...*Vec) {
 	for _, v := range vecs {
 		if v != nil {
 			v.used = false
+			s.stream.head.disown(v)
 			v.moveOut()
 		}
 	}
@@ -119,7 +123,7 @@ func (s *Store) place(v *Vec) error {
 	r := s.vacancy(v.class)
 	if places, idle := s.places(v.class); r == nil && places >= s.layout.quota[v.class] {
 		if idle == nil {
-			s.stream.offerHead(v)
+			s.stream.head.offer(v)
 			v.setDirect(true)
 			return nil
 		}
@@ -130,9 +134,7 @@ func (s *Store) place(v *Vec) error {
 	if r == nil && s.mayAddRoom(v.class) {
 		r = s.addRoom(v.class)
 	}
-	if s.stream.owner == v {
-		s.stream.owner = nil
-	}
+	s.stream.head.disown(v)
 	if r != nil {
 		v.moveIn(r)
 	} else if v.file != nil {

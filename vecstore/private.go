@@ -36,7 +36,7 @@ func (s *Store) addRoom(class Class) *room {
 	offset := int(s.cfg.offset(class, len(s.rooms[class]))) // staggered as files are
 	size := offset + roundUp(s.cfg.bytes(class), page)
 	if sys.Memory()-int64(size) >= s.layout.reserve {
-		if memory, err := newPages(size); err == nil {
+		if memory, err := newPages(size); err == nil && s.occupy(memory) {
 			r := &room{memory: memory, data: memory[offset:]}
 			s.rooms[class] = append(s.rooms[class], r)
 			return r
@@ -46,11 +46,45 @@ func (s *Store) addRoom(class Class) *room {
 	return nil
 }
 
+// occupy touches a new room piece by piece, if the run streams, so that other runs
+// see the RAM go as it sees them take theirs. If too little is left, it frees the room.
+func (s *Store) occupy(memory mmap.MMap) bool {
+	if s.layout.buffers == 0 {
+		return true
+	}
+	piece := int(min(max(s.layout.reserve/8, 1<<20), 256<<20))
+	for rest := []byte(memory); len(rest) > 0; rest = rest[min(piece, len(rest)):] {
+		if sys.Memory()-int64(len(rest)) < s.layout.reserve {
+			_ = memory.Unmap() // which fails only for what is not a mapping
+			return false
+		}
+		for i := 0; i < min(piece, len(rest)); i += page {
+			rest[i] = 0
+		}
+	}
+	return true
+}
+
+// yieldRoom gives a room back if the run has more than half of the RAM in them, and
+// others have since taken much of what it left.
+func (s *Store) yieldRoom() error {
+	if !s.layout.greedy || sys.Memory() >= s.layout.reserve/2 {
+		return nil
+	}
+	for _, class := range slices.Backward(s.cfg.byTraffic()) {
+		if last := len(s.rooms[class]) - 1; last >= 0 {
+			s.layout.private[class] = last
+			return s.dropRoom(class, s.rooms[class][last])
+		}
+	}
+	return nil
+}
+
 // dropRoom frees a room. Its guest, if any, is streamed from then on.
 func (s *Store) dropRoom(class Class, r *room) error {
 	if v := r.guest; v != nil {
 		if v.unsynced {
-			if err := v.saveRoom(); err != nil {
+			if err := v.writePages(r.data); err != nil {
 				return err
 			}
 		}
@@ -75,29 +109,5 @@ func (v *Vec) moveOut() {
 	}
 }
 
-// loadRoom fills v's room from its file, and saveRoom does the reverse.
-func (v *Vec) loadRoom(ctx context.Context) error { return v.inPieces(ctx, v.readAt) }
-
-func (v *Vec) saveRoom() error {
-	if err := v.inPieces(context.Background(), v.writeAt); err != nil {
-		return err
-	}
-	return v.settle()
-}
-
-func (v *Vec) inPieces(ctx context.Context, move func(pages []byte, start int) error) error {
-	// A piece that passes through the cache is outside the budget, and the first
-	// shows whether it does.
-	for start, piece, data := 0, 0, v.room.data; start < len(data); start += piece {
-		if piece = 256 << 10; start > 0 && v.direct.Load() {
-			piece = 16 << 20
-		}
-		if ctx.Err() != nil {
-			return context.Cause(ctx)
-		}
-		if err := move(data[start:min(start+piece, len(data))], start); err != nil {
-			return err
-		}
-	}
-	return nil
-}
+// loadRoom fills v's room from its file.
+func (v *Vec) loadRoom(ctx context.Context) error { return v.inPieces(ctx, v.room.data, v.readAt) }

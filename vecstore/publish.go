@@ -26,6 +26,9 @@ type links struct {
 // returns its path. The name, "eval-<id>-<role>.npy", is new for each id, so a
 // program that comes late finds nothing. With Config.Lasting it is new for each file.
 func (s *Store) Publish(v *Vec, id int, role string) (string, error) {
+	if err := s.stream.head.flush(v); err != nil {
+		return "", err
+	}
 	l := &s.links
 	if !s.cfg.Lasting {
 		path := s.linkPath(id, role)

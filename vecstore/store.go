@@ -143,8 +143,11 @@ func (s *Store) Grow(history int, overhead int64) error {
 	if err != nil {
 		return err
 	}
+	if s.layout.greedy { // which the RAM that is left by now would hide
+		layout.greedy, layout.reserve = true, s.layout.reserve
+	}
 	s.cfg, s.layout = cfg, layout
-	if err := s.stream.close(); err != nil {
+	if err := errors.Join(s.stream.head.flush(s.stream.head.owner), s.stream.close()); err != nil {
 		return err
 	}
 	for class := range s.pool {
@@ -173,8 +176,9 @@ func (s *Store) Close() error {
 	s.links.close()
 	vecs, rooms := slices.Concat(s.pool[:]...), slices.Concat(s.rooms[:]...)
 	s.pool, s.rooms = [2][]*Vec{}, [2][]*room{}
-	// Freeing gigabytes of cached pages takes long enough to be worth sharing.
-	workers := min(s.cfg.Threads, 1+int(s.layout.Resident>>24))
+	// Freeing gigabytes takes long enough to be worth sharing. Much of it can be a wait
+	// for the disk, where the file system discards blocks as it frees them.
+	workers := min(max(s.cfg.Threads, 8), 1+int(s.layout.WorkingSet>>24))
 	err := errors.Join(
 		forEach(len(vecs), workers, func(i int) error { return vecs[i].detach() }),
 		forEach(len(rooms), workers, func(i int) error { return rooms[i].memory.Unmap() }),

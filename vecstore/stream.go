@@ -40,25 +40,14 @@ type streamer struct {
 	reads, writes []int     // indices of the streamed vectors in its lists
 	loading       chan struct{}
 	seams         seams
-
-	// What is left of the budget keeps a copy of the start of one vector. Writes
-	// go to the disk as well, so the copy can be given up at any time.
-	owner *Vec
-	head  []byte
-	valid bool
-}
-
-func (t *streamer) offerHead(v *Vec) {
-	if v.class == v.store.layout.headClass && (t.owner == nil || !t.owner.used || t.owner == v) {
-		t.owner, t.valid = v, false
-	}
+	head          head
 }
 
 func (t *streamer) close() (err error) {
 	if t.memory != nil {
 		err = t.memory.Unmap()
 	}
-	t.memory, t.head, t.valid = nil, nil, false
+	t.memory, t.head = nil, head{owner: t.head.owner}
 	return err
 }
 
@@ -84,7 +73,7 @@ func (t *streamer) begin(s *Store, chunks int) (lanes, window int, err error) {
 		if t.memory, err = newPages(buffers + s.layout.head); err != nil {
 			return 0, 0, fmt.Errorf("allocating %v for streaming: %w", Size(buffers+s.layout.head), err)
 		}
-		t.head, t.loading = t.memory[buffers:], make(chan struct{}, loadingLanes)
+		t.head.data, t.loading = t.memory[buffers:], make(chan struct{}, loadingLanes)
 	}
 	need := func(window int) (bytes int) {
 		length := min(window*s.layout.Chunk+2*w.Halo, s.cfg.Len)
@@ -134,8 +123,10 @@ func (t *streamer) end(s *Store, err error) error {
 			err = cmp.Or(err, sys.Uncache(v.file, 0, 0))
 		}
 	}
-	if slices.Contains(w.Write, t.owner) || !t.valid && w.Hi == 0 && slices.Contains(w.Read, t.owner) {
-		t.valid = err == nil
+	if h := &t.head; slices.Contains(w.Write, h.owner) {
+		h.valid, h.dirty = err == nil, err == nil
+	} else if !h.valid && w.Hi == 0 && slices.Contains(w.Read, h.owner) {
+		h.valid = err == nil
 	}
 	return err
 }
@@ -190,16 +181,16 @@ func (s *Store) computeInTurn(ctx context.Context, l *lane, first, last int) err
 
 // load fills a buffer, for the window of elements from lo to hi.
 func (t *streamer) load(v *Vec, into view, lo, hi int) error {
-	start, rest := into.start, into.data
-	if v == t.owner && t.valid && start < len(t.head) {
-		n := copy(rest, t.head[start:])
-		start, rest = start+n, rest[n:]
+	h, e, rest := &t.head, v.encoding(), into
+	if h.reaches(v, into.start) && h.valid {
+		copy(into.data, h.data[into.start:])
+		rest = h.skip(v, into)
 	}
-	if err := v.readAt(rest, start); err != nil {
+	if err := v.readAt(rest.data, rest.start); err != nil {
 		return err
 	}
-	if e := v.encoding(); v == t.owner && !t.valid && e.size(lo) < len(t.head) {
-		copy(t.head[e.size(lo):], into.part(e, lo, hi))
+	if h.reaches(v, e.size(lo)) && !h.valid {
+		copy(h.data[e.size(lo):], into.part(e, lo, hi))
 	}
 	return nil
 }
@@ -208,13 +199,13 @@ func (t *streamer) load(v *Vec, into view, lo, hi int) error {
 func (t *streamer) store(v *Vec, from view, lo, hi int) error {
 	e := v.encoding()
 	start, data := e.size(lo), from.part(e, lo, hi)
-	if v == t.owner && start < len(t.head) {
-		copy(t.head[start:], data)
+	if t.head.reaches(v, start) {
+		copy(t.head.data[start:], data)
 	}
 	if v.store.durable() {
 		v.sum.Add(e.checksum(data, start)) // now, so that a checkpoint need not read it back
 	}
-	if from = t.seams.trim(v, from, start, start+len(data)); len(from.data) == 0 {
+	if from = t.head.skip(v, t.seams.trim(v, from, start, start+len(data))); len(from.data) == 0 {
 		return nil
 	}
 	return v.writeAt(from.data, from.start)

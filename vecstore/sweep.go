@@ -84,6 +84,9 @@ func (s *Store) Sweep(ctx context.Context, sw Sweep) ([]float64, error) {
 	if sw.Halo > s.cfg.Halo || !s.cfg.suitsHalo(sw.Halo) || sw.Hi > 0 && (len(sw.Write) > 0 || sw.Lo < 0 || sw.Lo > min(sw.Hi, s.cfg.Len)) {
 		return nil, errors.New("vecstore: the sweep's halo or range is not valid")
 	}
+	if err := s.yieldRoom(); err != nil {
+		return nil, err
+	}
 	for _, v := range sw.Write {
 		if v.pinned {
 			return nil, errors.New("vecstore: a vector of the last checkpoint cannot be written")

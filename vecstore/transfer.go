@@ -2,6 +2,7 @@ package vecstore
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"syscall"
@@ -98,6 +99,31 @@ func (v *Vec) writeAt(pages []byte, start int) error {
 func (v *Vec) settle() error {
 	if info, err := v.file.Stat(); err == nil && info.Size() > v.size() {
 		return v.file.Truncate(v.size())
+	}
+	return nil
+}
+
+// writePages writes the first pages of v's elements, or all of them.
+func (v *Vec) writePages(data []byte) error {
+	if err := v.inPieces(context.Background(), data, v.writeAt); err != nil {
+		return err
+	}
+	return v.settle()
+}
+
+func (v *Vec) inPieces(ctx context.Context, data []byte, move func(pages []byte, start int) error) error {
+	// A piece that passes through the cache is outside the budget, and the first
+	// shows whether it does.
+	for start, piece := 0, 0; start < len(data); start += piece {
+		if piece = 256 << 10; start > 0 && v.direct.Load() {
+			piece = 16 << 20
+		}
+		if ctx.Err() != nil {
+			return context.Cause(ctx)
+		}
+		if err := move(data[start:min(start+piece, len(data))], start); err != nil {
+			return err
+		}
 	}
 	return nil
 }

@@ -270,7 +270,7 @@ func (v *Vec) sync() error {
 		return err
 	}
 	if v.room != nil {
-		if err := v.saveRoom(); err != nil {
+		if err := v.writePages(v.room.data); err != nil {
 			return err
 		}
 	}
