@@ -15,6 +15,7 @@ import (
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/subcommand/list"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/subcommand/predict"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/subcommand/report"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/subcommand/serve"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/subcommand/solve"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/subcommand/status"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/subcommand/study"
@@ -28,6 +29,7 @@ var subcommands = []job.Subcommand{
 	asktell.Init,
 	asktell.Ask,
 	asktell.Tell,
+	serve.Command,
 	status.Command,
 	report.Command,
 	export.Command,

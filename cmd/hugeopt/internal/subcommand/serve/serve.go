@@ -1,0 +1,106 @@
+// Package serve solves with a program that stays alive: the two trade one line per
+// evaluation on stdin and stdout, and x and g in files. See docs/protocol.md.
+package serve
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"os"
+	"strings"
+
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flags"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/reaper"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/session"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/subcommand/check"
+)
+
+// Command is hugeopt serve.
+var Command = job.Subcommand{
+	Name:    "serve",
+	Summary: "minimise for a program that stays alive, over stdin and stdout",
+	Help:    help,
+	Ranks:   job.RefuseRanks,
+	Setup: func(j *job.Job) func() error {
+		o := defineFlags(j)
+		return func() error { return run(j, o) }
+	},
+}
+
+const help = `hugeopt serve [flags]
+
+Solves for the program that started it. Each request is a line of JSON on stdout:
+  {"status":"evaluate","id":1,"x":"/.../a.npy","g":"/.../b.npy","n":1000,"keep":true}
+The program reads x, writes the gradient into g, and answers with the id and f:
+  1 24.2
+The last line is the result, as -json prints it. The line "stop", the end of stdin
+and the parent's death each end the run with a checkpoint.
+
+Example:
+  hugeopt serve -x0 start.npy -o best.npy -dir run
+`
+
+// options are the flags that a solve lacks.
+type options struct {
+	pauseAtStart, pauseAtIteration bool
+	bestX, bestG                   string
+	check                          bool
+}
+
+func defineFlags(j *job.Job) *options {
+	o, fs := new(options), j.Flags
+	j.ForInit()
+	fs.Heading = "Conversation"
+	fs.Add("pause WHEN", `wait for "go" at the start, at each iteration, or at both: start,iteration`, o.setPauses)
+	fs.Add("best-x FILE", `bare float64 file for the best x, written at the end and on "write"`, flags.Text(&o.bestX))
+	fs.Add("best-g FILE", "the same for the gradient there", flags.Text(&o.bestG))
+	fs.Add("step-ftol TOL", "also converge once one iteration lowers f by at most TOL max(1, |f|), as SciPy's ftol",
+		flags.Positive(&j.Opts.StepFTol))
+	fs.AddSwitch("check", "test the gradient as hugeopt check does, and solve nothing", &o.check)
+	j.JSON = true
+	return o
+}
+
+func (o *options) setPauses(list string) error {
+	for when := range strings.SplitSeq(strings.ToLower(list), ",") {
+		switch when {
+		case "start":
+			o.pauseAtStart = true
+		case "iteration":
+			o.pauseAtIteration = true
+		default:
+			return errors.New("must be start, iteration or start,iteration")
+		}
+	}
+	return nil
+}
+
+func run(j *job.Job, o *options) error {
+	j.JSON, j.Name = true, cmp.Or(j.Name, "serve")
+	j.AtExit(reaper.Dismiss) // a parent that is a container's init would never reap it
+	var cancel context.CancelCauseFunc
+	j.Ctx, cancel = context.WithCancelCause(j.Ctx)
+	defer cancel(nil)
+	go watchParent(j.Ctx, cancel)
+
+	if o.check {
+		check.Narrow(j)
+	}
+	s, err := session.Plan(j, true)
+	if err != nil {
+		return err
+	}
+	if j.DryRun {
+		return s.PrintPlan()
+	}
+	client := newClient(os.Stdin, os.Stdout, cancel)
+	client.longSweeps = s.N > 100_000
+	if err := attach(j, s, client, o); err != nil {
+		return err
+	}
+	if o.check {
+		return check.Run(j, s)
+	}
+	return s.Solve()
+}
