@@ -1,0 +1,192 @@
+"""Vectors on their way to and from the solver, a piece at a time if they are large."""
+
+from __future__ import annotations
+
+import hashlib
+import mmap
+import os
+import sys
+import tempfile
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any, Literal, Union
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._result import Vector
+
+Order = Literal["C", "F"]
+PathLike = Union[str, "os.PathLike[str]"]
+
+_PIECE = 1 << 16
+_HEADER = 4096  # bytes before the values, in the files of a request
+
+
+def is_path(value: object) -> bool:
+    return isinstance(value, (str, os.PathLike))
+
+
+def real_array(value: Any, name: str) -> NDArray[Any]:
+    """Return value as an array of real numbers, without a copy if it is one or names one."""
+    if is_path(value):
+        try:
+            value = np.lib.format.open_memmap(os.fspath(value), "r")  # type: ignore
+        except ValueError as error:
+            raise ValueError(
+                f"{name}: {value} is not a whole .npy file of numbers ({error}); "
+                "read raw files with numpy.memmap, and text with numpy.loadtxt"
+            ) from None
+    if np.ma.is_masked(value):  # type: ignore
+        raise ValueError(f"{name} has masked entries; give them values")
+    array: NDArray[Any] = value if isinstance(value, np.memmap) else np.asarray(value)
+    if array.dtype == object:
+        array = array.astype(np.float64)
+    if array.dtype.kind not in "biuf":
+        raise TypeError(f"{name} must hold real numbers, not {array.dtype}")
+    return array
+
+
+def pieces(*arrays: NDArray[Any], order: Order) -> Iterator[Any]:
+    """Yield matching runs of the arrays as float64. Each is valid until the next."""
+    each: Any = [["readonly", "contig"]] * len(arrays)
+    yield from np.nditer(
+        arrays, ["external_loop", "buffered"], each, [np.float64] * len(arrays),
+        order=order, casting="same_kind", buffersize=_PIECE,
+    )
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The shape of x, and the order of its values in the run's files."""
+
+    shape: tuple[int, ...]
+    order: Order
+
+    @staticmethod
+    def of(x0: NDArray[Any]) -> Layout:
+        # A file is best read in the order in which it is stored.
+        by_columns = isinstance(x0, np.memmap) and np.isfortran(x0)
+        return Layout(x0.shape or (1,), "F" if by_columns else "C")
+
+    @property
+    def size(self) -> int:
+        return int(np.prod(self.shape, dtype=np.int64))
+
+    def fit(self, array: NDArray[Any], name: str) -> NDArray[Any]:
+        """Give array the shape of x. It may be flat, but never transposed."""
+        if array.shape == self.shape:
+            return array
+        axes = [length for length in array.shape if length != 1]
+        if axes not in ([self.size], [length for length in self.shape if length != 1]):
+            raise ValueError(f"{name} has shape {array.shape}, but x has {self.shape}")
+        return array.reshape(self.shape)
+
+    def view(self, file: IO[bytes], offset: int = 0, *, writable: bool = False) -> Vector:
+        """Map a file. The mapping lasts as long as any array that looks into it."""
+        access = mmap.ACCESS_WRITE if writable else mmap.ACCESS_READ
+        memory = mmap.mmap(file.fileno(), offset + 8 * self.size, access=access)
+        # Unlike the constructor, frombuffer stops the mapping from being closed under it.
+        values = np.frombuffer(memory, np.float64, self.size, offset)
+        return values.reshape(self.shape, order=self.order)
+
+
+def fingerprint(x0: NDArray[Any], layout: Layout) -> str:
+    """Identify a starting point by its values, and check them on the way."""
+    digest = hashlib.sha256(f"{layout.shape} {layout.order}".encode())
+    for piece in pieces(x0, order=layout.order):
+        finite = np.isfinite(piece)
+        if not finite.all():
+            raise ValueError(f"x0 must be finite, but holds {piece[~finite][0]}")
+        digest.update(piece)
+    return digest.hexdigest()[:16]
+
+
+class Requests:
+    """The files that the solver's requests name."""
+
+    def __init__(self, layout: Layout) -> None:
+        self._layout = layout
+        self._mapped: dict[str, Vector] = {}
+
+    def open(self, path: str, keep: bool) -> Vector:
+        vector = self._mapped.get(path)
+        if vector is None:
+            with open(path, "r+b", buffering=0) as file:
+                vector = self._layout.view(file, _HEADER, writable=True)
+            if len(self._mapped) > 32:  # some are of files that have been replaced
+                self._mapped.clear()
+            if keep:
+                self._mapped[path] = vector
+        return vector
+
+    def close(self) -> None:
+        self._mapped.clear()
+
+
+class Scratch:
+    """Temporary files for the solver. Where they can be nameless, no kill leaves them behind."""
+
+    def __init__(self, layout: Layout, scratch: Any, run: Any) -> None:
+        self._layout = layout
+        self._files: list[IO[bytes]] = []
+        self._folder = scratch
+        if scratch is None and run is not None:  # that disk has room, and /tmp may be RAM
+            path = Path(run).absolute()
+            nearest = next(folder for folder in (path, *path.parents) if folder.is_dir())
+            # A named file would make a new run's folder look as if it were in other use.
+            if os.access(nearest, os.W_OK) and (os.name == "posix" or nearest != path):
+                self._folder = nearest
+
+    @property
+    def descriptors(self) -> list[int]:
+        return [file.fileno() for file in self._files if not file.closed]
+
+    def new(self) -> IO[bytes]:
+        file: IO[bytes]
+        if os.name == "posix":
+            file = tempfile.TemporaryFile(prefix="hugeopt-", dir=self._folder)
+            if file.fileno() <= 2:  # in a daemon; the solver's pipes will take that number
+                self._files.append(file)
+                return self.new()
+        else:
+            file = tempfile.NamedTemporaryFile(prefix="hugeopt-", dir=self._folder, delete=False)
+        self._files.append(file)
+        return file
+
+    @staticmethod
+    def path(file: IO[bytes]) -> str:
+        return f"/dev/fd/{file.fileno()}" if os.name == "posix" else file.name
+
+    def save(self, array: NDArray[Any]) -> IO[bytes]:
+        """Write an array of x's shape as a .npy file."""
+        file, layout = self.new(), self._layout
+        header = {"descr": "<f8", "fortran_order": layout.order == "F", "shape": layout.shape}
+        np.lib.format.write_array_header_1_0(file, header)  # type: ignore
+        for piece in pieces(array, order=layout.order):
+            file.write(piece)
+        file.seek(0)  # which flushes it; on macOS the reader shares this position
+        return file
+
+    def vector(self) -> Vector:
+        """Return a writable vector on disk, which lasts as long as the array."""
+        file = self.new()
+        if sys.platform == "linux":  # a full disk would otherwise be a fault, not an error
+            os.posix_fallocate(file.fileno(), 0, 8 * self._layout.size)
+        file.truncate(8 * self._layout.size)
+        vector = self._layout.view(file, writable=True)
+        self.release(file)
+        return vector
+
+    def release(self, file: IO[bytes]) -> None:
+        try:
+            file.close()
+            if os.name != "posix":
+                os.remove(file.name)
+        except OSError:
+            pass  # a full disk has been reported; Windows keeps a file that is mapped
+
+    def close(self) -> None:
+        while self._files:
+            self.release(self._files.pop())
