@@ -18,6 +18,7 @@ import (
 const usage = `usage: go run . [peers] [flags]   hugeopt beside other solvers, in RAM
        go run . costs [flags]     beyond RAM, checkpoints, types of pair and MPI
        go run . evaluations [flags]   evaluations beside SciPy's, on problems not used for tuning
+       go run . python [flags]        the Python package beside SciPy, and beyond its memory budget
        go run . chart RESULTS.json CHART.svg
 
 Tables go to stdout, as Markdown, and progress to stderr. Add -h for the flags.`
@@ -44,6 +45,8 @@ func run(ctx context.Context, args []string, out io.Writer) error {
 		return runCosts(ctx, args, out)
 	case command == "evaluations":
 		return runEvaluations(ctx, args, out)
+	case command == "python":
+		return runPython(ctx, args, out)
 	case command == "chart" && len(args) == 2:
 		return redrawChart(args[0], args[1])
 	}
