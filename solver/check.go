@@ -40,15 +40,18 @@ const checkTolerance = 1e-3
 // Check compares the gradient at the starting point with differences of f along two
 // directions, at four step sizes: 17 evaluations, whatever n is. If those steps prove
 // too long or too short for the problem, it takes up to four more sizes in each. It
-// keeps to opts.Mem and uses no folder but opts.Scratch.
+// evaluates no point outside the bounds, keeps to opts.Mem
+// and uses no folder but opts.Scratch.
 func Check(ctx context.Context, p Problem, opts Options) (check GradientCheck, err error) {
 	if !p.hasObjective() {
 		return check, errors.New("the problem has no objective to check")
 	}
+	p.L1 = Values{} // the objective has no part in it
 	r, err := Open(ctx, p, Options{M: 1, MaxEvals: 1, Stop: StopNever, Scratch: opts.Scratch, Mem: opts.Mem, Threads: opts.Threads, Comm: opts.Comm, OnWarning: opts.OnWarning})
 	if err != nil {
 		return check, err
 	}
+	r.machine.Warn = func(string) {} // how a solve would end is beside the point
 	defer func() { err = errors.Join(fault.Cause(err), r.Close()) }()
 	if _, err := r.Solve(ctx); err != nil {
 		return check, err
@@ -89,14 +92,14 @@ func leastError(rows []Difference) float64 {
 func (r *Run) checkAlong(ctx context.Context, name string) (rows []Difference, err error) {
 	m := r.machine
 	typical := cmp.Or(m.At.XNorm/math.Sqrt(float64(m.N)), 1)
-	line := differences.Line{F: m.At.F, Tolerance: checkTolerance, AtOrigin: m.At.XNorm == 0}
+	line := differences.Line{F: m.At.F, Tolerance: checkTolerance, AtOrigin: m.At.XNorm == 0, OneSided: m.Boxed}
 	line.Slope, line.Scale, err = r.vectors.StoreProbe(ctx, sweep.Probe{Downhill: name == "downhill", Typical: typical, Unit: m.Unit})
 	if err != nil {
 		return nil, err
 	}
 	found, err := line.Compare(func(step float64) (float64, error) {
 		m.Evaluations++
-		return r.vectors.Value(ctx, work.Trial{ID: m.Evaluations, Unit: m.Unit, OnLine: true, Step: step})
+		return r.vectors.Value(ctx, work.Trial{ID: m.Evaluations, Unit: m.Unit, OnLine: true, Probing: true, Step: step})
 	})
 	for _, row := range found {
 		rows = append(rows, Difference{name, row.Step, line.Slope, row.Slope, row.Error})

@@ -19,6 +19,8 @@ type Snapshot struct {
 	ColumnMajor bool
 	Tags        map[string]string
 	Ranks       int
+	// Lower, Upper and L1 are the run's own copies. A vector is read from its folder.
+	Lower, Upper, L1 Values
 	// Checkpoint is what a resume would go on from.
 	Checkpoint Progress
 	// Disk is the bytes that the run's files take, on the ranks that can be seen.
@@ -43,6 +45,13 @@ func Inspect(dir string) (*Snapshot, error) {
 		Ranks:       id.Ranks,
 		Checkpoint:  at,
 		Disk:        f.Disk,
+	}
+	for part, v := range [...]*Values{&s.Lower, &s.Upper, &s.L1} {
+		if limit := f.Box()[part]; limit.Vector {
+			*v = Each(saved.BoxVector(dir, id, part))
+		} else if id.Box[part] != "" {
+			*v = Constant(limit.All)
+		}
 	}
 	for _, note := range f.Notes {
 		var now Result

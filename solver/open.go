@@ -2,6 +2,7 @@ package solver
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"time"
 
@@ -49,7 +50,7 @@ func (r *Run) assemble(b *blueprint) {
 }
 
 func (r *Run) startOrResume(ctx context.Context) error {
-	inputs := sweep.Inputs{Start: r.problem.Start, Diagonal: r.problem.Diagonal}
+	inputs, moved := r.problem.inputs(), 0
 	var rec *saved.Record
 	var err error
 	if r.keeper != nil {
@@ -67,17 +68,19 @@ func (r *Run) startOrResume(ctx context.Context) error {
 	switch err = r.team.Agree(nil); {
 	case err != nil:
 	case !r.resumed:
-		err = r.vectors.Start(ctx, inputs)
+		moved, err = r.vectors.Start(ctx, inputs)
 	case r.opts.Restart:
-		_, step := m.Best(rec.Status)
 		m.Restart()
-		err = r.vectors.Restart(ctx, step, inputs)
-	case m.Started && m.At.GX == 0:
+		moved, err = r.vectors.Restart(ctx, rec.Best(), inputs)
+	case m.Started && m.At.GX == 0 && !m.Boxed:
 		m.At.GX, err = r.vectors.SumGX(ctx)
 		m.At.GX = min(m.At.GX, math.MaxFloat64)
 	}
 	if err != nil {
 		return err
+	}
+	if moved > 0 {
+		r.opts.warn(fmt.Sprintf("%d of the start's %d entries lay outside the bounds, and were moved onto them", moved, r.problem.N))
 	}
 	r.stats.Setup += time.Since(r.opened)
 	if r.keeper == nil {

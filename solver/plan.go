@@ -106,11 +106,14 @@ func (b *blueprint) planVectors(p *Problem, share ranks.Share) error {
 	if b.team.Size == 1 {
 		store.Shape, store.ColumnMajor = p.Shape, p.ColumnMajor
 	}
-	stored, err := saved.Peek(o.Dir, &b.identity, o.Restart)
+	box, given := p.box()
+	b.identity.Box = saved.NewBox(box)
+	stored, err := saved.Peek(o.Dir, &b.identity, given, o.Restart)
 	if err != nil {
 		return err
 	}
-	c.Diagonal = b.identity.Diagonal
+	c.Box, _ = b.identity.Box.Parse() // both of its sources have been checked
+	c.Diagonal, b.settings.Boxed = b.identity.Diagonal, c.Box != sweep.Free
 	c.Size(stored)
 
 	small := float64(store.Len)*float64(store.Iterates+store.History)*8 < smallRun && (o.M != AllPairs || store.Len <= 1024)

@@ -19,6 +19,12 @@ type Problem struct {
 	Blocks   *Blocks
 	External External
 
+	// Lower and Upper bound the variables; equal bounds fix one, whatever its gradient.
+	// No point outside them is evaluated, and a start that is outside is moved in.
+	// L1 adds the sum of L1[i] abs(x[i]) to f; the objective leaves that term out.
+	// The run keeps all three, so a resume may leave them unset.
+	Lower, Upper, L1 Values
+
 	// Diagonal, if set, gives the positive diagonal of the initial inverse
 	// Hessian: about the square of each variable's typical size. The run keeps
 	// a copy, so a resume may leave it nil.

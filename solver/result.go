@@ -52,6 +52,10 @@ type Progress struct {
 	// F, GNorm (Euclidean), GMax (largest magnitude) and XNorm are NaN until the
 	// starting point has been evaluated.
 	F, GNorm, GMax, XNorm float64
+	// With bounds or L1, F includes the L1 term, and GNorm and GMax are those of the
+	// projected gradient. AtBound counts the variables on a bound, and AtZero those
+	// with a weight that are zero.
+	AtBound, AtZero int
 	// StopRatio is how many times its threshold the stop rule's hardest test still
 	// is; the rule can hold once it is under 1. It is 0 if there is nothing to compare.
 	StopRatio float64
@@ -76,6 +80,8 @@ func progressOf(st *iteration.State, status iteration.Status, stopRatio float64,
 		GNorm:       at.GNorm,
 		GMax:        at.GMax,
 		XNorm:       at.XNorm,
+		AtBound:     at.AtBound,
+		AtZero:      at.AtZero,
 		StopRatio:   stopRatio,
 		Step:        st.Step,
 		Updates:     st.Updates,

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/hugeopt/hugeopt/solver/internal/method"
+	"github.com/hugeopt/hugeopt/solver/internal/sweep"
 )
 
 // epsilon is the spacing of float64 at 1.
@@ -124,10 +125,15 @@ func (p *Problem) check() error {
 	for _, extent := range p.Shape {
 		size *= float64(max(extent, 0))
 	}
+	box, _ := p.box()
 	err := firstBroken(
 		rule{p.N > 0, "N", p.N, "must be at least 1"},
 		rule{objectives <= 1, "Func", "set", "only one of Func, Blocks and External may be set"},
 		rule{len(p.Shape) == 0 || len(p.Shape) <= 64 && size == float64(p.N), "Shape", p.Shape, "must have N elements in at most 64 dimensions"},
+		rule{p.Lower.all <= math.MaxFloat64, "Lower", p.Lower.all, "must be a number or -inf"},
+		rule{p.Upper.all >= -math.MaxFloat64, "Upper", p.Upper.all, "must be a number or inf"},
+		rule{box[sweep.Lower].Vector || box[sweep.Upper].Vector || !(box[sweep.Lower].All > box[sweep.Upper].All), "Lower", p.Lower.all, fmt.Sprintf("must not be above the upper bound (%v)", p.Upper.all)},
+		rule{p.L1.all >= 0 && finite(p.L1.all), "L1", p.L1.all, "must be finite and not negative"},
 		rule{p.Memory >= 0, "Memory", p.Memory, "must not be negative"},
 	)
 	if b := p.Blocks; err == nil && b != nil {

@@ -91,6 +91,9 @@ func drawRun(t *rapid.T, n int) (solver.Problem, solver.Options) {
 			return nil
 		}
 	}
+	if rapid.Bool().Draw(t, "box") {
+		p = drawBox(t, p)
+	}
 	return p, solver.Options{
 		Method:  rapid.SampledFrom(solver.Methods()).Draw(t, "method").Name,
 		M:       rapid.SampledFrom([]int{2, 3, 6, solver.AllPairs}).Draw(t, "m"),
@@ -132,7 +135,8 @@ func TestBlocksAgreeWithWholeVectors(t *testing.T) {
 		o.MaxIter = 5
 		want, wantX := solve(t, whole(p), o)
 		got, gotX := solve(t, p, o)
-		if got.Evaluations != want.Evaluations || distance(gotX, wantX) > 1e-6*max(1, want.XNorm) {
+		// A block objective has been evaluated before clipping shows a trial to be futile.
+		if got.Evaluations < want.Evaluations || got.Evaluations > want.Evaluations && p.Lower.Source() == nil && p.L1.Source() == nil || distance(gotX, wantX) > 1e-6*max(1, want.XNorm) {
 			t.Fatalf("%v apart:\n%+v\n%+v", distance(gotX, wantX), got, want)
 		}
 	})

@@ -92,6 +92,9 @@ func (l Line) agrees(rows []Row) bool {
 // haveClearSlope reports whether two neighbouring sizes give the same slope, or
 // f is nearly straight over the shortest step that stands out from rounding.
 func (l Line) haveClearSlope(rows []Row) bool {
+	if last := rows[len(rows)-1]; !l.AtOrigin && max(math.Abs(l.Slope), l.Scale) < 1e-12*last.bend/last.Step && math.Abs(last.Slope) < last.bend {
+		return false // rounding x alone changes the slope by that much
+	}
 	for _, row := range slices.Backward(rows) {
 		if row.change() > 1e-6*math.Abs(l.F) {
 			if row.bend < math.Abs(row.Slope)/2 {

@@ -14,10 +14,12 @@ type trial struct {
 	Point
 	// void says that the direction did not descend, and has been dropped.
 	void bool
+	// futile says that the point, as clipped, is not worth judging.
+	futile bool
 	// largest is GMax even if the trial is not finite.
 	largest float64
 	// slope is the derivative of f along the line.
-	slope float64
+	slope, hindsight float64
 	// These are as in work.Sums.
 	GG, SY, YY, GY float64
 	Products       []float64
@@ -39,12 +41,20 @@ func (m *Machine) evaluate(ctx context.Context) (trial, error) {
 		}
 		return trial{}, err
 	}
-	m.Trial.XNorm = bounded(math.Sqrt(sums.XX))
+	m.Trial = Pending{XNorm: bounded(math.Sqrt(sums.XX))}
+	if m.Boxed {
+		m.Trial.L1, m.Trial.Promise = bounded(sums.L1), bounded(sums.Promise)
+	}
 	if sums.Reached >= work.Evaluated {
 		m.countEvaluation(sums.F)
 	}
 	if l := m.Line; l != nil && !l.Formed() && !m.beginSearch(sums) {
 		return trial{void: true}, nil
+	}
+	if l := m.Line; m.Boxed && l != nil && !l.Recheck && l.Search.Futile(m.Unit*m.Trial.Promise) {
+		t := failedTrial()
+		t.futile = true
+		return t, nil
 	}
 	if sums.Reached < work.Evaluated {
 		if sums, err = m.vectors.Evaluate(ctx, m.request(m.probesWorthwhile())); err != nil {
@@ -70,8 +80,11 @@ func (m *Machine) request(probes int) work.Trial {
 func (m *Machine) countEvaluation(f float64) {
 	m.Evaluations++
 	m.Revision++
-	if finite(f) {
-		m.Trial = Pending{XNorm: m.Trial.XNorm, Evaluated: true, F: f}
+	if m.Boxed {
+		f += m.Trial.L1
+	}
+	if t := m.Trial; finite(f) {
+		m.Trial = Pending{XNorm: t.XNorm, L1: t.L1, Promise: t.Promise, Evaluated: true, F: f}
 	}
 }
 
@@ -84,10 +97,16 @@ func (m *Machine) probesWorthwhile() int {
 	case l == nil:
 		return 0
 	case pairs == 0, pairs == 1 && m.dropsOldest(): // there is no history to read
-	case l.Search.Trials > 0, m.Trial.Evaluated && !l.Search.Promising(m.Unit*(m.Trial.F-m.At.F)):
+	case l.Search.Trials > 0, m.Trial.Evaluated && !m.promising():
 		return 0
 	}
 	return m.probes()
+}
+
+// promising reports whether the trial's f alone would let it be accepted.
+func (m *Machine) promising() bool {
+	rise := m.Unit * (m.Trial.F - m.At.F)
+	return m.Line.Search.Promising(rise) || m.Boxed && rise < 0
 }
 
 // measure finishes a trial that has been counted, given the sums so far.
@@ -125,6 +144,7 @@ func (m *Machine) trialFrom(s work.Sums) trial {
 	t := trial{largest: s.GMax / m.Unit, GG: s.GG, SY: s.SY, YY: s.YY, GY: s.GY, Products: s.Products}
 	// Squares may underflow, but a norm is never below the largest entry.
 	t.Point = Point{F: m.Trial.F, GNorm: max(math.Sqrt(s.PlainGG), s.GMax) / m.Unit, GMax: t.largest, XNorm: m.Trial.XNorm, GX: bounded(s.GX)}
+	t.AtBound, t.AtZero, t.hindsight = int(s.AtBound), int(s.AtZero), s.Hindsight
 	if m.Line != nil {
 		t.slope = s.Slope * m.Line.SScale
 	}

@@ -46,6 +46,9 @@ func (m *Machine) updateHistory(t trial) (curved bool) {
 	}
 	curved = sy > 100*epsilon*length*math.Sqrt(yy) && finite(sy/yy) && finite(1/sy) && sy/yy > 0 && finite(pair.Fall)
 	m.lastStep = curvature{length * length, sy, yy, (pair.Fall + pair.NewGS) / sy}
+	if m.Boxed && math.Abs(m.Unit*m.Trial.Promise/pair.OldGS-1) > 1e-6 {
+		m.lastStep.bend = 0.5 // the corners are the box's
+	}
 
 	probes, next := m.probes(), len(m.Scales)+1
 	if curved {

@@ -30,8 +30,9 @@ type Settings struct {
 	Params method.Params
 	H0     Scaling
 	// Narrow says that pairs are stored in a type with little range.
-	Narrow       bool
-	ReadsFloat32 bool
+	Narrow bool
+	// Boxed says that there are bounds or an L1 term.
+	Boxed, ReadsFloat32 bool
 
 	Backtrack       bool
 	C1, C2, MaxStep float64
@@ -122,7 +123,7 @@ func (m *Machine) judge(ctx context.Context, t trial) error {
 	}
 	l := m.Line
 	search := l.Search // a copy, until nothing can fail
-	verdict := search.Tell(m.Unit*(t.F-m.At.F), t.slope)
+	verdict := m.tell(&search, t)
 	lowest, _ := m.Best(Unfinished)
 	if verdict == linesearch.Accept || verdict == linesearch.GiveUp && t.F < lowest.F && m.Watch.Salvaged < maxSalvaged {
 		return m.acceptStep(ctx, t, verdict == linesearch.GiveUp || search.Settled)
@@ -133,7 +134,9 @@ func (m *Machine) judge(ctx context.Context, t trial) error {
 	}
 	l.Search = search
 	m.dropTrial()
-	m.watchTrial(t.Point)
+	if !t.futile {
+		m.watchTrial(t.Point)
+	}
 	switch {
 	case verdict == linesearch.Again && m.mayTryAgain():
 		m.watchRunaway(t.Point)
@@ -141,6 +144,17 @@ func (m *Machine) judge(ctx context.Context, t trial) error {
 		m.afterFailedSearch()
 	}
 	return nil
+}
+
+func (m *Machine) tell(search *linesearch.Search, t trial) linesearch.Verdict {
+	rise, promise := m.Unit*(t.F-m.At.F), m.Unit*m.Trial.Promise
+	switch {
+	case t.futile:
+		return search.Skip(promise)
+	case m.Boxed:
+		return search.TellClipped(linesearch.Clipped{Rise: rise, Promise: promise, Hindsight: m.Unit * t.hindsight, Slope: t.slope})
+	}
+	return search.Tell(rise, t.slope)
 }
 
 func (m *Machine) acceptStart(ctx context.Context, t trial) (err error) {

@@ -63,6 +63,9 @@ type Point struct {
 	XNorm float64 `json:"xnorm"`
 	// GX is the sum of abs(g[i] x[i]). The first release did not keep it.
 	GX float64 `json:"gx,omitempty"`
+	// AtBound and AtZero count the variables that the box holds.
+	AtBound int `json:"at_bound,omitempty"`
+	AtZero  int `json:"at_zero,omitempty"`
 }
 
 // A Line is a direction and the search along it. Its vector s is the first trial
@@ -94,6 +97,9 @@ func (l *Line) Formed() bool { return l != nil && l.Coef == nil }
 type Pending struct {
 	// XNorm is known once the point has been stored.
 	XNorm float64 `json:"xnorm"`
+	// So, in a box, are these, which are as in work.Sums.
+	L1      float64 `json:"l1,omitempty"`
+	Promise float64 `json:"promise,omitempty"`
 	// Asked says that the point, with checksum XSum, has been handed out.
 	Asked bool   `json:"asked,omitempty"`
 	XSum  uint64 `json:"x_sum,omitempty,string"`

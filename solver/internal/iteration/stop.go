@@ -178,6 +178,9 @@ func (m *Machine) solvedAtFloor() bool {
 func (m *Machine) explainConvergence(seen string) string {
 	switch m.convergence() {
 	case zeroGradient:
+		if m.At.AtBound+m.At.AtZero > 0 {
+			return "the projected gradient is zero"
+		}
 		return "the gradient is zero"
 	case atFloor:
 		return fmt.Sprintf("f is as low as its precision allows: norm(g) = %.3g, from %.3g at the start", m.At.GNorm, m.First.GNorm)
@@ -194,7 +197,9 @@ func (m *Machine) explainConvergence(seen string) string {
 func (m *Machine) warnOfStart() {
 	switch m.convergence() {
 	case zeroGradient:
-		m.Warn("the gradient is zero at the start, which may be a saddle or a maximum; if it is not a known solution, start from a slightly different point")
+		if m.At.AtBound+m.At.AtZero == 0 {
+			m.Warn("the gradient is zero at the start, which may be a saddle or a maximum; if it is not a known solution, start from a slightly different point")
+		}
 	case ruleHolds:
 		m.Warn(fmt.Sprintf("the %s stop rule accepts the start unmoved (%s); it depends on the units of x and f, and -stop auto does not", m.Stop, m.hardestTest(m.At)))
 	}

@@ -114,7 +114,8 @@ func (s *Search) Kink() (before, after, width float64, ok bool) {
 			// A smooth f would be many times steeper at a step many times further on.
 			for _, far := range s.Samples[i+1:] {
 				if far.Step-from > 30*width {
-					return before, after, width, slope(far)-before < 3*(after-before) && -far.Start > 30*s.Noise && s.Roughness() == 0
+					clipped := math.Abs(far.Start/far.Step/s.Slope0-1) > 0.01
+					return before, after, width, !clipped && slope(far)-before < 3*(after-before) && -far.Start > 30*s.Noise && s.Roughness() == 0
 				}
 			}
 			break

@@ -57,8 +57,7 @@ func exportGeneration(ctx context.Context, dirs []string, generation int, write 
 			return nil, fmt.Errorf("only %d of the run's %d rank folders are here; resume it on its nodes to write the solution", len(dirs), id.Ranks)
 		}
 		start, _ := ranks.Partition(id.N, id.Halo, id.Rank, id.Ranks)
-		_, step := rec.State.Best(rec.Status)
-		recipe := sweep.Recipe{Step: step, Diagonal: id.Diagonal}
+		recipe := rec.Best()
 		err = list[i].Read(ctx, recipe.Roles(), func(lo int, pieces [][]float64) error {
 			return write(start+lo, recipe.Point(pieces))
 		})

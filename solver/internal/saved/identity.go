@@ -1,11 +1,13 @@
 package saved
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
 	"strings"
 
+	"github.com/hugeopt/hugeopt/solver/internal/sweep"
 	"github.com/hugeopt/hugeopt/vecstore"
 )
 
@@ -22,6 +24,7 @@ type Identity struct {
 	Diagonal bool               `json:"diagonal"`
 	Float32  bool               `json:"float32"`
 	Int16    bool               `json:"int16,omitempty"`
+	Box      Box                `json:"box,omitzero"`
 	Rank     int                `json:"rank"`
 	Ranks    int                `json:"ranks"`
 	// These are kept from the start, and not compared.
@@ -51,7 +54,7 @@ func (id Identity) pairType() string {
 func (stored Identity) admit(now Identity, dir string, restart bool) error {
 	if restart { // nothing is kept that depends on these
 		stored.Name, stored.Method, stored.Params, stored.M, stored.H0 = now.Name, now.Method, now.Params, now.M, now.H0
-		stored.Diagonal = stored.Diagonal || now.Diagonal
+		stored.Diagonal, stored.Box = stored.Diagonal || now.Diagonal, now.Box
 	}
 	var differences []string
 	compare := func(what string, was, is any) {
@@ -70,6 +73,9 @@ func (stored Identity) admit(now Identity, dir string, restart bool) error {
 	compare("method", stored.Method, now.Method)
 	compare("m =", either(stored.M < 0, "all", stored.M), either(now.M < 0, "all", now.M))
 	compare("pairs in", stored.pairType(), now.pairType())
+	for part, name := range [...]string{"lower bound", "upper bound", "L1 weight"} {
+		compare(name, cmp.Or(stored.Box[part], "none"), cmp.Or(now.Box[part], "none"))
+	}
 	compare("ranks =", stored.Ranks, now.Ranks)
 	if len(differences) == 0 { // these follow from the above more often than not
 		compare("method parameters", stored.Params, now.Params)
@@ -80,14 +86,14 @@ func (stored Identity) admit(now Identity, dir string, restart bool) error {
 		compare("H0 from", either(stored.Diagonal, "a diagonal", "the identity"), either(stored.Diagonal || now.Diagonal, "a diagonal", "the identity"))
 	}
 	if len(differences) > 0 {
-		return fmt.Errorf("the run in %s has %s; resume it as it was started, use another folder, or go on from its best x with -restart", dir, strings.Join(differences, ", and "))
+		return fmt.Errorf("the run in %s has %s; %s", dir, strings.Join(differences, ", and "), sweep.ResumeAdvice)
 	}
 	return nil
 }
 
 // Peek returns the most pairs in any checkpoint of this rank, and completes id with
 // what a resume may leave out. It refuses another run before anything is touched.
-func Peek(dir string, id *Identity, restart bool) (pairs int, err error) {
+func Peek(dir string, id *Identity, boxGiven [3]bool, restart bool) (pairs int, err error) {
 	if dir == "" {
 		return 0, nil
 	}
@@ -106,6 +112,11 @@ func Peek(dir string, id *Identity, restart bool) (pairs int, err error) {
 			}
 			rec, err := decodeRecord(c, folder)
 			if err == nil && i == 0 { // an older one may be from before a restart
+				for part, given := range boxGiven {
+					if !given {
+						id.Box[part] = rec.Identity.Box[part]
+					}
+				}
 				err = rec.Identity.admit(*id, dir, restart)
 				id.Diagonal = id.Diagonal || rec.Identity.Diagonal
 			}

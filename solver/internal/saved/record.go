@@ -24,11 +24,16 @@ type Record struct {
 	Tags      map[string]string `json:"tags,omitempty"`
 	Stats     meter.Stats       `json:"stats"`
 	State     iteration.State   `json:"state"`
+
+	box sweep.Box
 }
 
 func decodeRecord(c *vecstore.Checkpoint, dir string) (*Record, error) {
 	rec := new(Record)
 	err := json.Unmarshal(c.State, rec)
+	if err == nil {
+		rec.box, err = rec.Identity.Box.Parse()
+	}
 	if id := &rec.Identity; err == nil && (id.Ranks < 1 || !rec.State.Consistent(id.N, id.M)) {
 		err = errors.New("its sizes do not agree")
 	}
@@ -36,6 +41,15 @@ func decodeRecord(c *vecstore.Checkpoint, dir string) (*Record, error) {
 		return nil, fmt.Errorf("the checkpoint in %s is not a solver's: %w", dir, err)
 	}
 	return rec, nil
+}
+
+// Box returns the run's bounds and weights.
+func (rec *Record) Box() sweep.Box { return rec.box }
+
+// Best returns how to make the point that the record describes.
+func (rec *Record) Best() sweep.Recipe {
+	_, step := rec.State.Best(rec.Status)
+	return sweep.Recipe{Step: step, Diagonal: rec.Identity.Diagonal, Box: rec.box}
 }
 
 // roles lists the vectors that the state stands on. Loose ones are in the hands of
@@ -48,6 +62,11 @@ func (rec *Record) roles() (fixed, loose []string) {
 	}
 	if rec.Identity.Diagonal {
 		fixed = append(fixed, sweep.RoleRoot)
+	}
+	for part, text := range rec.Identity.Box {
+		if text == vector {
+			fixed = append(fixed, sweep.BoxRoles[part])
+		}
 	}
 	if st.Line.Formed() {
 		fixed = append(fixed, sweep.RoleS)

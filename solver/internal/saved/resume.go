@@ -27,7 +27,7 @@ func (k *Keeper) Resume(ctx context.Context, in sweep.Inputs) (*Record, error) {
 	}
 	for {
 		// Starting over is no fallback if the start was in the checkpoint alone.
-		if len(damage) > 0 && generation(list) == 0 && (in.Start == nil || k.Identity.Diagonal && in.Diagonal == nil) {
+		if len(damage) > 0 && generation(list) == 0 && !k.canStartFrom(in) {
 			list = nil
 		}
 		newest, oldest, err := k.Team.Span(float64(generation(list)))
@@ -63,6 +63,15 @@ func (k *Keeper) Resume(ctx context.Context, in sweep.Inputs) (*Record, error) {
 }
 
 func (k *Keeper) folder() string { return k.Identity.Folder(k.Dir) }
+
+func (k *Keeper) canStartFrom(in sweep.Inputs) bool {
+	for part, text := range k.Identity.Box {
+		if text == vector && in.Box[part] == nil {
+			return false
+		}
+	}
+	return in.Start != nil && (in.Diagonal != nil || !k.Identity.Diagonal)
+}
 
 func generation(list []*vecstore.Checkpoint) int {
 	switch {

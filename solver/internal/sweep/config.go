@@ -43,6 +43,7 @@ type Config struct {
 	M              int
 	Float32, Int16 bool // the type of the pairs, if not float64
 	Diagonal       bool
+	Box            Box
 	// Memory is what the rest of the process needs.
 	Memory int64
 	// Store says where the vectors are and what they may use. [Config.Size] fills
@@ -66,6 +67,9 @@ func (c *Config) Size(stored int) {
 	}
 	if c.Diagonal {
 		s.Constants++
+	}
+	if s.Constants += len(c.Box.roles()); c.Box != Free {
+		s.Format = 2
 	}
 	s.Iterates += s.Constants
 	pairs := c.M
@@ -96,7 +100,7 @@ func (c *Config) needs(pairs int) (vectors int, heap int64) {
 		bytes *= 4 // and its copies on the way to a manifest
 	}
 	workers := float64(min(c.Store.Threads, c.Store.Len/8192+1))
-	bytes += workers * 8 * (scratchTiles*float64(c.bufferLen()) + 256*order)
+	bytes += workers * 8 * (float64(c.buffers()*c.bufferLen()) + 256*order)
 	return vectors, c.Memory + int64(min(bytes, 1<<61))
 }
 

@@ -38,11 +38,13 @@ type pass struct {
 	stages
 	work.Trial
 	caching
-	halo int
+	halo  int
+	boxed bool
 
 	// Positions in the lists of the vectors read and written; -1 if not there.
-	in  struct{ x, g, xt, gt, s, root, history int }
-	out struct{ xt, gt, s, y int }
+	in    struct{ x, g, xt, gt, s, root, history int }
+	inBox [3]int
+	out   struct{ xt, gt, s, y int }
 	// Of the history vectors that are read, the first few may be only for combine.
 	vectors, outgoing int
 
@@ -52,10 +54,11 @@ type pass struct {
 // added lists the sums that travel through a sweep and between ranks. After them
 // come the objective's sums or the products with the history, and last GMax.
 func added(s *work.Sums) [fixedSums]*float64 {
-	return [...]*float64{&s.F, &s.XX, &s.GS, &s.SS, &s.GG, &s.Slope, &s.GY, &s.SY, &s.YY, &s.PlainGG, &s.GX}
+	return [...]*float64{&s.F, &s.XX, &s.GS, &s.SS, &s.GG, &s.Slope, &s.GY, &s.SY, &s.YY, &s.PlainGG, &s.GX,
+		&s.L1, &s.Promise, &s.Hindsight, &s.AtBound, &s.AtZero}
 }
 
-const fixedSums = 11
+const fixedSums = 16
 
 // sweep runs a pass on every rank.
 func (v *Vectors) sweep(ctx context.Context, st stages, t work.Trial) (work.Sums, error) {
@@ -87,7 +90,7 @@ func (v *Vectors) sweep(ctx context.Context, st stages, t work.Trial) (work.Sums
 // prepare makes a pass the current one, and lists the vectors that it touches.
 func (v *Vectors) prepare(st stages, t work.Trial) vecstore.Sweep {
 	p := &v.pass
-	*p = pass{stages: st, Trial: t, read: p.read[:0], write: p.write[:0]}
+	*p = pass{stages: st, Trial: t, boxed: v.cfg.Box != Free, read: p.read[:0], write: p.write[:0]}
 	add := func(list *[]*vecstore.Vec, vec *vecstore.Vec, needed bool) int {
 		if !needed {
 			return -1
@@ -95,12 +98,15 @@ func (v *Vectors) prepare(st stages, t work.Trial) vecstore.Sweep {
 		*list = append(*list, vec)
 		return len(*list) - 1
 	}
-	p.in.x = add(&p.read, v.x, st.has(step))
-	p.in.g = add(&p.read, v.g, st.has(combine|project))
-	p.in.xt = add(&p.read, v.xt, !st.has(step) && (st.has(evaluate|verify) || !t.SkipGX))
+	p.in.x = add(&p.read, v.x, st.has(step) || p.boxed)
+	p.in.g = add(&p.read, v.g, st.has(combine|project) || p.boxed && st.has(step) && t.OnLine)
+	p.in.xt = add(&p.read, v.xt, !st.has(step) && (st.has(evaluate|verify) || !t.SkipGX || p.boxed))
 	p.in.gt = add(&p.read, v.gt, st.has(measure) && !st.has(evaluate))
 	p.in.s = add(&p.read, v.s, t.OnLine && !st.has(combine))
 	p.in.root = add(&p.read, v.root, v.root != nil)
+	for part, vec := range v.box {
+		p.inBox[part] = add(&p.read, vec, vec != nil)
+	}
 	p.in.history = len(p.read)
 	if st.has(combine | project) {
 		p.read, p.vectors = append(p.read, v.history...), len(v.history)

@@ -15,17 +15,22 @@ type Recipe struct {
 	// Step is the multiple of the stored s, or 0 for x itself.
 	Step     float64
 	Diagonal bool
+	Box      Box
 }
 
 // Roles lists the vectors that it takes.
 func (r Recipe) Roles() []string {
-	switch {
-	case r.Step == 0:
+	if r.Step == 0 {
 		return []string{RoleX}
-	case r.Diagonal:
-		return []string{RoleX, RoleS, RoleRoot}
 	}
-	return []string{RoleX, RoleS}
+	roles := []string{RoleX, RoleS}
+	if r.Diagonal {
+		roles = append(roles, RoleRoot)
+	}
+	if r.Box != Free {
+		roles = append(append(roles, RoleG), r.Box.roles()...)
+	}
+	return roles
 }
 
 // Point returns a piece of the point from pieces of those vectors. It overwrites
@@ -34,19 +39,24 @@ func (r Recipe) Point(pieces [][]float64) []float64 {
 	if r.Step == 0 {
 		return pieces[0]
 	}
-	x, s := pieces[0], pieces[1]
+	x, s, rest := pieces[0], pieces[1], pieces[2:]
 	if r.Diagonal {
-		kernels.Multiply(s, s, pieces[2], 1)
+		kernels.Multiply(s, s, rest[0], 1)
+		rest = rest[1:]
 	}
-	kernels.Step(kernels.Output[float64]{Data: s}, s, x, s, r.Step)
+	if r.Box == Free {
+		kernels.Step(kernels.Output[float64]{Data: s}, s, x, s, r.Step)
+		return s
+	}
+	box, p := r.Box.over(rest[1:], len(x)), make([]float64, len(x))
+	simd.Subgradient(p, rest[0], x, &box)
+	simd.Step(new([3]float64), kernels.Output[float64]{Data: s}, s, x, s, p, r.Step, &box)
 	return s
 }
 
-func (v *Vectors) recipe(step float64) Recipe { return Recipe{Step: step, Diagonal: v.root != nil} }
-
 // ReadPoint passes this rank's part of x + step*s to write, in pieces.
 func (v *Vectors) ReadPoint(ctx context.Context, step float64, write Source) error {
-	recipe := v.recipe(step)
+	recipe := Recipe{Step: step, Diagonal: v.root != nil, Box: v.cfg.Box}
 	_, err := v.readPieces(ctx, recipe.Roles(), vecstore.Sweep{}, func(c *vecstore.Chunk, pieces [][]float64) error {
 		return write(v.cfg.Lo+c.Lo, recipe.Point(pieces))
 	})
@@ -94,12 +104,20 @@ func (v *Vectors) ReadGradient(ctx context.Context, write Source) error {
 
 // SumGX returns work.Sums.GX at x, for a checkpoint that lacks it.
 func (v *Vectors) SumGX(ctx context.Context) (float64, error) {
-	sums, err := v.readPieces(ctx, []string{RoleG, RoleX}, vecstore.Sweep{Sums: 1}, func(c *vecstore.Chunk, pieces [][]float64) error {
+	sums, err := v.sumPieces(ctx, []string{RoleG, RoleX}, vecstore.Sweep{Sums: 1}, func(c *vecstore.Chunk, pieces [][]float64) error {
 		c.Results[0] = simd.AbsDot(pieces[0], pieces[1])
 		return nil
 	})
-	if !v.team.Hold(err) {
-		sums = []float64{0}
+	return sums[0], err
+}
+
+// sumPieces is readPieces on every rank.
+func (v *Vectors) sumPieces(ctx context.Context, roles []string, sw vecstore.Sweep, fn func(*vecstore.Chunk, [][]float64) error) ([]float64, error) {
+	sums := make([]float64, sw.Sums)
+	if v.team.OK() {
+		here, err := v.readPieces(ctx, roles, sw, fn)
+		copy(sums, here)
+		v.team.Hold(err)
 	}
-	return v.team.Sum(sums[0])
+	return sums, v.team.Reduce(sums, sw.Sums)
 }

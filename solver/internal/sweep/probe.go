@@ -3,13 +3,14 @@ package sweep
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/hugeopt/hugeopt/solver/internal/work"
 	"github.com/hugeopt/hugeopt/vecstore"
 )
 
 // Probe is a direction for testing the gradient, which changes each variable by
-// about its own size, or the diagonal's.
+// about its own size, or the diagonal's. Steps of up to 1 along it stay in bounds.
 type Probe struct {
 	// Downhill gives each entry the sign of -g, and not a random one.
 	Downhill bool
@@ -23,12 +24,13 @@ type Probe struct {
 func (v *Vectors) StoreProbe(ctx context.Context, p Probe) (slope, scale float64, err error) {
 	v.Drop(work.Direction)
 	v.takePair(work.Trial{OnLine: true})
-	read := []*vecstore.Vec{v.x, v.g}
+	roles := []string{RoleX, RoleG}
 	if v.root != nil {
-		read = append(read, v.root)
+		roles = append(roles, RoleRoot)
 	}
-	sums := v.sweepHere(ctx, vecstore.Sweep{Read: read, Write: []*vecstore.Vec{v.s}, Sums: 2, Do: func(c *vecstore.Chunk) error {
-		x, g, s := vecstore.In[float64](c, 0), vecstore.In[float64](c, 1), vecstore.Out[float64](c, 0)
+	sw := vecstore.Sweep{Write: []*vecstore.Vec{v.s}, Sums: 2}
+	sums, err := v.sumPieces(ctx, slices.Concat(roles, v.cfg.Box.roles()), sw, func(c *vecstore.Chunk, pieces [][]float64) error {
+		x, g, s, box := pieces[0], pieces[1], vecstore.Out[float64](c, 0), v.cfg.Box.over(pieces[len(roles):], c.Hi-c.Lo)
 		for i := range s {
 			s[i] = scatter(v.cfg.Lo + c.Lo + i)
 			if p.Downhill && g[i] != 0 {
@@ -36,18 +38,34 @@ func (v *Vectors) StoreProbe(ctx context.Context, p Probe) (slope, scale float64
 			}
 			root := 1.0
 			if v.root != nil {
-				root = vecstore.In[float64](c, 2)[i]
+				root = pieces[2][i]
 			} else {
 				s[i] *= (math.Abs(x[i]) + p.Typical) / 2
 			}
-			term := p.Unit * g[i] * root * s[i]
-			c.Results[0] += term
-			c.Results[1] += term * term
+			if s[i] = inward(s[i], (x[i]-valueAt(box.Lower, i))/root, (valueAt(box.Upper, i)-x[i])/root); !finite(g[i]) {
+				s[i] = 0 // a bound holds the variable, and there is no slope to compare
+			}
+			if s[i] != 0 {
+				term := p.Unit * g[i] * root * s[i]
+				c.Results[0] += term
+				c.Results[1] += term * term
+			}
 		}
 		return nil
-	}})
-	err = v.team.Reduce(sums, 2)
+	})
 	return sums[0] / p.Unit, math.Sqrt(sums[1]) / p.Unit, err
+}
+
+// inward turns and shortens a move until it fits the room below or above.
+func inward(move, below, above float64) float64 {
+	switch size := math.Abs(move); {
+	case -below <= move && move <= above:
+		return move
+	case above >= below:
+		return min(size, above)
+	default:
+		return -min(size, below)
+	}
 }
 
 // Value returns f at a trial point, which it does not keep.

@@ -2,7 +2,6 @@ package sweep
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -12,24 +11,47 @@ import (
 )
 
 // Inputs are the vectors that the user gives. Any may be nil.
-type Inputs struct{ Start, Diagonal Source }
-
-// Start reads the inputs of a new run.
-func (v *Vectors) Start(ctx context.Context, in Inputs) error {
-	v.x = v.take(vecstore.Iterate)
-	v.fill(ctx, v.x, in.readStart)
-	return v.readConstants(ctx, in)
+type Inputs struct {
+	Start, Diagonal Source
+	Box             [3]Source
 }
 
-// Restart makes x + step*s the start, and drops all else but what the inputs leave
-// as it was.
-func (v *Vectors) Restart(ctx context.Context, step float64, in Inputs) error {
-	recipe, x := v.recipe(step), v.take(vecstore.Iterate)
-	if err := v.team.Agree(nil); err != nil {
-		return err
+// A constant is an input that the run keeps.
+type constant struct {
+	name string
+	from Source
+	vec  **vecstore.Vec
+}
+
+func (v *Vectors) constants(in Inputs) (given []constant) {
+	if in.Diagonal != nil {
+		given = append(given, constant{"diagonal", in.readRoot, &v.root})
 	}
-	_, err := v.readPieces(ctx, recipe.Roles(), vecstore.Sweep{Write: []*vecstore.Vec{x}}, func(c *vecstore.Chunk, pieces [][]float64) error {
-		copy(vecstore.Out[float64](c, 0), recipe.Point(pieces))
+	for part, name := range [...]string{"lower bound", "upper bound", "L1 weight"} {
+		if in.Box[part] != nil {
+			given = append(given, constant{name, in.Box[part], &v.box[part]})
+		}
+	}
+	return given
+}
+
+// Start reads the inputs of a new run. It returns how many entries of the start
+// had to be moved inside the bounds.
+func (v *Vectors) Start(ctx context.Context, in Inputs) (moved int, _ error) {
+	v.x = v.take(vecstore.Iterate)
+	v.fill(ctx, v.x, in.readStart)
+	return v.takeIn(ctx, in)
+}
+
+// Restart is Start from a point of the restored run. It drops all else but the
+// constants that the inputs leave out.
+func (v *Vectors) Restart(ctx context.Context, point Recipe, in Inputs) (moved int, _ error) {
+	x := v.take(vecstore.Iterate)
+	if err := v.team.Agree(nil); err != nil {
+		return 0, err
+	}
+	_, err := v.readPieces(ctx, point.Roles(), vecstore.Sweep{Write: []*vecstore.Vec{x}}, func(c *vecstore.Chunk, pieces [][]float64) error {
+		copy(vecstore.Out[float64](c, 0), point.Point(pieces))
 		return nil
 	})
 	v.team.Hold(err)
@@ -38,16 +60,32 @@ func (v *Vectors) Restart(ctx context.Context, step float64, in Inputs) error {
 	}
 	v.store.Release(v.x, v.g)
 	v.x, v.g = x, nil
-	return v.readConstants(ctx, in)
+	for part, limit := range v.cfg.Box {
+		if !limit.Vector {
+			v.store.Release(v.box[part])
+			v.box[part] = nil
+		}
+	}
+	return v.takeIn(ctx, in)
 }
 
-func (v *Vectors) readConstants(ctx context.Context, in Inputs) error {
-	if in.Diagonal != nil {
-		v.store.Release(v.root)
-		v.root = v.take(vecstore.Iterate)
-		v.fill(ctx, v.root, in.readRoot)
+// takeIn stores the constants, checks the box and moves x inside it.
+func (v *Vectors) takeIn(ctx context.Context, in Inputs) (moved int, _ error) {
+	for _, c := range v.constants(in) {
+		v.store.Release(*c.vec)
+		*c.vec = v.take(vecstore.Iterate)
+		v.fill(ctx, *c.vec, c.from)
 	}
-	return v.team.Agree(nil)
+	if err := v.team.Agree(nil); err != nil || v.cfg.Box == Free {
+		return 0, err
+	}
+	sw := vecstore.Sweep{Write: []*vecstore.Vec{v.x}, Sums: 1}
+	count, err := v.sumPieces(ctx, append([]string{RoleX}, v.cfg.Box.roles()...), sw, func(c *vecstore.Chunk, pieces [][]float64) error {
+		moved, err := moveInside(vecstore.Out[float64](c, 0), pieces[0], v.cfg.Box.over(pieces[1:], c.Hi-c.Lo), v.cfg.Lo+c.Lo)
+		c.Results[0] = float64(moved)
+		return err
+	})
+	return int(count[0]), err
 }
 
 func (in Inputs) readStart(lo int, x []float64) error {
@@ -81,21 +119,20 @@ func (in Inputs) readRoot(lo int, dst []float64) error {
 // Compare holds an error if the inputs of a resume differ from those that the run
 // in dir has kept.
 func (v *Vectors) Compare(ctx context.Context, in Inputs, dir string) {
-	if in.Diagonal != nil {
-		v.compare(ctx, v.root, in.readRoot, "the run in "+dir+" has another diagonal; resume it as it was started, or use another folder")
+	buffers := make([][]float64, len(v.workers))
+	for _, kept := range v.constants(in) {
+		v.sweepHere(ctx, vecstore.Sweep{Read: []*vecstore.Vec{*kept.vec}, Do: func(c *vecstore.Chunk) error {
+			stored := vecstore.In[float64](c, 0)
+			given := append(buffers[c.Worker][:0], stored...)
+			buffers[c.Worker] = given
+			err := kept.from(v.cfg.Lo+c.Lo, given)
+			if err == nil && !slices.Equal(given, stored) {
+				err = fmt.Errorf("the run in %s has another %s; %s", dir, kept.name, ResumeAdvice)
+			}
+			return err
+		}})
 	}
 }
 
-func (v *Vectors) compare(ctx context.Context, vec *vecstore.Vec, from Source, complaint string) {
-	buffers := make([][]float64, len(v.workers))
-	v.sweepHere(ctx, vecstore.Sweep{Read: []*vecstore.Vec{vec}, Do: func(c *vecstore.Chunk) error {
-		stored := vecstore.In[float64](c, 0)
-		given := append(buffers[c.Worker][:0], stored...)
-		buffers[c.Worker] = given
-		err := from(v.cfg.Lo+c.Lo, given)
-		if err == nil && !slices.Equal(given, stored) {
-			err = errors.New(complaint)
-		}
-		return err
-	}})
-}
+// ResumeAdvice ends the refusal of a resume that differs from its run.
+const ResumeAdvice = "resume it as it was started, use another folder, or go on from its best x with -restart"

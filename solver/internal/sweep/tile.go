@@ -6,16 +6,18 @@ import (
 	"github.com/hugeopt/hugeopt/solver/internal/simd"
 )
 
-// doTile runs the stages of the pass. s and x include the halo, if there is one.
+// doTile runs the stages of the pass. s, x and the old gradient include the halo, if
+// there is one.
 func (w *worker) doTile() (err error) {
 	var s, x, g []float64
+	old := w.gradientAtX()
 	if w.has(combine) {
-		s = w.formDirection()
+		s = w.formDirection(old)
 	} else if w.OnLine {
 		s = w.pairs.loadS(w.s[:w.to-w.from], w.from)
 	}
 	if w.has(step) {
-		x = w.formPoint(s)
+		x = w.formPoint(s, old)
 	} else if w.src.xt != nil {
 		x = w.src.xt[w.from:w.to:w.to]
 	}
@@ -33,22 +35,38 @@ func (w *worker) doTile() (err error) {
 	if err != nil {
 		return fault.New(fault.Objective, err)
 	}
-	if w.has(verify) { // with Step, which sums in the order that it did when it stored x
+	if w.has(verify) && w.boxed {
+		w.verifyInBox(x)
+	} else if w.has(verify) { // with Step, which sums in the order that it did when it stored x
 		w.sums.XX += kernels.Step(w.output(nil), w.x[:len(x)], x, x, 0)
 	}
-	if w.has(measure) {
-		w.measureGradient(g, s)
+	if !w.has(measure) {
+		return nil
 	}
-	if w.has(measure) && x != nil {
-		w.sums.GX += simd.AbsDot(g, x[w.lo-w.from:w.hi-w.from])
+	if w.boxed {
+		g = w.measureInBox(g, w.core(x))
+	} else if x != nil {
+		w.sums.GX += simd.AbsDot(g, w.core(x))
 	}
+	w.measureGradient(g, w.core(old), w.core(s))
 	return nil
 }
 
+// core returns a tile without its halo.
+func (w *worker) core(v []float64) []float64 {
+	if v == nil {
+		return nil
+	}
+	return v[w.lo-w.from : w.hi-w.from]
+}
+
 // formDirection combines g and the history into s, and returns it as stored.
-func (w *worker) formDirection() []float64 {
-	s, g := w.s[:w.to-w.from], w.weigh(w.weighted, w.src.g[w.from:w.to], w.from)
+func (w *worker) formDirection(raw []float64) []float64 {
+	s, g := w.s[:w.to-w.from], w.weigh(w.weighted, raw, w.from)
 	w.pairs.combine(s, g, w.Coef, w.from)
+	if w.boxed {
+		simd.Mask(s, raw, w.src.x[w.from:w.to], w.boxOf(w.from, w.to))
+	}
 	lo, hi := w.lo-w.from, w.hi-w.from
 	w.two = [...]float64{w.sums.GS, w.sums.SS}
 	w.pairs.storeS(&w.two, s[lo:hi], g[lo:hi], w.lo)
@@ -61,7 +79,7 @@ func (w *worker) formDirection() []float64 {
 }
 
 // formPoint forms and stores the trial point: the start itself, if there is no s.
-func (w *worker) formPoint(s []float64) []float64 {
+func (w *worker) formPoint(s, g []float64) []float64 {
 	from := w.src.x[w.from:w.to]
 	x := w.x[:len(from):len(from)]
 	if !w.OnLine {
@@ -69,6 +87,10 @@ func (w *worker) formPoint(s []float64) []float64 {
 	} else if w.src.root != nil {
 		kernels.Multiply(w.spare[:len(s)], s, w.src.root[w.from:w.to], 1)
 		s = w.spare[:len(s)]
+	}
+	if w.boxed {
+		w.clipPoint(x, from, s, g)
+		return x
 	}
 	lo, hi := w.lo-w.from, w.hi-w.from
 	w.sums.XX += kernels.Step(w.output(w.dst.xt), x[lo:hi], from[lo:hi], s[lo:hi], w.Step)
@@ -112,16 +134,14 @@ func (w *worker) withHalo(x []float64) (wide []float64, lo int) {
 
 // measureGradient finds the norms and slope of the new gradient and, if the pass
 // projects, makes y and all inner products.
-func (w *worker) measureGradient(raw, s []float64) {
+func (w *worker) measureGradient(raw, rawOld, s []float64) {
 	g, y, sums := w.weigh(w.weightedNew, raw, w.lo), w.y[:len(raw)], &w.sums
 	old, scale := g, 1.0
 	if w.has(project) {
-		old, scale = w.weigh(w.weighted, w.src.g[w.lo:w.hi], w.lo), 1/w.YScale
+		old, scale = w.weigh(w.weighted, rawOld, w.lo), 1/w.YScale
 	}
 	if s == nil {
 		s = g // at the start, where nobody asks for a slope
-	} else {
-		s = s[w.lo-w.from : w.hi-w.from]
 	}
 	w.five = [...]float64{sums.GG, sums.Slope, sums.GY, sums.SY, sums.YY}
 	largest := w.pairs.storeY(&w.five, y, g, old, s, scale, w.lo)

@@ -21,6 +21,14 @@ func (c *Config) tileSize() int {
 	return max(512, 8*c.Store.Halo)
 }
 
+// buffers is the number of a worker's buffers.
+func (c *Config) buffers() int {
+	if c.Box == Free {
+		return 8
+	}
+	return 10
+}
+
 // bufferLen is the length of a worker's buffers. The excess over a tile puts each
 // in another part of its page.
 func (c *Config) bufferLen() int {

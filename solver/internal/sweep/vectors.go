@@ -33,6 +33,7 @@ type Vectors struct {
 	x, g, xt, gt, s, y *vecstore.Vec
 	history            []*vecstore.Vec
 	root               *vecstore.Vec // of the diagonal
+	box                [3]*vecstore.Vec
 
 	pass       pass
 	tileSize   int
@@ -145,6 +146,9 @@ func PairRole(i int) string { return fmt.Sprintf("%c%d", "sy"[i%2], i/2) }
 
 func (v *Vectors) slots() map[string]**vecstore.Vec {
 	slots := map[string]**vecstore.Vec{RoleX: &v.x, RoleG: &v.g, RoleS: &v.s, RoleRoot: &v.root, RoleTrialX: &v.xt, RoleTrialG: &v.gt}
+	for part, role := range BoxRoles {
+		slots[role] = &v.box[part]
+	}
 	for i := range v.history {
 		slots[PairRole(i)] = &v.history[i]
 	}

@@ -5,12 +5,10 @@ import (
 
 	"github.com/hugeopt/hugeopt/kernels"
 	"github.com/hugeopt/hugeopt/solver/internal/ranks"
+	"github.com/hugeopt/hugeopt/solver/internal/simd"
 	"github.com/hugeopt/hugeopt/solver/internal/work"
 	"github.com/hugeopt/hugeopt/vecstore"
 )
-
-// scratchTiles is the number of a worker's buffers.
-const scratchTiles = 8
 
 // A worker takes one tile at a time through the stages of a pass.
 type worker struct {
@@ -27,28 +25,34 @@ type worker struct {
 	// Those read start at element origin of the rank's range, and those written a
 	// halo later, at origin+first.
 	origin, first int
-	src           struct{ x, g, xt, gt, root []float64 }
-	dst           struct{ xt, gt []float64 }
-	pairs         pairTiles
+	src           struct {
+		x, g, xt, gt, root []float64
+		box                [3][]float64
+	}
+	dst   struct{ xt, gt []float64 }
+	pairs pairTiles
 	// Counted from origin, the tile runs from lo to hi, and from from to to with
 	// the part of its halo that lies on this rank.
 	lo, hi, from, to int
 
 	// Buffers have room for a tile and its halo. unwanted takes what a kernel must
 	// store and the pass does not keep.
-	s, x, g, y, weighted, weightedNew, spare, unwanted []float64
+	s, x, g, y, weighted, weightedNew, spare, unwanted, p, pt []float64
 	// These are here so that passing them on allocates nothing.
 	block  Block
 	probes [3][]float64
 	two    [2]float64
+	three  [3]float64
+	four   [4]float64
 	five   [5]float64
+	box    simd.Box
 }
 
 func (v *Vectors) newWorker() *worker {
 	w, length := &worker{pass: &v.pass, cfg: &v.cfg, halos: v.halos}, v.cfg.bufferLen()
-	memory := make([]float64, scratchTiles*length+8)
+	memory := make([]float64, v.cfg.buffers()*length+8)
 	memory = memory[-uintptr(unsafe.Pointer(&memory[0]))%64/8:] // on a cache line
-	for _, buffer := range [scratchTiles]*[]float64{&w.s, &w.x, &w.g, &w.y, &w.weighted, &w.weightedNew, &w.spare, &w.unwanted} {
+	for _, buffer := range []*[]float64{&w.s, &w.x, &w.g, &w.y, &w.weighted, &w.weightedNew, &w.spare, &w.unwanted, &w.p, &w.pt}[:v.cfg.buffers()] {
 		*buffer, memory = memory[:length], memory[length:]
 	}
 	w.pairs = newPairTiles(&v.cfg, w.unwanted)
@@ -84,6 +88,9 @@ func (w *worker) bind(c *vecstore.Chunk) {
 	w.src.x, w.src.xt = ifListed(in, c, w.in.x), ifListed(in, c, w.in.xt)
 	w.src.g, w.src.gt = ifListed(in, c, w.in.g), ifListed(in, c, w.in.gt)
 	w.src.root = ifListed(in, c, w.in.root)
+	for part, position := range w.inBox {
+		w.src.box[part] = ifListed(in, c, position)
+	}
 	w.dst.xt, w.dst.gt = ifListed(out, c, w.out.xt), ifListed(out, c, w.out.gt)
 	w.pairs.bind(c, w.pass)
 }
@@ -98,7 +105,11 @@ func ifListed[T any](get func(*vecstore.Chunk, int) T, c *vecstore.Chunk, positi
 // output returns the tile's place in an iterate, if the pass writes it.
 func (w *worker) output(v []float64) kernels.Output[float64] {
 	if v == nil {
-		return kernels.Output[float64]{Data: w.unwanted[:w.hi-w.lo]}
+		return w.discard(w.hi - w.lo)
 	}
 	return kernels.Output[float64]{Data: v[w.lo-w.first : w.hi-w.first], Bypass: w.bypass}
+}
+
+func (w *worker) discard(n int) kernels.Output[float64] {
+	return kernels.Output[float64]{Data: w.unwanted[:n]}
 }

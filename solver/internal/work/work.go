@@ -27,6 +27,8 @@ type Trial struct {
 	XNorm float64
 	// SkipGX spares reading the point again for Sums.GX.
 	SkipGX bool
+	// Probing says that s tests the gradient, and may move a variable off its bound.
+	Probing bool
 }
 
 // Stage is how far a trial has got. One sweep may take it through several.
@@ -45,7 +47,11 @@ type Sums struct {
 
 	// When placed: the point's square and, if s has just been formed, g.s and s.s.
 	XX, GS, SS float64
-	// When evaluated.
+	// In a box, g stands for the least-norm subgradient throughout. When placed: the
+	// L1 term, and the old g times the step as clipped. When measured: the new g
+	// times that step, and the variables on a bound and at a penalised zero.
+	L1, Promise, Hindsight, AtBound, AtZero float64
+	// When evaluated: f, without the L1 term.
 	F float64
 	// When measured, of the new gradient: its square and its product with s, and
 	// its square and largest magnitude without the diagonal.

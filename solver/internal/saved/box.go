@@ -1,0 +1,66 @@
+package saved
+
+import (
+	"fmt"
+	"strconv"
+
+	"github.com/hugeopt/hugeopt/solver/internal/ranks"
+	"github.com/hugeopt/hugeopt/solver/internal/sweep"
+)
+
+// Box is a sweep.Box as text, since JSON has no infinity. A part is a number,
+// "vector", or empty if it changes nothing.
+type Box [3]string
+
+const vector = "vector"
+
+// NewBox returns the text of b.
+func NewBox(b sweep.Box) (text Box) {
+	for part, limit := range b {
+		if limit.Vector {
+			text[part] = vector
+		} else if limit != sweep.Free[part] {
+			text[part] = strconv.FormatFloat(limit.All, 'g', -1, 64)
+		}
+	}
+	return text
+}
+
+// Parse is the inverse of NewBox.
+func (text Box) Parse() (b sweep.Box, err error) {
+	b = sweep.Free
+	for part, s := range text {
+		if s == vector {
+			b[part] = sweep.Limit{Vector: true}
+		} else if s != "" && err == nil {
+			b[part].All, err = strconv.ParseFloat(s, 64)
+		}
+	}
+	return b, err
+}
+
+// BoxVector reads a part of the box, which must be a vector, from the run in dir.
+func BoxVector(dir string, id Identity, part int) sweep.Source {
+	return func(lo int, dst []float64) error {
+		id := id
+		for id.Rank = 0; id.Rank < id.Ranks && len(dst) > 0; id.Rank++ {
+			from, to := ranks.Partition(id.N, id.Halo, id.Rank, id.Ranks)
+			if lo < from || lo >= to {
+				continue
+			}
+			n := min(len(dst), to-lo)
+			list, err := checkpoints(id.Folder(dir))
+			if err == nil {
+				err = list[0].ReadAt(sweep.BoxRoles[part], lo-from, dst[:n])
+			}
+			if err != nil {
+				return err
+			}
+			lo, dst = lo+n, dst[n:]
+		}
+		if len(dst) > 0 {
+			return fmt.Errorf("the run in %s has no variable %d", dir, lo)
+		}
+		return nil
+	}
+}
