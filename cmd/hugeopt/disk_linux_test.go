@@ -36,6 +36,12 @@ func TestFullDisk(t *testing.T) {
 	t.Parallel()
 	w := newWorkspace(t)
 	w.onSmallDisk("hugeopt -n 1e6 -dir small/run").expect(1, "needs", "MiB")
+	w.onSmallDisk("hugeopt -n 3e4 -dir small/run").expect(1, "int16, with which the run fits")
+	w.onSmallDisk("hugeopt -n 3e4 -dir small/run -pairs int16").expect(0)
+	// Saved iterates are counted beside the run. With no limit they cannot be, and the run outlives them.
+	const saving = "hugeopt -problem tridia -n 2e4 -m 3 -dir small/run -save small/x-{iteration}.npy "
+	w.onSmallDisk(saving+"-max-iter 40").expect(1, "40 saved iterates", "raise -save-every")
+	w.onSmallDisk(saving+"-max-evals 40").expect(3, "was not saved", "no space left")
 
 	// The history grows until the disk is full. With room again, the run goes on.
 	const job = "-problem chained-rosenbrock -n 20000 -m all -max-iter 30 -json -quiet "

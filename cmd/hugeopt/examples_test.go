@@ -7,6 +7,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strconv"
+	"strings"
 	"testing"
 )
 
@@ -69,4 +70,20 @@ func TestFortranExample(t *testing.T) {
 	w.run("check -raw float64 -x0 start.txt -exec", "./model {x} {g} {n}").expect(0)
 	w.run("-raw float64 -x0 start.txt -o best.txt -exec", "./model {x} {g} {n}").expect(0)
 	w.python("assert np.allclose(np.loadtxt('best.txt'), np.ones(4), atol=1e-4)")
+}
+
+func TestInversionExampleConvergesWithDefaultFlags(t *testing.T) {
+	t.Parallel()
+	w, python, script := newWorkspace(t), needNumPy(t), examplePath(t, "inversion.py")
+	w.startProgram(python, script, "setup").wait().expect(0)
+	const job = "-raw float32 -x0 start.f32 -o best.f32 -json -exec"
+	command := fmt.Sprintf("'%s' '%s' {x} {g}", python, script)
+	for _, subcommand := range scaled([]string{""}, []string{"check ", ""}) {
+		w.run(subcommand+job, command).expect(0)
+	}
+	shown := w.startProgram(python, script, "show", "best.f32").wait().expect(0).stdout
+	var miss float64
+	if _, err := fmt.Sscanf(shown[strings.LastIndex(shown, "best.f32"):], "best.f32: root mean square error %g", &miss); err != nil || miss > 2 {
+		t.Errorf("%v:\n%s", err, shown)
+	}
 }

@@ -173,10 +173,10 @@ func TestHardObjectives(t *testing.T) {
 		}
 	})
 	t.Run("extreme scales", func(t *testing.T) {
-		_, o := solve(t, "3\n-2\n1", "-gtol 1e-5", "-fn square")
+		_, o := solve(t, "3\n-2\n1", "-stop relative", "-fn square")
 		want := o.expect(0).result()
 		for scale, gtol := range map[string]string{"1e-100": "1e-105", "1e100": "1e95"} {
-			if _, o := solve(t, "3\n-2\n1", "-gtol "+gtol, "-fn square -scale "+scale); o.expect(0).result().Evaluations != want.Evaluations {
+			if _, o := solve(t, "3\n-2\n1", "-stop relative -gtol "+gtol, "-fn square -scale "+scale); o.expect(0).result().Evaluations != want.Evaluations {
 				t.Errorf("unscaled %+v, scaled %v", want, o)
 			}
 		}

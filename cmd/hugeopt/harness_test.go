@@ -162,10 +162,10 @@ func (o outcome) decode(v any) {
 
 // solveJSON holds the keys that scripts rely on most. A null reads as zero.
 type solveJSON struct {
-	Status, Message, Method, Kernels string
-	N, Iterations, Evaluations       int
-	M                                any
-	F, GNorm, Seconds                float64
+	Status, Message, Cause, Method, Kernels string
+	N, Iterations, Evaluations              int
+	M                                       any
+	F, GNorm, Seconds                       float64
 }
 
 func (o outcome) result() solveJSON {

@@ -48,6 +48,7 @@ func TestKilledRunsEndOnTheSameBits(t *testing.T) {
 		{"float32-budget", "-problem rosenbrock-spread -n 4e5 -m 8 -pairs float32 -method extra -max-iter 14" + budget, nil},
 		{"whole-float32", "-problem toint-trig -n 1e4 -method a1 -m 3 -pairs float32 -max-iter 25", nil},
 		{"whole-budget", "-problem toint-trig -n 2e5 -m 10 -max-iter 14" + budget, nil},
+		{"int16-budget", "-problem rosenbrock-spread -n 4e5 -m 12 -pairs int16 -max-iter 16" + budget, nil},
 		{"exec", "-m all", viaExec(20_000)},
 		{"exec-budget", "-m 8" + budget, viaExec(300_000)},
 	}

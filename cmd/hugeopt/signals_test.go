@@ -165,7 +165,7 @@ func TestLogGetsPlainLinesOfProgress(t *testing.T) {
 	w := newWorkspace(t)
 	p := w.startHung("hang", "")
 	eventually(t, "a line of progress", func() bool { return strings.Contains(p.stderr.String(), "\niteration ") })
-	if strings.Contains(p.stderr.String(), "\r") {
+	if log := p.stderr.String(); strings.Contains(log, "\r") || !strings.Contains(log, "x from stop") {
 		t.Errorf("the log has %q", p.stderr.String())
 	}
 }

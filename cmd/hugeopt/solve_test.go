@@ -121,7 +121,7 @@ func TestEachTuningFlagReachesTheSolver(t *testing.T) {
 	w.write("diag.txt", strings.Repeat("1\n3\n", 50))
 	seen := map[float64]string{}
 	for _, line := range []string{
-		"", "-m 3", "-m all", "-pairs float32", "-h0 first", "-h0 identity", "-diag diag.txt", "-search backtracking",
+		"", "-m 3", "-m all", "-pairs float32", "-pairs int16", "-h0 first", "-h0 identity", "-diag diag.txt", "-search backtracking",
 		"-c1 0.45", "-c2 0.1", "-max-step 0.5", "-method extra", "-method extra -method-param eps=0 -method-param p=2",
 		"-problem-param eps=0.09", "-problem-param eps=0.09 -problem-param sigma=0",
 	} {
@@ -163,7 +163,7 @@ func TestDryRunCreatesNothing(t *testing.T) {
 
 func TestWhatCannotFitIsRefusedWithItsSize(t *testing.T) {
 	t.Parallel()
-	hugeopt(t, "-n", "1e13").oneError("iB", "float32")
+	hugeopt(t, "-n", "1e13").oneError("iB", "int16")
 	hugeopt(t, "-n", "1e13", "-dry-run").oneError("iB")
 	if o := hugeopt(t, "-n", "4e18", "-m", "1e6"); o.code != 1 && o.code != 2 || !strings.Contains(o.stderr, "iB") {
 		t.Errorf("want a refusal with a size from %v", o)
@@ -260,4 +260,13 @@ func TestDeblurWritesAPicture(t *testing.T) {
 	w.run("export -dir run -o again.png").expect(0)
 	w.sameFiles("clear.png", "again.png")
 	w.run("-problem deblur -data noisy.png -blur swirl").expect(2, "-blur swirl: ")
+}
+
+func TestInt16IsSuggestedOnlyWhereItHelps(t *testing.T) {
+	t.Parallel()
+	for flags, helps := range map[string]bool{"-mem 150MiB": true, "-mem 1GiB": false, "-mem 40MiB": false, "-mem 150MiB -pairs int16": false} {
+		if o := newWorkspace(t).run("-n 1e6 -dry-run " + flags).expect(0); strings.Contains(o.stdout, "with -pairs int16") != helps {
+			t.Error(o)
+		}
+	}
 }

@@ -51,6 +51,11 @@ func Positive(dst *float64) func(string) error {
 	return Number(dst, "above 0", func(v float64) bool { return v > 0 })
 }
 
+// NonNegative takes a finite number of 0 or more.
+func NonNegative(dst *float64) func(string) error {
+	return Number(dst, "of 0 or more", func(v float64) bool { return v >= 0 })
+}
+
 // Duration takes a time in Go's form or Slurm's.
 func Duration(dst *time.Duration, zeroOK bool) func(string) error {
 	return func(text string) (err error) {

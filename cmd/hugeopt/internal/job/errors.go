@@ -20,8 +20,8 @@ func panicError(r any) error {
 // fieldFlags gives the flag that sets each field of the libraries' options.
 var fieldFlags = map[string]string{
 	"N": "n", "Features": "n", "Method": "method", "Params": "method-param", "M": "m", "H0": "h0",
-	"Diagonal": "diag", "Float32": "pairs", "Search": "search", "C1": "c1", "C2": "c2", "MaxStep": "max-step",
-	"Stop": "stop", "GTol": "gtol", "MaxIter": "max-iter", "MaxEvals": "max-evals", "Dir": "dir",
+	"Diagonal": "diag", "Pairs": "pairs", "Search": "search", "C1": "c1", "C2": "c2", "MaxStep": "max-step",
+	"Stop": "stop", "GTol": "gtol", "FTol": "ftol", "Restart": "restart", "MaxIter": "max-iter", "MaxEvals": "max-evals", "Dir": "dir",
 	"Checkpoint": "checkpoint", "Scratch": "scratch", "Mem": "mem", "Threads": "threads",
 	"C": "c", "L2": "l2", "Cache": "cache", "Blur": "blur", "Weight": "tv-weight", "Smoothing": "tv-smoothing",
 }

@@ -149,6 +149,7 @@ func loadExternal(j *job.Job, o *Objective, n int, past *solver.Snapshot) error 
 	if j.Raw != "" && j.Name == "" {
 		o.Name += " (raw " + string(j.Raw) + ")"
 	}
+	o.ReadsFloat32 = j.Raw.Float32()
 	p := j.Program
 	if p == nil {
 		return nil

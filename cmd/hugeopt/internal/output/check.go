@@ -17,11 +17,16 @@ import (
 
 // Check learns before the solve that its results can be written.
 func Check(j *job.Job) error {
-	if j.Ranks.Comm != nil && (j.Out.Is(".png", ".txt", ".csv") || j.Out.Format == "text") {
-		return flags.Bad("o", j.Out.Path, "several ranks write .npy or raw files only; hugeopt export gives the others afterwards")
+	for name, file := range map[string]settings.VectorFile{"o": j.Out, "save": j.Save} {
+		if j.Ranks.Comm != nil && (file.Is(".png", ".txt", ".csv") || file.Format == "text") {
+			return flags.Bad(name, file.Path, "several ranks write .npy or raw files only; hugeopt export gives the others afterwards")
+		}
 	}
-	for _, name := range []string{"o", "trace"} {
+	for _, name := range settings.OutputFlags {
 		path := j.Flags.Given[name]
+		if name == "save" {
+			path = numbered(path, 1)
+		}
 		if path == "" || name == "trace" && trace.IsStream(path) || awaitsDir(j, path) {
 			continue
 		}

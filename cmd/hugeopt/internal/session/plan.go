@@ -35,8 +35,9 @@ type Session struct {
 	// Accepted, set by Ended, has an interrupted run deliver its point as the answer.
 	Accepted bool
 
-	job *job.Job
-	out output.File
+	job   *job.Job
+	out   output.File
+	saves output.Series
 }
 
 // Plan checks everything that can be checked without creating anything.
@@ -80,11 +81,29 @@ func Plan(j *job.Job, external bool) (*Session, error) {
 		err = cmp.Or(padded, err)
 	}
 	j.Summary.Plan = plan
+	if err == nil {
+		s.adviseInt16()
+		err = s.planSaves(past)
+	}
 	if j.Opts.Dir == "" && j.Out.Path != "" {
 		j.Deadline.AllowToWrite(8 * int64(s.N))
 	}
 	j.Deadline.Advance(plan, j.Opts, j.Program)
 	return s, j.Ranks.Agree(err)
+}
+
+// adviseInt16 says so if smaller pairs would keep a run that streams in memory.
+func (s *Session) adviseInt16() {
+	streams := func(p solver.Plan) bool { return p.Resident < p.WorkingSet }
+	opts, known := s.Opts, &s.job.Summary
+	// Estimating takes all ranks, though only some may stream.
+	if opts.Pairs == solver.PairsInt16 || opts.Comm == nil && !streams(known.Plan) {
+		return
+	}
+	opts.Pairs, opts.OnWarning = solver.PairsInt16, nil
+	if narrow, err := solver.Estimate(s.Problem, opts); err == nil && streams(known.Plan) && !streams(narrow) {
+		known.Advice = fmt.Sprintf("with -pairs int16 they take %v and all stay in memory", vecstore.Size(narrow.WorkingSet))
+	}
 }
 
 // file completes the output file of a flag.
@@ -101,9 +120,9 @@ func (s *Session) file(flag string, given settings.VectorFile) output.File {
 func tags(j *job.Job, o *objective.Objective) map[string]string {
 	tags := maps.Clone(o.Tags)
 	for name, text := range j.Flags.Given {
-		switch name {
-		case "dir", "cpuprofile":
-		case "x0", "diag", "o", "trace", "data", "test", "cache", "scratch":
+		switch {
+		case name == "dir", name == "cpuprofile":
+		case j.NamesPath(name):
 			tags["-"+name] = settings.AbsolutePath(text)
 		default:
 			tags["-"+name] = text

@@ -2,8 +2,11 @@ package session
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
+	"math"
+	"strings"
 	"time"
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/console"
@@ -30,7 +33,11 @@ func (s *Session) Solve() (err error) {
 		return err
 	}
 	if at := s.Run.Result(); s.Run.Resumed() {
-		j.Console.Note("resuming %s at iteration %d, after %d evaluations", j.Opts.Dir, at.Iterations, at.Evaluations)
+		verb := "resuming"
+		if j.Opts.Restart {
+			verb = "restarting"
+		}
+		j.Console.Note("%s %s at iteration %d, after %d evaluations", verb, j.Opts.Dir, at.Iterations, at.Evaluations)
 	}
 	if s.Opened != nil {
 		if err := s.Opened(); err != nil {
@@ -38,7 +45,9 @@ func (s *Session) Solve() (err error) {
 		}
 	}
 	showProgress(j, s.Run.Result().Progress)
+	stop := s.heedRequests()
 	j.Summary.Result, err = s.Run.Solve(j.Ctx)
+	stop()
 	j.Console.EndProgress()
 	if s.Ended != nil {
 		if err := s.Ended(); err != nil {
@@ -61,6 +70,9 @@ func (s *Session) Solve() (err error) {
 	}
 	if j.Summary.Status == solver.Interrupted {
 		return report(j)
+	}
+	if err != nil && j.Summary.Status == solver.Failed && strings.Contains(j.Summary.Message, err.Error()) {
+		err = errors.New(j.Summary.Message) // which adds what would help
 	}
 	if err := j.Ranks.Agree(err); err != nil {
 		return err
@@ -115,10 +127,14 @@ func showProgress(j *job.Job, p solver.Progress) {
 	at := time.Now()
 	j.Console.Progress(func() string {
 		elapsed := p.Stats.Elapsed + time.Since(at)
-		if p.Evaluations == 0 {
+		if math.IsNaN(p.F) {
 			return "evaluating the starting point  " + console.Duration(elapsed)
 		}
-		return fmt.Sprintf("iteration %d  evaluations %d  f %.9g  |g| %.3g  %s", p.Iterations, p.Evaluations, p.F, p.GNorm, console.Duration(elapsed))
+		line := fmt.Sprintf("iteration %d  evaluations %d  f %.9g  |g| %.3g  ", p.Iterations, p.Evaluations, p.F, p.GNorm)
+		if p.StopRatio > 1 {
+			line += fmt.Sprintf("%.3gx from stop  ", p.StopRatio)
+		}
+		return line + console.Duration(elapsed)
 	})
 }
 

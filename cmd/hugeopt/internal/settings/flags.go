@@ -66,7 +66,7 @@ func (s *Settings) objectiveFlags() {
 
 	fs.Heading = "Logistic regression"
 	fs.Add("c C", "weight of the loss against the penalty (default 1)", flags.Positive(&s.C))
-	fs.Add("l2 W", "weight of the penalty 0.5 w'w (default 1, or 0 with -l1)", flags.Number(&s.L2, "of 0 or more", func(v float64) bool { return v >= 0 }))
+	fs.Add("l2 W", "weight of the penalty 0.5 w'w (default 1, or 0 with -l1)", flags.NonNegative(&s.L2))
 	fs.AddSwitch("intercept", "fit an unpenalised intercept, as the last variable", &s.Intercept)
 	fs.AddSwitch("precondition", "scale each weight by its feature's size in the data", &s.Precondition)
 	fs.Add("model FILE", "write a model for hugeopt predict and liblinear-predict", flags.Text(&s.Model))
@@ -89,7 +89,7 @@ func (s *Settings) methodFlags() {
 	fs.Add("method NAME", "a name from hugeopt list (default lbfgs)", flags.Choice(&o.Method, names...))
 	fs.Add("method-param K=V", "a parameter of the method; may be repeated", s.MethodParams.Set)
 	fs.Add("m M", "pairs kept, or all (default 10)", (*flagval.Pairs)(&o.M).Set)
-	fs.Add("pairs TYPE", "store the pairs as float64 or float32 (default float64)", flags.Choice(&s.Pairs, "float64", "float32"))
+	fs.Add("pairs TYPE", "store the pairs as float64, float32 or int16 (default float64)", flags.Choice(&o.Pairs, "float64", "float32", "int16"))
 	fs.Add("h0 SCALING", "scale H0 by the newest pair, the first, or identity (default: the method's)",
 		flags.Choice(&o.H0, solver.H0Newest, solver.H0First, solver.H0Identity))
 	fs.Add("diag FILE", "diagonal of H0: about the square of each variable's typical size", flags.Text(&s.Diag.Path))
@@ -103,10 +103,12 @@ func (s *Settings) methodFlags() {
 func (s *Settings) stopFlags() {
 	fs, o := s.Flags, &s.Opts
 	fs.Heading = "Stopping"
-	fs.Add("stop RULE", "relative, absolute, max or baali (default relative: |g| < gtol max(1, |x|))",
-		flags.Choice(&o.Stop, solver.StopRelative, solver.StopAbsolute, solver.StopMax, solver.StopBaali))
+	fs.Add("stop RULE", "auto, reduction, relative, absolute, max or baali (default auto, which suits any units)",
+		flags.Choice(&o.Stop, solver.StopAuto, solver.StopReduction, solver.StopRelative, solver.StopAbsolute, solver.StopMax, solver.StopBaali))
 	fs.Add("gtol TOL", "tolerance of that rule; 0 turns it off (default 1e-5; 1.49e-7 for baali)",
-		flags.Number(&o.GTol, "of 0 or more", func(v float64) bool { return v >= 0 }))
+		flags.NonNegative(&o.GTol))
+	fs.Add("ftol TOL", "also converge once several iterations lower f by under TOL of its whole fall (default: off)",
+		flags.NonNegative(&o.FTol))
 	fs.Add("max-iter N", "most iterations, resumes included (default: no limit)", flags.Count(&o.MaxIter))
 	fs.Add("max-evals N", "most evaluations, resumes included (default: no limit)", flags.Count(&o.MaxEvals))
 	fs.Add("time-limit TIME", "checkpoint and exit 75 before this has passed: 90m or 1:30:00", flags.Duration(&s.TimeLimit, false))
@@ -116,6 +118,7 @@ func (s *Settings) storageFlags() {
 	fs, o := s.Flags, &s.Opts
 	fs.Heading = "Storage"
 	fs.Add("dir DIR", "keep the run here; the same command resumes it (default: temporary)", flags.Text(&o.Dir))
+	fs.AddSwitch("restart", "begin anew from the best x in -dir, after a stall or with a changed objective", &o.Restart)
 	fs.Add("checkpoint TIME", "longest time between checkpoints; 0s is every evaluation (default 2m)", flags.Duration(&o.Checkpoint, true))
 	fs.Add("scratch DIR", "folder for temporary files (default: one on disk)", flags.Text(&o.Scratch))
 	fs.Add("mem SIZE", "RAM budget, page cache included: 2GiB, 500MB (default: most of what is allowed)", (*flagval.Size)(&o.Mem).Set)
@@ -127,6 +130,9 @@ func (s *Settings) outputFlags() {
 	fs := s.Flags
 	fs.Heading = "Output"
 	s.SolutionFlags()
+	fs.Add("save FILE", "write x as the run goes; {iteration} in the name becomes its number", flags.Text(&s.Save.Path))
+	fs.Add("save-every N", "iterations between those saves (default 1)", flags.Count(&s.SaveEvery))
+	fs.Add("save-format F", "as -o-format", flags.Format(&s.Save.Format))
 	fs.Add("trace FILE", "write a CSV row per iteration", flags.Text(&s.TracePath))
 	s.JSONFlag()
 	fs.AddSwitch("quiet", "print no plan or progress; warnings and errors remain", &s.Quiet)

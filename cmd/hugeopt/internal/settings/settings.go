@@ -22,8 +22,8 @@ type Settings struct {
 	N                           int
 	Problem, Name               string
 	MethodParams, ProblemParams flagval.Params
-	X0, Diag, Out               VectorFile
-	Pairs                       string
+	X0, Diag, Out, Save         VectorFile
+	SaveEvery                   int
 
 	Command     string
 	Program     *program.Program
@@ -52,7 +52,7 @@ func (s *Settings) Method() solver.Method {
 // Options translates the flags whose zero means something else to the library.
 func (s *Settings) Options() solver.Options {
 	o := s.Opts
-	o.Params, o.Float32 = s.MethodParams, s.Pairs == "float32"
+	o.Params = s.MethodParams
 	if s.Flags.Has("gtol") && o.GTol == 0 {
 		o.Stop = solver.StopNever
 	}

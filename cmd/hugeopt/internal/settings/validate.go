@@ -28,6 +28,7 @@ func (s *Settings) Validate(external bool) error {
 		{"x0-format", "needs -x0", s.X0.Path != ""},
 		{"diag-format", "needs -diag", s.Diag.Path != ""},
 		{"o-format", "needs -o", s.Out.Path != ""},
+		{"save-every save-format", "needs -save", s.Save.Path != ""},
 	} {
 		for name := range strings.FieldsSeq(rule.flags) {
 			if s.Flags.Has(name) && !rule.ok {
@@ -36,6 +37,8 @@ func (s *Settings) Validate(external bool) error {
 		}
 	}
 	switch {
+	case s.Opts.Restart && s.Opts.Dir == "":
+		return exit.Usagef("-restart needs -dir")
 	case s.Intercept && s.Problem != "logistic":
 		return exit.Usagef("-intercept needs -problem logistic")
 	case s.Precondition && (s.Problem != "logistic" || s.Diag.Path != ""):
@@ -56,25 +59,6 @@ func (s *Settings) KnownParams(kind, owner string, params flagval.Params, known 
 			return flags.Bad(kind+"-param", setting, owner+" has no parameters")
 		case !slices.Contains(known, name):
 			return flags.Bad(kind+"-param", setting, "a parameter of "+owner+" must be "+flagval.Or(known))
-		}
-	}
-	return nil
-}
-
-func (s *Settings) ValidateOutput() error {
-	switch {
-	case s.Out.Is(".png") && s.Problem != "deblur":
-		return flags.Bad("o", s.Out.Path, "only -problem deblur writes an image")
-	case s.Out.Is(".jpg", ".jpeg"):
-		return flags.Bad("o", s.Out.Path, "images are written as PNG")
-	}
-	// -o may replace -x0, which the run has copied by then.
-	for _, pair := range [][2]string{
-		{"o", "data"}, {"o", "test"}, {"o", "diag"}, {"o", "trace"}, {"o", "dir"},
-		{"trace", "data"}, {"trace", "test"}, {"trace", "diag"}, {"trace", "x0"}, {"trace", "dir"},
-	} {
-		if path := s.Flags.Given[pair[0]]; path != "" && s.Flags.Has(pair[1]) && SamePath(path, s.Flags.Given[pair[1]]) {
-			return flags.Bad(pair[0], path, "must not be the same as -"+pair[1])
 		}
 	}
 	return nil

@@ -36,6 +36,7 @@ type planJSON struct {
 	Mem        int64  `json:"mem_bytes"`
 	Resident   int64  `json:"resident_bytes"`
 	Threads    int    `json:"threads"`
+	Saved      int64  `json:"saved_bytes,omitempty"`
 }
 
 type phasesJSON struct {
@@ -51,6 +52,7 @@ type phasesJSON struct {
 type ResultJSON struct {
 	Status  solver.Status `json:"status"`
 	Message string        `json:"message"`
+	Cause   solver.Cause  `json:"cause,omitempty"`
 	Problem string        `json:"problem"`
 	Method  string        `json:"method"`
 	N       int           `json:"n"`
@@ -58,6 +60,7 @@ type ResultJSON struct {
 	PointJSON
 	GMax         Float      `json:"gmax"`
 	XNorm        Float      `json:"xnorm"`
+	StopRatio    Float      `json:"stop_ratio,omitempty"`
 	Updates      int        `json:"updates"`
 	Nu           Float      `json:"nu"`
 	Accuracy     *Float     `json:"accuracy,omitempty"`
@@ -84,9 +87,9 @@ type ResultJSON struct {
 func (s *Summary) Encode(began time.Time) ResultJSON {
 	t := s.Stats
 	r := ResultJSON{
-		Status: s.Status, Message: s.Message, Problem: s.Problem, Method: s.Method, N: s.N, M: s.M,
+		Status: s.Status, Message: s.Message, Cause: s.Cause, Problem: s.Problem, Method: s.Method, N: s.N, M: s.M,
 		PointJSON: EncodePoint(s.Progress), GMax: Float(s.GMax), XNorm: Float(s.XNorm),
-		Updates: s.Updates, Nu: Float(s.Nu),
+		StopRatio: Float(s.StopRatio), Updates: s.Updates, Nu: Float(s.Nu),
 		Seconds: t.Elapsed.Seconds(), DiskWait: t.DiskWait.Seconds(),
 		Phases: phasesJSON{
 			t.Setup.Seconds(), t.Objective.Seconds(), t.Sweeps.Seconds(),
@@ -109,7 +112,7 @@ func (s *Summary) Encode(began time.Time) ResultJSON {
 		r.TestAccuracy = new(Float(s.TestAccuracy.share()))
 	}
 	if p := s.Plan; p != (solver.Plan{}) {
-		r.Plan = &planJSON{p.Folder, p.Disk, p.WorkingSet, p.Mem, p.Resident, p.Threads}
+		r.Plan = &planJSON{p.Folder, p.Disk, p.WorkingSet, p.Mem, p.Resident, p.Threads, s.Saves.Bytes()}
 	}
 	return r
 }

@@ -5,8 +5,10 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/console"
 	"github.com/hugeopt/hugeopt/kernels"
 	"github.com/hugeopt/hugeopt/solver"
+	"github.com/hugeopt/hugeopt/vecstore"
 )
 
 // The statuses that the command adds to the solver's.
@@ -18,7 +20,10 @@ const (
 // Summary is what the command knows of a run.
 type Summary struct {
 	solver.Result
-	Plan                   solver.Plan
+	Plan solver.Plan
+	// Advice says how the plan could be better.
+	Advice                 string
+	Saves                  Saves
 	Problem, Output, Model string
 	// Unfinished is the file with the best point of a run that was cut short.
 	Unfinished             string
@@ -47,4 +52,27 @@ func (a Accuracy) String() string {
 // HasEnded reports whether a run with this status has a result.
 func HasEnded(status solver.Status) bool {
 	return status == solver.Converged || status == solver.Limit || status == solver.Stalled
+}
+
+// Saves is the disk that saved iterates need.
+type Saves struct {
+	Files int
+	Each  int64
+	// Unlimited says that the run has no limit, so that more files may follow.
+	Unlimited bool
+}
+
+// Bytes is the size of all the files, or the largest int64.
+func (s Saves) Bytes() int64 {
+	if s.Each > 0 && int64(s.Files) > math.MaxInt64/s.Each {
+		return math.MaxInt64
+	}
+	return int64(s.Files) * s.Each
+}
+
+func (s Saves) String() string {
+	if s.Unlimited {
+		return fmt.Sprintf("each saved iterate adds %v", vecstore.Size(s.Each))
+	}
+	return fmt.Sprintf("%s will add %v", console.Plural(s.Files, "saved iterate"), vecstore.Size(s.Bytes()))
 }

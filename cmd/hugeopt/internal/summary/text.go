@@ -2,6 +2,7 @@ package summary
 
 import (
 	"fmt"
+	"math"
 	"strings"
 	"time"
 
@@ -31,8 +32,14 @@ func (s *Summary) DescribePlan() string {
 		text += fmt.Sprintf("%v of the %v of vectors stay in memory", vecstore.Size(p.Resident), vecstore.Size(p.WorkingSet))
 	}
 	text += fmt.Sprintf(" (budget %v)", vecstore.Size(p.Mem))
+	if s.Advice != "" {
+		text += "; " + s.Advice
+	}
 	if s.M == solver.AllPairs {
 		text += "; each iteration adds a pair"
+	}
+	if s.Saves.Files > 0 {
+		text += "; " + s.Saves.String()
 	}
 	if s.Ranks > 1 {
 		text = "rank 0 " + text
@@ -48,7 +55,7 @@ func (s *Summary) Describe() string {
 	if s.Method == "extra" || s.Method == "ea1" {
 		text += console.Row("updates", fmt.Sprintf("%d (nu = %g)", s.Updates, s.Nu))
 	}
-	if s.Evaluations > 0 {
+	if !math.IsNaN(s.F) {
 		text += console.Row("f", s.F) + console.Row("gradient", fmt.Sprintf("norm %.4g, largest entry %.4g", s.GNorm, s.GMax))
 	}
 	if s.Accuracy != nil {

@@ -23,12 +23,15 @@ type File struct {
 	file *os.File
 	// regular is false for a pipe or terminal, which can be neither cut nor synced.
 	regular bool
+	// next is the iteration whose row is due. A restart reports the last one again.
+	next int
 	// err is the first failure. It also stops checkpoints that would skip a row.
 	err error
 }
 
 // Open keeps the rows of iterations before next, and says if the last is missing.
 func (t *File) Open(path string, next int) (gap bool, err error) {
+	t.next = next
 	mode := os.O_RDWR | os.O_CREATE
 	if t.regular = !IsStream(path); !t.regular {
 		mode = os.O_WRONLY | os.O_APPEND
@@ -103,7 +106,7 @@ func (t *File) check(err error) error {
 }
 
 func (t *File) Add(p solver.Progress) error {
-	if t.file == nil || t.err != nil {
+	if t.file == nil || t.err != nil || p.Iterations < t.next {
 		return t.err
 	}
 	_, err := fmt.Fprintf(t.file, "%d,%d,%v,%v,%v,%v,%v,%.6f\n",

@@ -102,43 +102,6 @@ func hang(stubborn bool) {
 	os.Exit(1)
 }
 
-func evaluate(x, g []float64) (f float64) {
-	for i, v := range x {
-		switch w := float64(i + 1); *function {
-		case "rosenbrock", "rosenbrock32":
-			if i%2 == 1 {
-				a, r := x[i-1], v-x[i-1]*x[i-1]
-				f += 100*r*r + (1-a)*(1-a)
-				g[i-1], g[i] = -400*a*r-2*(1-a), 200*r
-			}
-		case "square":
-			f, g[i] = f+w*v*v, 2*w*v
-		case "wrong-sign":
-			f, g[i] = f+v*v, -2*v
-		case "far":
-			f, g[i] = f+(v-100)*(v-100), 2*(v-100)
-		case "badly-scaled":
-			c := math.Pow(10, float64(i%7))
-			f, g[i] = f+c*v*v, 2*c*v
-		case "log":
-			f, g[i] = f+v-math.Log(v), 1-1/v
-		case "inf-gradient":
-			if f, g[i] = f+v-math.Log(math.Max(v, 0.5)), 1-1/v; v < 0.5 {
-				g[i] = math.Inf(1)
-			}
-		case "unbounded":
-			f, g[i] = f-v, -1
-		}
-	}
-	if *function == "rosenbrock32" {
-		for i := range g {
-			g[i] = float64(float32(g[i]))
-		}
-		return float64(float32(f))
-	}
-	return f
-}
-
 func dataOffset(file []byte) int {
 	switch {
 	case *raw != "":

@@ -25,7 +25,8 @@ var Init = job.Subcommand{
 const initHelp = `hugeopt init -dir DIR -x0 FILE [flags]
 
 Starts a run whose evaluations happen elsewhere, with no process alive between
-them. To change a limit or tolerance later, run it again, with all its flags.
+them. To change a limit or tolerance later, or to -restart, run it again, with
+all its flags.
 ` + askTellExample
 
 const askTellExample = `

@@ -66,8 +66,9 @@ type differenceJSON struct {
 // Narrow drops a solve's flags, but for those of the objective and the machine.
 func Narrow(j *job.Job) {
 	j.Opts = solver.Options{Method: "fbfgs", Scratch: j.Opts.Scratch, Mem: j.Opts.Mem, Threads: j.Opts.Threads}
-	j.MethodParams, j.Out = nil, settings.VectorFile{}
-	j.Flags.Forget("o", "o-format", "trace", "dir")
+	j.MethodParams, j.Out, j.Save = nil, settings.VectorFile{}, settings.VectorFile{}
+	j.Flags.Forget(settings.OutputFlags...)
+	j.Flags.Forget("o-format", "save-format", "save-every", "dir")
 }
 
 func run(j *job.Job) error {

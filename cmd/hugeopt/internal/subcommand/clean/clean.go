@@ -12,6 +12,7 @@ import (
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/console"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/program"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/session"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/summary"
 	"github.com/hugeopt/hugeopt/solver"
 	"github.com/hugeopt/hugeopt/vecstore"
@@ -51,6 +52,7 @@ func run(j *job.Job, force bool) error {
 		return fmt.Errorf("the run in %s has not finished (%s at iteration %d); -force deletes it all the same", dir, past.Status, past.Iterations)
 	default:
 		removeRawFiles(dir)
+		_ = os.Remove(filepath.Join(dir, session.RequestFile)) // left only by an export that was killed
 	}
 	if err := solver.Remove(dir); err != nil {
 		return err

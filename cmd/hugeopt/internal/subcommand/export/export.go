@@ -4,11 +4,18 @@ package export
 import (
 	"context"
 	"fmt"
+	"math"
+	"os"
+	"path/filepath"
 	"strings"
+	"time"
 
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/console"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flags"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/objective"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/output"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/session"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/summary"
 	"github.com/hugeopt/hugeopt/problems/deblur"
 	"github.com/hugeopt/hugeopt/solver"
@@ -22,14 +29,16 @@ var Command = job.Subcommand{
 	Setup: func(j *job.Job) func() error {
 		j.DirFlag()
 		j.SolutionFlags()
+		wait := time.Minute
+		j.Flags.Add("wait TIME", "longest wait for a live run to take a checkpoint (default 1m)", flags.Duration(&wait, true))
 		j.JSONFlag()
-		return func() error { return run(j) }
+		return func() error { return run(j, wait) }
 	},
 }
 
 const help = `hugeopt export -dir DIR -o FILE
 
-Writes the best x of the run's last checkpoint, also while it runs.
+Writes the run's best x. A live run is asked for a checkpoint first.
 `
 
 type exportJSON struct {
@@ -38,7 +47,7 @@ type exportJSON struct {
 	summary.PointJSON
 }
 
-func run(j *job.Job) error {
+func run(j *job.Job, wait time.Duration) error {
 	if err := j.Flags.Require("dir", "o"); err != nil {
 		return err
 	}
@@ -60,6 +69,9 @@ func run(j *job.Job) error {
 	if err := j.ValidateOutput(); err != nil {
 		return err
 	}
+	if err := catchUp(j, past, wait); err != nil {
+		return err
+	}
 	var at solver.Progress
 	best := func(ctx context.Context, write func(lo int, x []float64) error) (err error) {
 		at, err = solver.Export(ctx, j.Opts.Dir, write)
@@ -73,6 +85,39 @@ func run(j *job.Job) error {
 	if err := file.Write(j.Ctx, best); err != nil {
 		return fmt.Errorf("-o: %w", err)
 	}
-	text := fmt.Sprintf("wrote %s: iteration %d, f = %v\n", j.Out.Path, at.Iterations, at.F)
+	if at.Evaluations < past.Evaluations {
+		j.Console.Warn(fmt.Sprintf("the last checkpoint holds %s; the run has made %s, and is at %s; try again later, or with a longer -wait",
+			describe(at), console.Plural(past.Evaluations, "evaluation"), describe(past.Progress)))
+	}
+	text := fmt.Sprintf("wrote %s: %s\n", j.Out.Path, describe(at))
 	return j.PrintEither(exportJSON{"exported", j.Out.Path, summary.EncodePoint(at)}, text)
+}
+
+func describe(p solver.Progress) string {
+	if math.IsNaN(p.F) {
+		return "the starting point"
+	}
+	return fmt.Sprintf("iteration %d, f = %v", p.Iterations, p.F)
+}
+
+// catchUp has a live run take a checkpoint of all that it had done when seen.
+func catchUp(j *job.Job, seen *solver.Snapshot, wait time.Duration) error {
+	behind := func(now *solver.Snapshot) bool { return now.Live && now.Checkpoint.Evaluations < seen.Evaluations }
+	request := filepath.Join(j.Opts.Dir, session.RequestFile)
+	if wait == 0 || !behind(seen) || os.WriteFile(request, nil, 0o666) != nil {
+		return nil // in a folder that may only be read, the last checkpoint must do
+	}
+	defer os.Remove(request)
+	j.Console.Progress(func() string { return "waiting for the run to take a checkpoint" })
+	for began := time.Now(); time.Since(began) < wait; {
+		select {
+		case <-j.Ctx.Done():
+			return context.Cause(j.Ctx)
+		case <-time.After(100*time.Millisecond + time.Since(began)/20):
+		}
+		if now, err := j.Inspect(); err != nil || !behind(now) {
+			return err
+		}
+	}
+	return nil
 }
