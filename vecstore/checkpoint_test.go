@@ -69,6 +69,26 @@ func TestConstantsHaveOneFile(t *testing.T) {
 	replace("x", "lower", "upper")
 }
 
+func TestReadAt(t *testing.T) {
+	cfg := vecstore.Config{Dir: t.TempDir(), Len: 512, Iterates: 1, Threads: 1, Mem: 1 << 30}
+	s := open(t, cfg)
+	defer s.Close()
+	v := take(t, s, vecstore.Iterate)
+	whole, err := s.Lend(v, true)
+	check(t, err)
+	whole[510], whole[511] = 3, 4
+	check(t, s.Return(v))
+	check(t, s.Commit([]byte("{}"), map[string]*vecstore.Vec{"lower": v}, nil))
+	list, _, err := vecstore.Checkpoints(cfg.Dir)
+	check(t, err)
+	var got [2]float64
+	if check(t, list[0].ReadAt("lower", 510, got[:])); got != [2]float64{3, 4} {
+		t.Errorf("read %v", got)
+	}
+	wantError(t, list[0].ReadAt("lower", 511, got[:]), "no elements 511 to 513")
+	wantError(t, list[0].ReadAt("upper", 0, got[:]), "upper")
+}
+
 func TestRewritingEveryVectorAfterACheckpoint(t *testing.T) {
 	const n, count, vector = 150_000, 8, 1_200_000
 	for _, c := range []struct{ mem, streamed int64 }{{2200 << 10, count}, {40 * vector, 0}, {14 * vector, 0}} {

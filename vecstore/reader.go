@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"unsafe"
 
 	"github.com/hugeopt/hugeopt/vecstore/internal/sys"
 )
@@ -56,6 +57,32 @@ func (c *Checkpoint) Read(ctx context.Context, names []string, fn func(lo int, p
 	return nil
 }
 
+// ReadAt fills dst from element lo on of a named iterate. It verifies nothing, so it
+// is for a constant, which no later checkpoint replaces. Goroutines may share c.
+func (c *Checkpoint) ReadAt(name string, lo int, dst []float64) error {
+	file := c.manifest.Vectors[name].File
+	if class, _, ok := parseName(file); !ok || class != Iterate || lo < 0 || len(dst) > c.manifest.Length-lo {
+		return fmt.Errorf("the checkpoint in %s has no elements %d to %d of an iterate %q", c.dir, lo, lo+len(dst), name)
+	}
+	f, err := os.Open(filepath.Join(c.dir, file))
+	if err != nil {
+		return err
+	}
+	defer f.Close()
+	sys.NoReadAhead(f)
+	return readUncached(f, unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(dst))), 8*len(dst)), page+8*int64(lo))
+}
+
+func readUncached(f *os.File, data []byte, off int64) error {
+	if _, err := f.ReadAt(data, off); err != nil {
+		return fmt.Errorf("reading %s, which may be truncated: %w", f.Name(), err)
+	}
+	if len(data) > 0 {
+		_ = sys.Uncache(f, off, int64(len(data))) // a courtesy to the run's budget
+	}
+	return nil
+}
+
 type reader struct {
 	file     *os.File
 	offset   int64
@@ -66,11 +93,9 @@ type reader struct {
 
 func (r *reader) read(dst []float64, lo int, buffer []byte) error {
 	buffer = buffer[:r.encoding.size(len(dst))]
-	off := r.offset + int64(r.encoding.size(lo))
-	if _, err := r.file.ReadAt(buffer, off); err != nil {
-		return fmt.Errorf("reading %s, which may be truncated: %w", r.file.Name(), err)
+	if err := readUncached(r.file, buffer, r.offset+int64(r.encoding.size(lo))); err != nil {
+		return err
 	}
-	_ = sys.Uncache(r.file, off, int64(len(buffer))) // a courtesy to the run's budget
 	r.sum += r.encoding.checksum(buffer, r.encoding.size(lo))
 	r.encoding.decode(dst, buffer)
 	return nil
