@@ -192,13 +192,14 @@ func describe(ctx context.Context, path string, err error) error {
 	return fmt.Errorf("%s: %w", path, err)
 }
 
-// Problem returns the objective, starting from zero. Once ctx is cancelled its
+// Problem returns the objective, with its L1, starting from zero. Once ctx is cancelled its
 // evaluations return context.Cause(ctx).
 func (d *Data) Problem(ctx context.Context) solver.Problem {
 	p := solver.Problem{Name: d.name, N: d.cols.n, Memory: d.memory}
 	if d.opts.Intercept {
 		p.N++
 	}
+	p.L1 = d.l1()
 	p.Func = func(w, g []float64) (float64, error) {
 		d.mu.Lock()
 		defer d.mu.Unlock()
@@ -214,6 +215,24 @@ func (d *Data) Problem(ctx context.Context) solver.Problem {
 		return d.objective.evaluate(ctx, w, g)
 	}
 	return p
+}
+
+// l1 returns the weights of that penalty, which spares the intercept.
+func (d *Data) l1() solver.Values {
+	switch {
+	case d.opts.L1 == 0:
+		return solver.Values{}
+	case !d.opts.Intercept:
+		return solver.Constant(d.opts.L1)
+	}
+	return solver.Each(func(lo int, weights []float64) error {
+		for i := range weights {
+			if weights[i] = d.opts.L1; lo+i == d.cols.n {
+				weights[i] = 0
+			}
+		}
+		return nil
+	})
 }
 
 // Close releases the data. A cache stays.
