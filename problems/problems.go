@@ -1,6 +1,7 @@
 // Package problems holds the standard test problems of unconstrained
-// optimisation that the papers behind hugeopt's methods use. Most are block
-// objectives, so they run at any size, beyond RAM and across ranks.
+// optimisation that the papers behind hugeopt's methods use, some with bounds, and
+// small versions of applications. Most are block objectives, so they run at any
+// size, beyond RAM and across ranks.
 //
 // Formulas follow More, Garbow and Hillstrom (ACM TOMS 7, 1981) and CUTEst. In
 // comments, indices start at 1.
@@ -29,8 +30,11 @@ type Info struct {
 	Inferred bool
 	// StandIn marks a problem that replaces one whose definition was not found.
 	StandIn bool
+	// Bounded marks a problem that sets Lower or Upper.
+	Bounded bool
 
 	sizes sizes
+	under map[string]float64 // what some parameters must stay below
 	build builder
 }
 
@@ -43,7 +47,7 @@ type Param struct {
 // List returns every problem, Rosenbrock's first.
 func List() []Info {
 	return slices.Concat(groupProblems(), sumProblems(), chainProblems(), residualProblems(),
-		variationalProblems(), matrixProblems(), denseProblems(), networkProblems(), applicationProblems())
+		variationalProblems(), matrixProblems(), denseProblems(), networkProblems(), applicationProblems(), boundedProblems())
 }
 
 // Fit returns the largest size that the problem takes and that is at most n, or
@@ -85,6 +89,7 @@ func (p Info) resolve(given map[string]float64) (map[string]float64, error) {
 	for _, name := range slices.Sorted(maps.Keys(given)) {
 		v := given[name]
 		_, known := values[name]
+		limit, limited := p.under[name]
 		var rule string
 		switch {
 		case len(values) == 0:
@@ -93,6 +98,8 @@ func (p Info) resolve(given map[string]float64) (map[string]float64, error) {
 			rule = p.Name + " has only " + strings.Join(slices.Sorted(maps.Keys(values)), " and ")
 		case !(v >= 0 && v <= math.MaxFloat64):
 			rule = "must be finite and at least 0"
+		case limited && v >= limit:
+			rule = fmt.Sprint("must be below ", limit)
 		default:
 			values[name] = v
 			continue

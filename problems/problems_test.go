@@ -268,6 +268,7 @@ func TestBadArgumentsAreNamed(t *testing.T) {
 		{"wood", 0, map[string]float64{"eps": 1}, "Params", "no parameters"},
 		{"quartic", 0, map[string]float64{"rho": 1}, "Params", "eps and sigma"},
 		{"quartic", 0, map[string]float64{"eps": math.NaN()}, "Params", "finite"},
+		{"bearing", 0, map[string]float64{"ecc": 1}, "Params", "below 1"},
 		{"quartic", 0, map[string]float64{"sigma": -1}, "Params", "at least 0"},
 	} {
 		_, err := New(c.name, c.n, c.params)
