@@ -117,12 +117,13 @@ func TestWholeBenchmarkAtSmallScale(t *testing.T) {
 		"peers -scale 0.002 -repeats 1 -solvers hugeopt,hugeopt-1,liblbfgs,gonum -results " + results,
 		"chart " + results + " " + chart,
 		"costs -scale 0.002 -repeats 1 -cases disk,32mib,write-back,checkpoints,ranks",
+		"bounds -scale 0.0005 -repeats 1 -tables iteration,scipy",
 	} {
 		if err := run(t.Context(), strings.Fields(line), &out); err != nil {
 			t.Fatalf("%s: %v\n%s", line, err, &out)
 		}
 	}
-	for _, want := range []string{"Times faster than libLBFGS", "Memory bandwidth", "LIBLINEAR's -e", "| converged |", "Times faster than it", "Collectives"} {
+	for _, want := range []string{"Times faster than libLBFGS", "Memory bandwidth", "LIBLINEAR's -e", "| converged |", "Times faster than it", "Collectives", "Over none", "than SciPy"} {
 		if !strings.Contains(out.String(), want) {
 			t.Errorf("no %q in\n%s", want, &out)
 		}

@@ -11,12 +11,14 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/hugeopt/hugeopt/bench/internal/trial"
+	"github.com/hugeopt/hugeopt/solver"
 	"github.com/hugeopt/hugeopt/vecstore"
 )
 
-// disk sets a run beyond RAM beside the disk's own speed, and beside plain paging.
-func (w *workshop) disk() error {
-	t := trial.Task{Problem: "rosenbrock-spread", N: w.size(1e8), M: 22, Mem: w.memory(vecstore.DefaultMem())}
+// disk sets a run beyond RAM beside the disk's own speed and, with float64 pairs,
+// beside plain paging.
+func (w *workshop) disk(n int, pairs solver.PairType) error {
+	t := trial.Task{Problem: "rosenbrock-spread", N: w.size(n), M: 22, Pairs: pairs, Mem: w.memory(vecstore.DefaultMem())}
 	// A whole turn of the history, since only some of its slots are written to disk.
 	s, plan, err := w.measureSteady(t, t.M)
 	if err != nil {
@@ -29,7 +31,7 @@ func (w *workshop) disk() error {
 	rows := append(s.rows(plan), []string{"Read over (working set - budget)", figure(s.read / excess)})
 	// A baseline that fails must not cost the figures already taken.
 	defer func() {
-		w.table(fmt.Sprintf("Beyond RAM: rosenbrock-spread, n = %s, m = 22, history full.", count(t.N)), rows)
+		w.table(fmt.Sprintf("Beyond RAM: rosenbrock-spread, n = %s, m = 22, %s pairs, history full.", count(t.N), pairs), rows)
 	}()
 
 	direct, err := w.directIO(int64(s.read), int64(s.written))
@@ -39,6 +41,9 @@ func (w *workshop) disk() error {
 	rows = append(rows,
 		[]string{"Seconds of direct I/O for the same bytes", figure(direct)},
 		[]string{"Time over that of direct I/O", figure(s.seconds / direct)})
+	if pairs != "float64" {
+		return nil
+	}
 
 	const window = 2
 	t.MaxIter, t.Threads = 1+window, w.threads
@@ -65,9 +70,9 @@ func (w *workshop) smallBudget() error {
 	return w.converge(trial.Task{Problem: "rosenbrock", Method: "fbfgs", N: w.size(1e6), GTol: 1e-5, Mem: leastMem}, "")
 }
 
-func (w *workshop) billion() error {
-	t := trial.Task{Problem: "rosenbrock", Method: "fbfgs", N: w.size(1e9), GTol: 1e-5, Float32: true, Mem: w.memory(vecstore.DefaultMem())}
-	note := " Pairs are float32."
+func (w *workshop) billion(pairs solver.PairType) error {
+	t := trial.Task{Problem: "rosenbrock", Method: "fbfgs", N: w.size(1e9), GTol: 1e-5, Pairs: pairs, Mem: w.memory(vecstore.DefaultMem())}
+	note := fmt.Sprintf(" Pairs are %s.", pairs)
 	if _, err := w.plan(t); err != nil {
 		note += fmt.Sprintf(" This is the largest n that fits; at n = %s: %v.", count(t.N), err)
 		for step := w.size(1e7); err != nil && t.N > step; _, err = w.plan(t) {

@@ -109,14 +109,11 @@ func (s summary) draw(path string) error {
 		}
 	}
 	p.NominalX(names(s.Cases, func(title string) string {
-		if parts := strings.SplitN(title, ", ", 3); len(parts) == 3 {
-			return parts[0] + ", " + parts[1] + "\n" + parts[2]
-		}
-		return title
+		return strings.Replace(strings.ReplaceAll(title, ", ", "\n"), "\n", ", ", 1)
 	})...)
 	// The top is left free for the legend.
 	p.X.Min, p.X.Max, p.Y.Max = -0.5, float64(len(s.Cases))-0.5, 1.5*p.Y.Max
-	return p.Save(760, 340, path)
+	return p.Save(max(760, width*vg.Length((len(s.Series)+1)*len(s.Cases))), 340, path)
 }
 
 func addBars(p *plot.Plot, line series, base []float64, width, offset vg.Length) error {

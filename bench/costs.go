@@ -2,13 +2,11 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"time"
 
 	"github.com/hugeopt/hugeopt/bench/internal/trial"
-	"github.com/hugeopt/hugeopt/problems"
 	"github.com/hugeopt/hugeopt/solver"
 	"github.com/hugeopt/hugeopt/vecstore"
 )
@@ -16,26 +14,19 @@ import (
 func runCosts(ctx context.Context, args []string, out io.Writer) error {
 	w, fs := newWorkshop(ctx, "costs", out)
 	all := []part{
-		{"disk", w.disk}, {"32mib", w.smallBudget}, {"m1000", w.longHistory}, {"billion", w.billion},
+		{"disk", func() error { return w.disk(1e8, "float64") }}, {"disk-int16", func() error { return w.disk(3.2e8, "int16") }},
+		{"32mib", w.smallBudget}, {"m1000", w.longHistory},
+		{"billion", func() error { return w.billion("float32") }}, {"billion-int16", func() error { return w.billion("int16") }},
 		{"linear-ram", func() error { return w.linear(false) }}, {"linear-disk", func() error { return w.linear(true) }},
-		{"write-back", w.writeBack}, {"checkpoints", w.checkpoints}, {"float32", w.singlePrecision}, {"ranks", w.ranks},
+		{"write-back", w.writeBack}, {"checkpoints", w.checkpoints}, {"ranks", w.ranks},
+		{"float32", func() error { return w.narrowPairs("float32") }}, {"int16", func() error { return w.narrowPairs("int16") }},
 	}
 	cases := choose(fs, "cases", partNames(all))
 	if err := w.open(fs, args); err != nil {
 		return err
 	}
 	defer w.close()
-	var errs []error
-	for _, t := range all {
-		if !cases.has(t.name) || ctx.Err() != nil {
-			continue
-		}
-		if err := t.run(); err != nil {
-			w.printf("\nNot measured: %s: %v\n", t.name, err)
-			errs = append(errs, fmt.Errorf("%s: %w", t.name, err))
-		}
-	}
-	return errors.Join(errs...)
+	return w.measure(all, cases)
 }
 
 const (
@@ -58,7 +49,7 @@ func (w *workshop) needDisk(bytes int64) error {
 
 // plan says what a task needs, or that it does not fit.
 func (w *workshop) plan(t trial.Task) (solver.Plan, error) {
-	p, err := problems.New(t.Problem, t.N, nil)
+	p, err := t.Build()
 	if err != nil {
 		return solver.Plan{}, err
 	}

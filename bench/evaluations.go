@@ -159,7 +159,9 @@ func (t *tally) count(caption string, courses []course) error {
 	summary := func(label string, cell func(score) string) {
 		rows = append(rows, append([]string{label, ""}, names(scores, cell)...))
 	}
-	ratio := func(ratios []float64) string { return fmt.Sprintf("%.2f (%d runs)", geometricMean(ratios), len(ratios)) }
+	ratio := func(ratios []float64) string {
+		return fmt.Sprintf("%.2f (%d runs)", geometricMean(ratios), len(ratios))
+	}
 	summary("Runs solved", func(s score) string { return strconv.Itoa(s.solved) })
 	summary("Over SciPy's", func(s score) string { return ratio(s.byGradient) })
 	summary("To 1e-8 of the first gap", func(s score) string { return ratio(s.byGap) })

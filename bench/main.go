@@ -15,10 +15,11 @@ import (
 	"syscall"
 )
 
-const usage = `usage: go run . [peers] [flags]   hugeopt beside other solvers, in RAM
-       go run . costs [flags]     beyond RAM, checkpoints, types of pair and MPI
+const usage = `usage: go run . [peers] [flags]       hugeopt beside other solvers, in RAM
+       go run . costs [flags]         beyond RAM, checkpoints, types of pair and MPI
        go run . evaluations [flags]   evaluations beside SciPy's, on problems not used for tuning
        go run . python [flags]        the Python package beside SciPy, and beyond its memory budget
+       go run . bounds [flags]        bounds and L1 beside L-BFGS-B and OWL-QN
        go run . chart RESULTS.json CHART.svg
 
 Tables go to stdout, as Markdown, and progress to stderr. Add -h for the flags.`
@@ -47,6 +48,8 @@ func run(ctx context.Context, args []string, out io.Writer) error {
 		return runEvaluations(ctx, args, out)
 	case command == "python":
 		return runPython(ctx, args, out)
+	case command == "bounds":
+		return runBounds(ctx, args, out)
 	case command == "chart" && len(args) == 2:
 		return redrawChart(args[0], args[1])
 	}
@@ -60,6 +63,21 @@ type part struct {
 }
 
 func partNames(parts []part) []string { return names(parts, func(p part) string { return p.name }) }
+
+// measure runs the parts that were picked. One that fails does not cost the rest.
+func (w *workshop) measure(parts []part, picked *choice) error {
+	var errs []error
+	for _, p := range parts {
+		if !picked.has(p.name) || w.ctx.Err() != nil {
+			continue
+		}
+		if err := p.run(); err != nil {
+			w.printf("\nNot measured: %s: %v\n", p.name, err)
+			errs = append(errs, fmt.Errorf("%s: %w", p.name, err))
+		}
+	}
+	return errors.Join(errs...)
+}
 
 // choice is a flag that picks some of a list of names; by default, all.
 type choice struct{ all, picked []string }

@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -11,8 +10,6 @@ import (
 	"time"
 
 	"github.com/hugeopt/hugeopt/bench/internal/trial"
-	"github.com/hugeopt/hugeopt/problems"
-	"github.com/hugeopt/hugeopt/solver"
 	"github.com/hugeopt/hugeopt/vecstore"
 )
 
@@ -72,42 +69,6 @@ func (w *workshop) writeBack() error {
 		rows = append(rows, []string{way.name, figure(s.seconds), gigabytes(s.written)})
 	}
 	w.table("Write-back: rosenbrock-spread, n = "+count(t.N)+", m = 10, all in RAM, history full.", rows)
-	return nil
-}
-
-// singlePrecision counts evaluations on every problem with both kinds of pairs.
-func (w *workshop) singlePrecision() error {
-	rows := [][]string{{"Problem", "n", "float64", "float32", "Ratio"}}
-	var logSum, both float64
-	for _, info := range problems.List() {
-		n := info.Fit(w.size(info.N))
-		p, err := problems.New(info.Name, n, nil)
-		if err != nil {
-			return err
-		}
-		line := []string{info.Name, strconv.Itoa(n), "", "", "-"}
-		var results [2]solver.Result
-		for i := range results {
-			run, err := solver.Open(w.ctx, p, solver.Options{Float32: i == 1, MaxEvals: 50_000, Scratch: w.dir})
-			if err != nil {
-				return err
-			}
-			results[i], err = run.Solve(w.ctx)
-			if err := errors.Join(err, run.Close()); err != nil {
-				return fmt.Errorf("%s: %w", info.Name, err)
-			}
-			if line[2+i] = strconv.Itoa(results[i].Evaluations); results[i].Status != solver.Converged {
-				line[2+i] += " (" + string(results[i].Status) + ")"
-			}
-		}
-		if results[0].Status == solver.Converged && results[1].Status == solver.Converged {
-			ratio := float64(results[1].Evaluations) / float64(results[0].Evaluations)
-			line[4], logSum, both = fmt.Sprintf("%.2f", ratio), logSum+math.Log(ratio), both+1
-		}
-		rows = append(rows, line)
-	}
-	w.table(fmt.Sprintf("Evaluations of lbfgs, m = 10, by type of pair. Over the %.0f of %d problems on which both converge, the geometric mean of the ratio is %.3f.",
-		both, len(rows)-1, math.Exp(logSum/both)), rows)
 	return nil
 }
 

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/hugeopt/hugeopt/bench/internal/trial"
+	"github.com/hugeopt/hugeopt/solver"
 	"github.com/hugeopt/hugeopt/vecstore"
 )
 
@@ -21,17 +22,31 @@ type row struct {
 }
 
 func (w *workshop) speedRows() []row {
-	spread := func(name string, n, m, iterations int) row {
-		t := trial.Task{Problem: "rosenbrock-spread", N: w.size(n), M: m, MaxIter: iterations, Threads: w.threads}
-		return row{name, fmt.Sprintf("n = %s, m = %d", count(t.N), m), t}
+	var rows []row
+	for _, r := range []struct {
+		name  string
+		n, m  int
+		pairs solver.PairType
+		whole bool
+	}{
+		{"m1", 1e6, 1, "", false}, {"m10", 1e6, 10, "", false}, {"n1e7", 1e7, 10, "", false}, {"m100", 1e6, 100, "", false},
+		{"whole", 1e7, 10, "", true}, {"float32", 1e7, 10, "float32", false},
+		{"int16", 1e6, 10, "int16", false}, {"int16-n1e7", 1e7, 10, "int16", false}, {"int16-m100", 1e6, 100, "int16", false},
+		{"int16-whole", 1e7, 10, "int16", true},
+	} {
+		t := trial.Task{
+			Problem: "rosenbrock-spread", N: w.size(r.n), M: r.m, MaxIter: max(100, 2*r.m), Pairs: r.pairs, Whole: r.whole, Threads: w.threads,
+		}
+		title := fmt.Sprintf("n = %s, m = %d", count(t.N), t.M)
+		if r.pairs != "" {
+			title += fmt.Sprintf(", %s pairs", r.pairs)
+		}
+		if r.whole {
+			title += ", whole-vector"
+		}
+		rows = append(rows, row{r.name, title, t})
 	}
-	whole, single := spread("whole", 1e7, 10, 100), spread("float32", 1e7, 10, 100)
-	whole.task.Whole, whole.title = true, whole.title+", whole-vector"
-	single.task.Float32, single.title = true, single.title+", float32 pairs"
-	return []row{
-		spread("m1", 1e6, 1, 100), spread("m10", 1e6, 10, 100), spread("n1e7", 1e7, 10, 100),
-		spread("m100", 1e6, 100, 200), whole, single,
-	}
+	return rows
 }
 
 // comparison is one invocation of the peers subcommand.
@@ -72,13 +87,7 @@ func runPeers(ctx context.Context, args []string, out io.Writer) error {
 		}
 	}
 	w.printf("\nTimes are medians of %d runs taken in turn; [k] marks a slow case that had only k.\n", w.repeats)
-	var errs []error
-	for _, p := range parts {
-		if tables.has(p.name) && ctx.Err() == nil {
-			errs = append(errs, p.run())
-		}
-	}
-	return errors.Join(errs...)
+	return w.measure(parts, tables)
 }
 
 // grid holds the entries of a comparison, by row and by the solver's name.
@@ -94,7 +103,7 @@ func (c *comparison) compare(rows []row) (grid, error) {
 		for _, s := range c.solvers {
 			t := r.task
 			if s.needs != "" {
-				t.Whole, t.Float32 = false, false
+				t.Whole, t.Pairs = false, ""
 			}
 			j, err := s.launch(c.workshop, t)
 			if err != nil {

@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"os/exec"
 	"path/filepath"
 	"strconv"
 
@@ -71,7 +70,7 @@ func (w *workshop) solveFlags(t trial.Task) []string {
 		{t.GTol > 0, "-stop", string(solver.StopRelative)},
 		{t.Method != "", "-method", t.Method},
 		{t.Data != "", "-data", t.Data},
-		{t.Float32, "-pairs", "float32"},
+		{t.Pairs != "", "-pairs", string(t.Pairs)},
 	} {
 		if f.set {
 			args = append(args, f.name, f.value)
@@ -131,10 +130,6 @@ func scipy(w *workshop, t trial.Task) (job, error) {
 	if err != nil {
 		return job{}, err
 	}
-	for _, python := range []string{"python3", "/usr/bin/python3"} {
-		if exec.CommandContext(w.ctx, python, "-c", "import scipy").Run() == nil {
-			return peerArgs(t, python, "runners/scipy_lbfgsb.py", objectives), nil
-		}
-	}
-	return job{}, errors.New("no python3 imports scipy")
+	python, err := w.pythonWithSciPy()
+	return peerArgs(t, python, "runners/scipy_lbfgsb.py", objectives), err
 }

@@ -15,13 +15,14 @@ import (
 // Task is one solve. The Go runners take it as JSON, in their only argument;
 // the C and Python peers take the first five fields.
 type Task struct {
-	Problem        string
-	N, M, MaxIter  int
-	GTol           float64 // 0 runs to MaxIter
-	Method         string
-	Float32, Whole bool
-	Threads        int
-	Mem            int64
+	Problem       string
+	N, M, MaxIter int
+	GTol          float64 // 0 runs to MaxIter
+	Method        string
+	Pairs         solver.PairType
+	Whole         bool
+	Threads       int
+	Mem           int64
 	// Solves, if positive, times that many solves inside the process.
 	Solves int
 
@@ -29,15 +30,22 @@ type Task struct {
 	Checkpoint   time.Duration
 	// For, if positive, ends the run after that long.
 	For time.Duration
-	// Data is the input of logistic regression, which ends once f <= Target.
-	Data   string
+	// Target, unless zero, ends it once f is that low.
 	Target float64
+	// Data is the input of logistic regression.
+	Data string
+
+	Params map[string]float64 `json:",omitempty"`
+	// Box is a lower and an upper bound; BoxVectors has them held as vectors.
+	Box        *[2]float64 `json:",omitempty"`
+	BoxVectors bool
+	L1         float64
 }
 
 // Options returns the task as the solver takes it.
 func (t Task) Options() solver.Options {
 	o := solver.Options{
-		Method: t.Method, M: t.M, MaxIter: t.MaxIter, GTol: t.GTol, Float32: t.Float32,
+		Method: t.Method, M: t.M, MaxIter: t.MaxIter, GTol: t.GTol, Pairs: t.Pairs,
 		Threads: t.Threads, Mem: t.Mem, Dir: t.Dir, Scratch: t.Scratch, Checkpoint: t.Checkpoint,
 	}
 	// The peers have only this rule.
@@ -61,6 +69,11 @@ type Outcome struct {
 	// Saves counts checkpoints.
 	Saves   int
 	Samples []Sample `json:",omitempty"`
+}
+
+// OutcomeOf returns the outcome of a run of hugeopt.
+func OutcomeOf(r solver.Result) Outcome {
+	return Outcome{Status: string(r.Status), Kernels: r.Kernels, Iterations: r.Iterations, Evaluations: r.Evaluations, F: r.F}
 }
 
 // Sample is the state of a process after an iteration. All are running totals.

@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/hugeopt/hugeopt/bench/internal/trial"
-	"github.com/hugeopt/hugeopt/problems"
 	"github.com/hugeopt/hugeopt/problems/logistic"
 	"github.com/hugeopt/hugeopt/solver"
 )
@@ -26,12 +25,9 @@ func run(t trial.Task) (trial.Outcome, error) {
 		defer data.Close()
 		return record(ctx, data.Problem(ctx), t)
 	}
-	p, err := problems.New(t.Problem, t.N, nil)
+	p, err := t.Build()
 	if err != nil {
 		return trial.Outcome{}, err
-	}
-	if t.Whole {
-		p.Func, p.Blocks = trial.Whole(p.Blocks), nil
 	}
 	if t.Solves == 0 {
 		return record(ctx, p, t)
@@ -42,7 +38,7 @@ func run(t trial.Task) (trial.Outcome, error) {
 	}
 	return trial.Repeat(t.Solves, x0, func(x []float64) (trial.Outcome, error) {
 		res, err := solver.Minimize(ctx, p.Func, x, t.Options())
-		return outcome(res), err
+		return trial.OutcomeOf(res), err
 	})
 }
 
@@ -53,7 +49,7 @@ func record(ctx context.Context, p solver.Problem, t trial.Task) (trial.Outcome,
 	opts.OnIteration = func(p solver.Progress) error {
 		s, err := trial.NewSample(p)
 		samples = append(samples, s)
-		if err == nil && p.Iterations > 0 && (t.For > 0 && time.Since(start) > t.For || t.Data != "" && p.F <= t.Target) {
+		if err == nil && p.Iterations > 0 && (t.For > 0 && time.Since(start) > t.For || t.Target != 0 && p.F <= t.Target) {
 			return errEnough
 		}
 		return err
@@ -66,11 +62,7 @@ func record(ctx context.Context, p solver.Problem, t trial.Task) (trial.Outcome,
 	if errors.Is(err, errEnough) {
 		err = nil
 	}
-	out := outcome(res)
+	out := trial.OutcomeOf(res)
 	out.Saves, out.Samples = saves, samples
 	return out, errors.Join(err, r.Close())
-}
-
-func outcome(r solver.Result) trial.Outcome {
-	return trial.Outcome{Status: string(r.Status), Kernels: r.Kernels, Iterations: r.Iterations, Evaluations: r.Evaluations, F: r.F}
 }
