@@ -137,16 +137,26 @@ func cachedBytes(t *testing.T, path string) (bytes int64) {
 
 func TestWholeProcessStaysWithinTheBudget(t *testing.T) {
 	t.Parallel()
+	last := scaled(8, 36)
+	for name, more := range map[string][]string{"free": nil} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			stayWithinBudget(t, last, more)
+		})
+	}
+}
+
+func stayWithinBudget(t *testing.T, iterations int, more []string) {
 	w := newWorkspaceOnDisk(t)
-	p := w.start("-n 1000000 -method fbfgs -mem 32MiB -dir run -trace t.csv")
+	p := w.start(fmt.Sprint("-n 1000000 -method fbfgs -mem 32MiB -dir run -trace t.csv -gtol 0 -max-iter ", iterations), more...)
 	var peak int64
-	for rows := 1; rows < 36; rows += 2 {
+	for rows := 1; rows < iterations; rows += 2 {
 		w.awaitTraceRows("t.csv", rows)
 		_ = p.Process.Signal(syscall.SIGSTOP) // a sample takes a while, and the run may have ended
 		peak = max(peak, footprint(t, p.Process.Pid, w.path("run")))
 		_ = p.Process.Signal(syscall.SIGCONT)
 	}
-	p.wait().expect(0, "converged")
+	p.wait().expect(3, "limit")
 	if t.Logf("peak %v", vecstore.Size(peak)); peak > 32<<20*11/10 || peak < 8<<20 {
 		t.Errorf("the peak was %v", vecstore.Size(peak))
 	}

@@ -165,6 +165,8 @@ type solveJSON struct {
 	Status, Message, Cause, Method, Kernels string
 	N, Iterations, Evaluations              int
 	M                                       any
+	AtBound                                 int `json:"at_bound"`
+	AtZero                                  int `json:"at_zero"`
 	F, GNorm, Seconds                       float64
 }
 

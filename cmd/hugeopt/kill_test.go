@@ -39,7 +39,7 @@ func TestKilledRunsEndOnTheSameBits(t *testing.T) {
 		name, flags string
 		more        []string
 	}
-	quick := []string{"block", "halo-budget", "whole-float32", "exec"}
+	quick := []string{"block", "halo-budget", "whole-float32", "exec", "bounds-budget"}
 	cases := []killCase{
 		{"block", "-problem rosenbrock-spread -n 5e4 -m 4 -max-iter 30", nil},
 		{"private-memory", "-problem rosenbrock-spread -n 1e5 -m 4 -max-iter 20 -mem 64MiB", nil},
@@ -49,6 +49,7 @@ func TestKilledRunsEndOnTheSameBits(t *testing.T) {
 		{"whole-float32", "-problem toint-trig -n 1e4 -method a1 -m 3 -pairs float32 -max-iter 25", nil},
 		{"whole-budget", "-problem toint-trig -n 2e5 -m 10 -max-iter 14" + budget, nil},
 		{"int16-budget", "-problem rosenbrock-spread -n 4e5 -m 12 -pairs int16 -max-iter 16" + budget, nil},
+		{"bounds-budget", "-problem chained-rosenbrock -n 3e5 -m 5 -max-iter 14" + budget, boundsFlags(t, 300_000)},
 		{"exec", "-m all", viaExec(20_000)},
 		{"exec-budget", "-m 8" + budget, viaExec(300_000)},
 	}

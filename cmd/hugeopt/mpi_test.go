@@ -164,3 +164,13 @@ func requireOneMessage(t *testing.T, o outcome, phrase string) {
 		t.Fatalf("want one line with %q from %v", phrase, o)
 	}
 }
+
+func TestRanksAgreeWithinBounds(t *testing.T) {
+	t.Parallel()
+	args := append(strings.Fields("-problem chained-rosenbrock -n 50002 -m 3 -max-iter 8"), boundsFlags(t, 50002)...)
+	serial := endingOn(t, 0, args...)
+	shared := endingOn(t, 3, args...)
+	if shared.mustTrack(t, serial); serial.result.AtBound == 0 || shared.result.AtBound != serial.result.AtBound || shared.result.AtZero != serial.result.AtZero {
+		t.Errorf("the ranks ended with %+v, and the serial run with %+v", shared.result, serial.result)
+	}
+}

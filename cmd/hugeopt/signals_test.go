@@ -181,14 +181,14 @@ func TestTerminalGetsOneLiveLine(t *testing.T) {
 	defer func() { _ = cmd.Process.Kill() }()
 	var screen lockedBuffer
 	go func() { _, _ = io.Copy(&screen, terminal) }()
-	eventually(t, "two live lines", func() bool { return strings.Count(screen.String(), "\riteration ") >= 2 })
+	eventually(t, "two live lines", func() bool { return strings.Count(screen.String(), "\riter ") >= 2 })
 	if _, err := terminal.WriteString("\x03"); err != nil { // Ctrl-C
 		t.Fatal(err)
 	}
 	if _ = cmd.Wait(); cmd.ProcessState.ExitCode() != 75 {
 		t.Errorf("ended with %v after %q", cmd.ProcessState, screen.String())
 	}
-	if line := strings.Split(screen.String(), "\riteration ")[1]; len("iteration "+line) >= 40 || strings.Contains(line, "\n") {
+	if line := strings.Split(screen.String(), "\riter ")[1]; len("iter "+line) >= 40 || strings.Contains(line, "\n") {
 		t.Errorf("the live line is %q", line)
 	}
 }

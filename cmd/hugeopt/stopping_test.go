@@ -120,7 +120,7 @@ func TestCrashAtATrialPointSaysWhatWouldHelp(t *testing.T) {
 	w.write("fault", "crash")
 	w.minimise("rosenbrock", "").expect(1, "exit status 7", "trial point", "nan", "-max-step")
 	w.must(os.Remove(w.path("fault")))
-	w.minimise("fragile", "-max-step 1e-6").expect(0)
+	w.minimise("fragile", "-upper 5e-6").expect(0)
 	w.near("x.npy", 1e-9, 3e-6, 3e-6, 3e-6)
 }
 

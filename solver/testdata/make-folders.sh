@@ -32,6 +32,11 @@ store format1-diagonal '-max-iter 7' "${spread[@]}" -m 3 -diag diag.txt
 store format1-all '-max-iter 7' "${spread[@]}" -m all
 store format1-searching '-max-evals 12' "${spread[@]}" -m 3 -c2 0.1
 store format1-converged '' "${spread[@]}" -m 3
+if "$hugeopt" version -json | grep -q newest_format; then
+	printf '0.5\n2\n%.0s' {1..8} >upper.txt
+	store format2-bounds '-max-iter 7' "${spread[@]}" -m 3 -lower -1.5 -upper upper.txt -l1 0.01
+	store format2-int16 '-max-iter 7' "${spread[@]}" -m 3 -pairs int16
+fi
 
 # Ask and tell on the sum of i x[i]^2, with its fourth request pending.
 if [[ ! -e $here/format1-asked.zip ]]; then

@@ -20,6 +20,7 @@ func panicError(r any) error {
 // fieldFlags gives the flag that sets each field of the libraries' options.
 var fieldFlags = map[string]string{
 	"N": "n", "Features": "n", "Method": "method", "Params": "method-param", "M": "m", "H0": "h0",
+	"Lower": "lower", "Upper": "upper", "L1": "l1",
 	"Diagonal": "diag", "Pairs": "pairs", "Search": "search", "C1": "c1", "C2": "c2", "MaxStep": "max-step",
 	"Stop": "stop", "GTol": "gtol", "FTol": "ftol", "Restart": "restart", "MaxIter": "max-iter", "MaxEvals": "max-evals", "Dir": "dir",
 	"Checkpoint": "checkpoint", "Scratch": "scratch", "Mem": "mem", "Threads": "threads",

@@ -23,7 +23,10 @@ func loadLogistic(j *job.Job, o *Objective) (err error) {
 			j.Console.Progress(func() string { return fmt.Sprintf("reading the data: %d%%", 100*done/max(total, done, 1)) })
 		},
 	}
-	if j.Flags.Has("l2") && j.L2 == 0 {
+	if j.L1.Number != nil {
+		opts.L1 = *j.L1.Number
+	}
+	if j.L2 == 0 && (j.Flags.Has("l2") || j.L1.Path != "") {
 		opts.L2 = -1
 	}
 	if o.Train, err = logistic.Open(j.Ctx, j.Data, opts); err != nil {

@@ -14,9 +14,9 @@ import (
 	"github.com/hugeopt/hugeopt/solver"
 )
 
-// input is -x0 or -diag. A run keeps its own copy of both, so a resume needs
-// neither. It opens an -x0 that has changed, to compare its size, and the solver
-// compares a -diag that is still there.
+// input is a vector file that defines a run. The run keeps its own copy, so a
+// resume needs none. It opens an -x0 that has changed, to compare its size, and
+// the solver compares any other that is still there.
 type input struct {
 	settings.VectorFile
 	job  *job.Job
@@ -45,9 +45,10 @@ func newInput(j *job.Job, flag string, file settings.VectorFile, past *solver.Sn
 	case past != nil && flag == "x0":
 		in.changed = now != "" && now != in.stamp
 		in.needed = in.changed
-	case in.stamp != "" && errors.Is(statErr, fs.ErrNotExist):
+	case in.stamp != "" && errors.Is(statErr, fs.ErrNotExist) && !replaces(j, flag, file, past):
 		in.Path = ""
 	default:
+		in.stamp = cmp.Or(in.stamp, now)
 		in.needed = file.Path != ""
 	}
 	if file.Format == vecfile.Auto {
@@ -57,7 +58,10 @@ func newInput(j *job.Job, flag string, file settings.VectorFile, past *solver.Sn
 		if in.guessed != vecfile.Auto {
 			j.Console.Note("reading %s as bare %s", file.Path, in.guessed)
 		}
-		r, err := vecfile.Open(j.Ctx, file.Path, vecfile.Options{Format: cmp.Or(file.Format, in.guessed), Scratch: j.Opts.Scratch})
+		r, err := vecfile.Open(j.Ctx, file.Path, vecfile.Options{
+			Format: cmp.Or(file.Format, in.guessed), Scratch: j.Opts.Scratch,
+			Infinite: flag == "lower" || flag == "upper",
+		})
 		if err != nil {
 			return nil, fmt.Errorf("-%s: %w", flag, err)
 		}
@@ -67,7 +71,12 @@ func newInput(j *job.Job, flag string, file settings.VectorFile, past *solver.Sn
 	return in
 }
 
-// attach makes the file, if there is one, the objective's start or diagonal.
+// replaces reports whether a restart names another file than the run had, which must then exist.
+func replaces(j *job.Job, flag string, file settings.VectorFile, past *solver.Snapshot) bool {
+	return j.Opts.Restart && settings.AbsolutePath(file.Path) != past.Tags["-"+flag]
+}
+
+// attach makes the file, if there is one, the source of one of the objective's vectors.
 func (in *input) attach(o *Objective, dst *solver.Source) error {
 	if in.stamp != "" {
 		o.Tags[stampTag(in.flag)] = in.stamp

@@ -26,6 +26,9 @@ type Objective struct {
 	// Tags describe the files that the run was started from.
 	Tags map[string]string
 
+	// Bounds are the problem's or, where a resume leaves them out, the run's.
+	Bounds vecfile.Bounds
+
 	Train, Test *logistic.Data
 	Photo       *deblur.Photo
 }
@@ -88,11 +91,14 @@ func Load(j *job.Job, past *solver.Snapshot, external bool) (*Objective, error) 
 		o.Shape, o.ColumnMajor = layout.Shape, layout.ColumnMajor && external
 	}
 	o.Memory += own
-	if j.Program != nil {
-		j.Program.Exchange = Exchange(j, o)
-	}
 	if err := x0.attach(o, &o.Start); err != nil {
 		return nil, err
+	}
+	if err := attachBounds(j, o, past); err != nil {
+		return nil, err
+	}
+	if j.Program != nil {
+		j.Program.Exchange = Exchange(j, o)
 	}
 	return o, newInput(j, "diag", j.Diag, past).attach(o, &o.Diagonal)
 }
@@ -169,7 +175,7 @@ func loadExternal(j *job.Job, o *Objective, n int, past *solver.Snapshot) error 
 // Exchange says how x and g pass to and from a program.
 func Exchange(j *job.Job, o *Objective) program.Exchange {
 	if j.Ranks.Comm != nil {
-		return program.Exchange{Raw: j.Raw} // a shard is flat
+		return program.Exchange{Raw: j.Raw, Bounds: o.Bounds} // a shard is flat
 	}
-	return program.Exchange{Raw: j.Raw, Layout: o.Layout()}
+	return program.Exchange{Raw: j.Raw, Bounds: o.Bounds, Layout: o.Layout()}
 }

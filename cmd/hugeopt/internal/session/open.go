@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/journal"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/reaper"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/resources"
 	"github.com/hugeopt/hugeopt/solver"
@@ -32,12 +33,16 @@ func (s *Session) Open() (err error) {
 	if err := j.Ranks.Agree(s.PrepareMachine()); err != nil {
 		return err
 	}
+	if s.journal == nil {
+		s.journal = journal.Attach(&s.Opts) // it wraps the callbacks, so it comes last
+	}
 	if s.Run, err = solver.Open(j.Ctx, s.Problem, s.Opts); err == nil {
 		j.AtExit(func() {
 			if j.Program != nil {
 				j.Program.Close()
 			}
 			_ = s.Trace.Close() // only after another error
+			s.journal.End()
 			if err := s.Run.Close(); err != nil {
 				j.Console.Warn(err.Error())
 			}
@@ -46,6 +51,7 @@ func (s *Session) Open() (err error) {
 	if err := cmp.Or(j.Ranks.ShareWarnings(j.Console), j.Ranks.Agree(err)); err != nil {
 		return err
 	}
+	s.journal.Begin(j.Ctx, s.Run, s.Problem)
 	at := s.Run.Result()
 	j.Summary.Result, j.Summary.Resumed = at, s.Run.Resumed()
 	// The run has taken its own disk. Finding no room after the solve could lose the result.

@@ -10,6 +10,7 @@ import (
 	"runtime/pprof"
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/journal"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/objective"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/output"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/settings"
@@ -35,9 +36,10 @@ type Session struct {
 	// Accepted, set by Ended, has an interrupted run deliver its point as the answer.
 	Accepted bool
 
-	job   *job.Job
-	out   output.File
-	saves output.Series
+	job     *job.Job
+	out     output.File
+	journal *journal.Writer
+	saves   output.Series
 }
 
 // Plan checks everything that can be checked without creating anything.
@@ -63,6 +65,7 @@ func Plan(j *job.Job, external bool) (*Session, error) {
 		return nil, err
 	}
 	j.Summary.N, j.Summary.Problem = s.N, j.Problem
+	j.Summary.Constrained = objective.Constrained(s.Lower, s.Upper, s.L1) || past != nil && objective.Constrained(past.Lower, past.Upper, past.L1)
 	if external {
 		j.Summary.Problem = s.Name
 	}
@@ -70,7 +73,7 @@ func Plan(j *job.Job, external bool) (*Session, error) {
 	s.Opts.Comm, s.Opts.Tags, s.Opts.OnWarning = j.Ranks.Comm, tags(j, s.Objective), j.Console.WarnOnce
 	s.Opts.OnCheckpoint = s.Trace.Sync
 	s.Opts.OnIteration = func(p solver.Progress) error {
-		showProgress(j, p)
+		s.showProgress(p)
 		return s.Trace.Add(p)
 	}
 	plan, err := solver.Estimate(s.Problem, s.Opts)
@@ -112,7 +115,7 @@ func (s *Session) file(flag string, given settings.VectorFile) output.File {
 	if warning != "" && s.job.Flags.Has(flag) {
 		s.job.Console.Warn(warning)
 	}
-	return output.File{VectorFile: given, Layout: s.Layout(), Photo: s.Photo, Ranks: &s.job.Ranks}
+	return output.File{VectorFile: given, Layout: s.Layout(), Bounds: s.Bounds, Photo: s.Photo, Ranks: &s.job.Ranks}
 }
 
 // tags records the flags in each checkpoint, for ask, tell and export, which

@@ -36,7 +36,7 @@ func (s *Session) save(p solver.Progress, x solver.Vector) error {
 		return x(write)
 	})
 	if err != nil {
-		s.job.Console.Warn(fmt.Sprintf("-save: iteration %d was not saved: %v", p.Iterations, err))
+		s.journal.Warn(fmt.Sprintf("-save: iteration %d was not saved: %v", p.Iterations, err))
 	}
 	return nil
 }

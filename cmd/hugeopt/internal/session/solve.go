@@ -5,11 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"strings"
-	"time"
 
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/console"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/exit"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/summary"
@@ -44,7 +41,7 @@ func (s *Session) Solve() (err error) {
 			return err
 		}
 	}
-	showProgress(j, s.Run.Result().Progress)
+	s.showProgress(s.Run.Result().Progress)
 	stop := s.heedRequests()
 	j.Summary.Result, err = s.Run.Solve(j.Ctx)
 	stop()
@@ -121,21 +118,6 @@ func (s *Session) Deliver() (err error) {
 		return err
 	}
 	return report(j)
-}
-
-func showProgress(j *job.Job, p solver.Progress) {
-	at := time.Now()
-	j.Console.Progress(func() string {
-		elapsed := p.Stats.Elapsed + time.Since(at)
-		if math.IsNaN(p.F) {
-			return "evaluating the starting point  " + console.Duration(elapsed)
-		}
-		line := fmt.Sprintf("iteration %d  evaluations %d  f %.9g  |g| %.3g  ", p.Iterations, p.Evaluations, p.F, p.GNorm)
-		if p.StopRatio > 1 {
-			line += fmt.Sprintf("%.3gx from stop  ", p.StopRatio)
-		}
-		return line + console.Duration(elapsed)
-	})
 }
 
 // measure returns nil if there are no examples.

@@ -37,12 +37,15 @@ func SamePath(a, b string) bool {
 
 // The flags that name files which a run reads, and those that it writes.
 var (
-	inputFlags  = []string{"x0", "diag", "data", "test", "dir"}
+	inputFlags  = []string{"x0", "diag", "lower", "upper", "l1", "data", "test", "dir"}
 	OutputFlags = []string{"o", "save", "model", "trace"}
 )
 
 // NamesPath reports whether a flag's value is a path.
 func (s *Settings) NamesPath(flag string) bool {
+	if v := s.values()[flag]; v != nil {
+		return v.Path != ""
+	}
 	return slices.Contains(slices.Concat(inputFlags, OutputFlags, []string{"cache", "scratch"}), flag)
 }
 
@@ -59,8 +62,8 @@ func (s *Settings) ValidateOutput() error {
 	}
 	for i, flag := range OutputFlags {
 		for _, other := range slices.Concat(OutputFlags[i+1:], inputFlags) {
-			if flag == "o" && other == "x0" {
-				continue // the run has copied -x0 by then
+			if flag == "o" && other == "x0" || !s.NamesPath(other) {
+				continue // -o may replace -x0, which the run has copied by then
 			}
 			if path := s.Flags.Given[flag]; path != "" && s.Flags.Has(other) && SamePath(path, s.Flags.Given[other]) {
 				return flags.Bad(flag, path, "must not be the same as -"+other)

@@ -14,6 +14,7 @@ import (
 
 func (s *Settings) ForSolve() {
 	s.objectiveFlags()
+	s.boundFlags()
 	s.methodFlags()
 	s.stopFlags()
 	s.storageFlags()
@@ -24,6 +25,7 @@ func (s *Settings) ForInit() {
 	s.Flags.Heading = "Variables"
 	s.startFlags()
 	s.exchangeFlags()
+	s.boundFlags()
 	s.methodFlags()
 	s.stopFlags()
 	s.storageFlags()

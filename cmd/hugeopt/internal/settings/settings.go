@@ -23,6 +23,7 @@ type Settings struct {
 	Problem, Name               string
 	MethodParams, ProblemParams flagval.Params
 	X0, Diag, Out, Save         VectorFile
+	Lower, Upper, L1            Values
 	SaveEvery                   int
 
 	Command     string

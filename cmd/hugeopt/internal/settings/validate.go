@@ -27,6 +27,10 @@ func (s *Settings) Validate(external bool) error {
 		{"problem", "needs -data FILE", !fromData || s.Data != ""},
 		{"x0-format", "needs -x0", s.X0.Path != ""},
 		{"diag-format", "needs -diag", s.Diag.Path != ""},
+		{"lower-format", "needs a file as -lower", s.Lower.Path != ""},
+		{"upper-format", "needs a file as -upper", s.Upper.Path != ""},
+		{"l1-format", "needs a file as -l1", s.L1.Path != ""},
+		{"lower", "must not be above -upper " + s.Flags.Given["upper"], s.Lower.Number == nil || s.Upper.Number == nil || *s.Lower.Number <= *s.Upper.Number},
 		{"o-format", "needs -o", s.Out.Path != ""},
 		{"save-every save-format", "needs -save", s.Save.Path != ""},
 	} {

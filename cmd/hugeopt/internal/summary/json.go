@@ -61,6 +61,8 @@ type ResultJSON struct {
 	GMax         Float      `json:"gmax"`
 	XNorm        Float      `json:"xnorm"`
 	StopRatio    Float      `json:"stop_ratio,omitempty"`
+	AtBound      *int       `json:"at_bound,omitempty"`
+	AtZero       *int       `json:"at_zero,omitempty"`
 	Updates      int        `json:"updates"`
 	Nu           Float      `json:"nu"`
 	Accuracy     *Float     `json:"accuracy,omitempty"`
@@ -104,6 +106,9 @@ func (s *Summary) Encode(began time.Time) ResultJSON {
 	}
 	if !began.IsZero() {
 		r.WallSeconds = time.Since(began).Seconds()
+	}
+	if s.Constrained {
+		r.AtBound, r.AtZero = new(s.AtBound), new(s.AtZero)
 	}
 	if s.Accuracy != nil {
 		r.Accuracy = new(Float(s.Accuracy.share()))

@@ -26,8 +26,10 @@ type Summary struct {
 	Saves                  Saves
 	Problem, Output, Model string
 	// Unfinished is the file with the best point of a run that was cut short.
-	Unfinished             string
-	Ranks                  int
+	Unfinished string
+	Ranks      int
+	// Constrained says that the run has bounds or an L1 term.
+	Constrained            bool
 	Resumed                bool
 	Accuracy, TestAccuracy *Accuracy
 }

@@ -57,6 +57,9 @@ func (s *Summary) Describe() string {
 	}
 	if !math.IsNaN(s.F) {
 		text += console.Row("f", s.F) + console.Row("gradient", fmt.Sprintf("norm %.4g, largest entry %.4g", s.GNorm, s.GMax))
+		if s.Constrained {
+			text += console.Row("variables", fmt.Sprintf("%d on a bound, %d at zero", s.AtBound, s.AtZero))
+		}
 	}
 	if s.Accuracy != nil {
 		text += console.Row("accuracy", s.Accuracy)

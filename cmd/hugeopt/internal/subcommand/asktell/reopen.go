@@ -40,8 +40,7 @@ func openAs(j *job.Job, past *solver.Snapshot) (*session.Session, error) {
 	}
 	stored.Opts.Dir, stored.JSON = j.Opts.Dir, j.JSON
 	// The run has its own copies of the inputs, and init has checked the outputs.
-	stored.X0, stored.Diag = settings.VectorFile{}, settings.VectorFile{}
-	stored.Flags.Forget("x0-format", "diag-format")
+	stored.DropInputs()
 	stored.Flags.Forget(settings.OutputFlags...)
 	j.Settings, j.Console.Quiet = stored, true
 	s, err := session.Plan(j, true)

@@ -42,7 +42,7 @@ Example:
 func defineFlags(j *job.Job) {
 	j.ForSolve()
 	j.Flags.Help = slices.DeleteFunc(j.Flags.Help, func(h flags.Help) bool {
-		return !slices.Contains([]string{"Objective", "Your program", "Logistic regression", "Deblurring"}, h.Heading) &&
+		return !slices.Contains([]string{"Objective", "Your program", "Bounds and L1", "Logistic regression", "Deblurring"}, h.Heading) &&
 			!slices.Contains([]string{"-scratch DIR", "-mem SIZE", "-threads N", "-json", "-quiet"}, h.Syntax)
 	})
 }

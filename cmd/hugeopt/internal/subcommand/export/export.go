@@ -81,7 +81,10 @@ func run(j *job.Job, wait time.Duration) error {
 	if warning != "" {
 		j.Console.Warn(warning)
 	}
-	file := output.File{VectorFile: out, Layout: objective.LayoutOf(past.Shape, past.ColumnMajor, past.N), Photo: photo, Ranks: &j.Ranks}
+	file := output.File{
+		VectorFile: out, Layout: objective.LayoutOf(past.Shape, past.ColumnMajor, past.N),
+		Bounds: objective.StoredBounds(past), Photo: photo, Ranks: &j.Ranks,
+	}
 	if err := file.Write(j.Ctx, best); err != nil {
 		return fmt.Errorf("-o: %w", err)
 	}

@@ -6,7 +6,10 @@ import (
 	"time"
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/console"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/forecast"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/journal"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/objective"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/session"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/summary"
 	"github.com/hugeopt/hugeopt/solver"
@@ -35,6 +38,7 @@ type statusJSON struct {
 	Live       bool              `json:"live"`
 	Checkpoint summary.PointJSON `json:"checkpoint"`
 	Disk       int64             `json:"disk_bytes"`
+	Left       forecast.Left     `json:"left,omitzero"`
 }
 
 func run(j *job.Job) error {
@@ -42,7 +46,7 @@ func run(j *job.Job) error {
 	if err != nil {
 		return err
 	}
-	s := summary.Summary{Result: past.Result, Problem: past.Name, Ranks: past.Ranks}
+	s := summary.Summary{Result: past.Result, Problem: past.Name, Ranks: past.Ranks, Constrained: objective.Constrained(past.Lower, past.Upper, past.L1)}
 	switch {
 	case summary.HasEnded(s.Status):
 	case past.Live:
@@ -55,5 +59,9 @@ func run(j *job.Job) error {
 	text := s.Describe() +
 		console.Row("checkpoint", fmt.Sprintf("iteration %d, after %s", past.Checkpoint.Iterations, console.Plural(past.Checkpoint.Evaluations, "evaluation"))) +
 		console.Row("folder", fmt.Sprintf("%s (%v)", j.Opts.Dir, vecstore.Size(past.Disk)))
-	return j.PrintEither(statusJSON{s.Encode(time.Time{}), past.Live, summary.EncodePoint(past.Checkpoint), past.Disk}, text)
+	left := journal.Left(j.Opts.Dir, past)
+	if left.Until != "" {
+		text += console.Row("left", left)
+	}
+	return j.PrintEither(statusJSON{s.Encode(time.Time{}), past.Live, summary.EncodePoint(past.Checkpoint), past.Disk, left}, text)
 }

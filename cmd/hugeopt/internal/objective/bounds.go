@@ -1,0 +1,68 @@
+package objective
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/settings"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/vecfile"
+	"github.com/hugeopt/hugeopt/solver"
+)
+
+// Constrain is attachBounds for a problem that Load did not build.
+func Constrain(j *job.Job, p *solver.Problem) error {
+	o := &Objective{Problem: *p, Tags: map[string]string{}}
+	err := attachBounds(j, o, nil)
+	*p = o.Problem
+	return err
+}
+
+// StoredBounds are those of the run in a folder.
+func StoredBounds(run *solver.Snapshot) vecfile.Bounds {
+	return vecfile.Bounds{Lower: run.Lower.Source(), Upper: run.Upper.Source()}
+}
+
+// Constrained reports whether there is any bound or L1 term.
+func Constrained(lower, upper, l1 solver.Values) bool {
+	return lower.Source() != nil || upper.Source() != nil || l1.Source() != nil
+}
+
+// attachBounds gives the problem the bounds and weights of the flags, each in place of its own.
+func attachBounds(j *job.Job, o *Objective, past *solver.Snapshot) error {
+	for _, v := range []struct {
+		flag  string
+		given settings.Values
+		dst   *solver.Values
+	}{{"lower", j.Lower, &o.Lower}, {"upper", j.Upper, &o.Upper}, {"l1", j.L1, &o.L1}} {
+		if v.given.Number != nil {
+			if v.flag != "l1" || o.Train == nil { // logistic has taken it, and spares its intercept
+				*v.dst = solver.Constant(*v.given.Number)
+			}
+			continue
+		}
+		var source solver.Source
+		if err := newInput(j, v.flag, v.given.VectorFile, past).attach(o, &source); errors.Is(err, fs.ErrNotExist) {
+			return fmt.Errorf("-%s: %s is neither a number nor a file", v.flag, v.given.Path)
+		} else if err != nil {
+			return err
+		}
+		switch {
+		case source != nil:
+			*v.dst = solver.Each(source)
+		case v.given.Path != "":
+			*v.dst = solver.Values{} // the file is gone, and the run's copy stands
+		}
+	}
+	if past != nil {
+		o.Bounds = StoredBounds(past)
+	}
+	if lower := o.Lower.Source(); lower != nil {
+		o.Bounds.Lower = lower
+	}
+	if upper := o.Upper.Source(); upper != nil {
+		o.Bounds.Upper = upper
+	}
+	return nil
+}

@@ -1,0 +1,30 @@
+package session
+
+import (
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/console"
+	"github.com/hugeopt/hugeopt/solver"
+)
+
+func (s *Session) showProgress(p solver.Progress) {
+	at, c := time.Now(), s.job.Console
+	c.Progress(func() string {
+		elapsed := console.Duration(p.Stats.Elapsed + time.Since(at))
+		if math.IsNaN(p.F) {
+			return "evaluating the starting point  " + elapsed
+		}
+		format, distance, left := "iteration %d  evaluations %d  f %.9g  |g| %.3g%s  %s%s", "", s.journal.Left().Brief()
+		if p.StopRatio > 1 {
+			distance = fmt.Sprintf("  %.3gx from stop", p.StopRatio)
+		}
+		if c.Terminal { // which may have only 80 columns
+			if format = "iter %d  eval %d  f %.7g  |g| %.2g%s  %s%s"; left != "" {
+				distance = ""
+			}
+		}
+		return fmt.Sprintf(format, p.Iterations, p.Evaluations, p.F, p.GNorm, distance, elapsed, left)
+	})
+}
