@@ -93,7 +93,7 @@ func (e *Exchange) Collect(ctx context.Context, req *solver.Request, f float64, 
 }
 
 func (e *Exchange) read(ctx context.Context, path string, n int) (solver.Source, error) {
-	r, err := vecfile.Open(ctx, path, vecfile.Options{Format: e.Raw, NonFinite: true})
+	r, err := vecfile.Open(ctx, path, vecfile.Options{Format: e.Raw, NonFinite: true, Recent: true})
 	if err != nil {
 		return nil, err
 	}

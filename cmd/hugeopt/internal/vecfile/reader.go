@@ -22,6 +22,9 @@ type Options struct {
 	NonFinite bool
 	// Infinite lets Inf through but not NaN, as bounds need.
 	Infinite bool
+	// Recent says that the file has just been written and will soon be replaced,
+	// as a gradient is. Dropping it from the page cache would force it to disk.
+	Recent bool
 	// Scratch is the folder for the unlinked copy that a large text file, pipe
 	// or transposition needs. Default vecstore.DefaultScratch.
 	Scratch string
@@ -68,7 +71,7 @@ func (r *Reader) open(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	file := &stream{file: f}
+	file := &stream{file: f, recent: r.opts.Recent}
 	r.opened = append(r.opened, file)
 	info, err := f.Stat()
 	switch {

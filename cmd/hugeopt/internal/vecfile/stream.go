@@ -10,18 +10,20 @@ import (
 )
 
 const (
-	piece       = 1 << 15  // values per system call
-	smallFile   = 16 << 20 // bytes that may stay in the page cache after reading
-	writeBehind = 4 << 20  // bytes written between flushes
-	smallSpool  = 1 << 20  // bytes that a spool keeps in memory
+	piece       = 1 << 15   // values per system call
+	smallFile   = 512 << 10 // bytes that may stay mapped; a run has up to five inputs open
+	smallRecent = 16 << 20  // bytes of a recent file that may stay in the page cache
+	writeBehind = 4 << 20   // bytes written between flushes
+	smallSpool  = 1 << 20   // bytes that a spool keeps in memory
 )
 
 var buffers = sync.Pool{New: func() any { return new([8 * piece]byte) }}
 
 // stream is a file that keeps little of itself in the page cache.
 type stream struct {
-	file *os.File
-	big  bool
+	file   *os.File
+	big    bool
+	recent bool
 
 	mu    sync.Mutex
 	dirty int
@@ -29,7 +31,7 @@ type stream struct {
 
 // willRead prepares for reading a file of the given size.
 func (s *stream) willRead(size int64) {
-	if s.big = size > smallFile; s.big {
+	if s.big = size > smallRecent || size > smallFile && !s.recent; s.big {
 		noReadAhead(s.file)
 	}
 }
