@@ -210,6 +210,9 @@ func denseInverse(o solver.Options, h matrix, kept []move) matrix {
 
 func TestDirectionsMatchDenseMatrices(t *testing.T) {
 	everyMethod(t, func(t *testing.T, name string) {
+		if name == "adaptive" { // TestAdaptiveMatchesDenseMatrices
+			return
+		}
 		rapid.Check(t, func(t *rapid.T) {
 			o := solver.Options{
 				Method: name,
@@ -244,6 +247,38 @@ func TestDirectionsMatchDenseMatrices(t *testing.T) {
 				wantDirection(t, k, moves[k], h.apply(moves[k].from.g).times(-1), 1e-6)
 			}
 		})
+	})
+}
+
+// Until its first renewal, adaptive is BFGS on conjugate, weighted pairs. Package
+// method tests the renewals.
+func TestAdaptiveMatchesDenseMatrices(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		ones := slices.Repeat(vector{1}, rapid.IntRange(13, 40).Draw(t, "n"))
+		moves := record(t, solver.Options{Method: "adaptive"}, ones)
+		var pairs []move
+		var weights vector
+		for k, m := range moves[:3] {
+			for i := range weights {
+				weights[i] = math.Sqrt(weights[i])
+			}
+			sy := m.s.dot(m.y)
+			weights = append(weights, 1/min(max(6*(m.from.f-m.to.f+m.s.dot(m.to.g))/sy-2, 1.0/3), 3))
+			if k > 0 {
+				u, v := pairs[k-1].s, pairs[k-1].y
+				b, p, q := u.dot(v), m.s.dot(v), u.dot(m.y)
+				if r := sy - p*q/b; p*q > 0 && r > 1e-4*sy && (p-q)*(p-q) < 0.01*b*r {
+					m.s, m.y = m.s.plus(-p/b, u), m.y.plus(-q/b, v)
+				}
+			}
+			pairs = append(pairs, m)
+			gamma := func(m move) float64 { return m.s.dot(m.y) / m.y.dot(m.y) }
+			h := diagonalMatrix(ones, max(gamma(m), gamma(pairs[max(k-1, 0)])))
+			for i, pair := range pairs {
+				h = h.update(pair.s, pair.y, weights[i])
+			}
+			wantDirection(t, k+1, moves[k+1], h.apply(m.to.g).times(-1), 1e-7)
+		}
 	})
 }
 

@@ -26,6 +26,7 @@ func TestInt16ReportsTheValueAtItsX(t *testing.T) {
 	fewerChecks(t, 15)
 	rapid.Check(t, func(t *rapid.T) {
 		p, o := drawInt16Run(t, rapid.SampledFrom([]int{4, 2000, 30_000}).Draw(t, "n"))
+		p.L1 = solver.Values{} // valueAt knows only the objective
 		res, x, err := together(t, rapid.IntRange(1, 4).Draw(t, "ranks"), p, o, nil)
 		check(t, err)
 		if f := valueAt(t, whole(p), x); !(math.Abs(f-res.F) <= 1e-11*math.Abs(f)) || f >= valueAt(t, whole(p), start(t, p)) {

@@ -66,9 +66,13 @@ func newBlueprint(p Problem, opts Options) (*blueprint, error) {
 }
 
 func settingsOf(p *Problem, o *Options, m *method.Method) iteration.Settings {
+	maxStep := o.MaxStep
+	if o.Pairs == PairsInt16 {
+		maxStep *= 0.999 // rounding s can lengthen it
+	}
 	return iteration.Settings{
-		N: p.N, M: o.M, Method: m, Params: o.Params, H0: iteration.Scaling(o.H0), Narrow: o.Float32, ReadsFloat32: p.ReadsFloat32,
-		Backtrack: o.Search == Backtracking, C1: o.C1, C2: o.C2, MaxStep: o.MaxStep,
+		N: p.N, M: m.Capacity(o.M, o.Params), Method: m, Params: o.Params, H0: iteration.Scaling(o.H0), Narrow: o.Float32, ReadsFloat32: p.ReadsFloat32,
+		Backtrack: o.Search == Backtracking, C1: o.C1, C2: o.C2, MaxStep: maxStep,
 		Stop: iteration.Rule(o.Stop), GTol: o.GTol, FTol: o.FTol, StepFTol: o.StepFTol, MaxIter: o.MaxIter, MaxEvals: o.MaxEvals,
 	}
 }
@@ -100,7 +104,7 @@ func objectiveOf(p *Problem) sweep.Objective {
 // planVectors decides what this rank's store holds, and where.
 func (b *blueprint) planVectors(p *Problem, share ranks.Share) error {
 	o, c, store := &b.opts, &b.vectors, &b.vectors.Store
-	*c = sweep.Config{Objective: objectiveOf(p), N: p.N, M: o.M, Float32: o.Float32, Int16: o.Pairs == PairsInt16, Memory: p.Memory}
+	*c = sweep.Config{Objective: objectiveOf(p), N: p.N, M: b.settings.M, Renews: b.settings.Method.Adapts, Float32: o.Float32, Int16: o.Pairs == PairsInt16, Memory: p.Memory}
 	c.Lo, c.Hi = Partition(p.N, p.halo(), b.team.Rank, b.team.Size)
 	*store = vecstore.Config{Dir: b.identity.Folder(o.Dir), Scratch: o.Scratch, Threads: cmp.Or(o.Threads, share.Threads()), Mem: o.Mem, Lasting: p.Lasting}
 	if b.team.Size == 1 {
@@ -114,6 +118,10 @@ func (b *blueprint) planVectors(p *Problem, share ranks.Share) error {
 	}
 	c.Box, _ = b.identity.Box.Parse() // both of its sources have been checked
 	c.Diagonal, b.settings.Boxed = b.identity.Diagonal, c.Box != sweep.Free
+	if m := b.settings.Method; m.Adapts || m.Extra != nil {
+		store.Format = 2 // the first release would misread the diagonal, or the count of pairs
+	}
+	b.settings.Scaled = c.Diagonal
 	c.Size(stored)
 
 	small := float64(store.Len)*float64(store.Iterates+store.History)*8 < smallRun && (o.M != AllPairs || store.Len <= 1024)

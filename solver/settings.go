@@ -58,6 +58,9 @@ func (o *Options) settle() (*method.Method, error) {
 	if o.Stop == StopBaali {
 		gtol = 10 * math.Sqrt(epsilon) // his (29)
 	}
+	if m.Adapts {
+		o.Search = cmp.Or(o.Search, Backtracking)
+	}
 	o.Method, o.Params, o.Tags = m.Name, maps.Clone(o.Params), maps.Clone(o.Tags)
 	o.M, o.H0, o.Search = cmp.Or(o.M, 10), cmp.Or(o.H0, h0), cmp.Or(o.Search, MoreThuente)
 	o.C1, o.C2 = cmp.Or(o.C1, 1e-4), cmp.Or(o.C2, m.C2, 0.9)

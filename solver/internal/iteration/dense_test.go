@@ -32,6 +32,7 @@ type dense struct {
 	f                  func(x, g vector) float64
 	x, g, xt, gt, s, y vector
 	history            []vector
+	root               vector // of the learned diagonal, if any
 	// fail, if set, may give an error in place of a stage's work.
 	fail func() error
 }
@@ -49,17 +50,14 @@ func (d *dense) Place(_ context.Context, t work.Trial) (work.Sums, error) {
 		return sums, err
 	}
 	if t.Coef != nil {
-		d.s = d.g.times(t.Unit * t.Coef[0])
-		for j, v := range d.history {
-			d.s = d.s.plus(t.Coef[j+1], v)
-		}
-		sums.GS, sums.SS = t.Unit*d.g.dot(d.s), d.s.dot(d.s)
+		d.s = d.combine(t.Coef[1:]).plus(t.Unit*t.Coef[0], d.g.by(d.root, 1))
+		sums.GS, sums.SS, sums.Survey = t.Unit*d.g.by(d.root, 1).dot(d.s), d.s.dot(d.s), d.survey(t.Survey)
 	}
 	if t.DropOldest {
 		d.history = d.history[2:]
 	}
 	if d.xt = d.x; t.OnLine {
-		d.xt = d.x.plus(t.Step, d.s)
+		d.xt = d.x.plus(t.Step, d.s.by(d.root, 1))
 	}
 	sums.XX = d.xt.dot(d.xt)
 	return sums, nil
@@ -75,15 +73,16 @@ func (d *dense) Evaluate(context.Context, work.Trial) (work.Sums, error) {
 
 func (d *dense) Measure(_ context.Context, t work.Trial) (work.Sums, error) {
 	g := d.gt.times(t.Unit)
-	sums := work.Sums{Reached: work.Measured, GG: g.dot(g), PlainGG: g.dot(g)}
+	sums := work.Sums{Reached: work.Measured, PlainGG: g.dot(g)}
 	for i, e := range g {
 		sums.GMax, sums.GX = max(sums.GMax, math.Abs(e)), sums.GX+math.Abs(d.gt[i]*d.xt[i])
 	}
-	if t.OnLine {
+	g = g.by(d.root, 1)
+	if sums.GG = g.dot(g); t.OnLine {
 		sums.Slope = g.dot(d.s)
 	}
 	if t.Probes > 0 {
-		d.y = g.plus(-t.Unit, d.g).times(1 / t.YScale)
+		d.y = g.plus(-t.Unit, d.g.by(d.root, 1)).times(1 / t.YScale)
 		sums.GY, sums.SY, sums.YY, sums.Products = g.dot(d.y), d.s.dot(d.y), d.y.dot(d.y), []float64{}
 		for _, v := range d.history {
 			sums.Products = append(sums.Products, vector{v.dot(g), v.dot(d.y), v.dot(d.s)}[:t.Probes]...)
@@ -94,7 +93,7 @@ func (d *dense) Measure(_ context.Context, t work.Trial) (work.Sums, error) {
 
 func (d *dense) Accept(keepPair bool) {
 	if keepPair {
-		d.history = append(d.history, d.s, d.y)
+		d.KeepPair()
 	}
 	d.x, d.g, d.xt, d.gt, d.s, d.y = d.xt, d.gt, nil, nil, nil, nil
 }

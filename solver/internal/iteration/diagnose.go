@@ -26,7 +26,13 @@ type diagnosis struct {
 	Text  string `json:"text"`
 }
 
-const scalingAdvice = "Give each variable's typical size, squared, as -diag, or use -method adaptive, which learns them; -restart makes either change in the same folder"
+func (m *Machine) scalingAdvice() string {
+	const diagonal = "Give each variable's typical size, squared, as -diag"
+	if m.Method.Adapts {
+		return diagonal + ", to start from; -restart makes that change in the same folder"
+	}
+	return diagonal + ", or use -method adaptive, which learns them; -restart makes either change in the same folder"
+}
 
 func (m *Machine) stall(d diagnosis) { m.Cause, m.Stalled = d.Cause, d.Text }
 
@@ -75,7 +81,7 @@ func (m *Machine) diagnoseFloor() diagnosis {
 	case w.Suspect.Cause != "":
 		return w.Suspect
 	case m.sizeRatio() > 100 && at.GX > 1e-3*max(m.First.F-at.F, math.Abs(at.F)):
-		return diagnosis{badScaling, fmt.Sprintf("no step lowers f, which seems badly scaled: %s. %s", m.scalingEvidence(0), scalingAdvice)}
+		return diagnosis{badScaling, fmt.Sprintf("no step lowers f, which seems badly scaled: %s. %s", m.scalingEvidence(0), m.scalingAdvice())}
 	case w.Roughness > 100*rounding:
 		return diagnosis{noisyF, fmt.Sprintf("noise in f hides any further fall: it varies by %.2g between points too close for that, where rounding would explain %.2g. To go further, make the objective more exact (its inner tolerances, the digits printed, a fixed seed) and use -restart",
 			w.Roughness, rounding)}

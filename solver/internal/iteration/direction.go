@@ -1,6 +1,7 @@
 package iteration
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/hugeopt/hugeopt/solver/internal/linesearch"
@@ -26,13 +27,11 @@ func (m *Machine) chooseDirection() {
 		m.forgetHistory() // the length of a direction takes every inner product
 		m.FullGram = true
 	}
-	d, first := method.Direction{Vec: method.Vec{-1}}, m.gradientStep()
-	if len(h.Pairs) > 0 {
-		d, first = m.Method.Direction(h, m.gamma(), m.Params), 1
-	}
+	d, first := m.askMethod()
 	rules := linesearch.Rules{Backtrack: m.Backtrack, C1: m.C1, C2: m.C2, MaxStep: math.MaxFloat64, Guess: len(h.Pairs) == 0}
 	rules.Noise, rules.Spacing, rules.Blur = m.noise(), m.spacing(), m.blur()
-	if m.MaxStep > 0 {
+	rules.Bold = m.Method.Adapts
+	if m.MaxStep > 0 && !m.Adaptation.Learned { // or renew sees to it
 		longest := m.MaxStep / h.Norm(d.Vec)
 		first = min(first, longest)
 		rules.MaxStep = bounded(longest / first)
@@ -43,7 +42,7 @@ func (m *Machine) chooseDirection() {
 		return
 	}
 
-	l := &Line{Coef: d.Vec, SScale: 1, YScale: 1, First: first, Lead: first * d.Vec[0], Search: linesearch.New(rules, slope)}
+	l := &Line{Coef: d.Vec, Probe: d.Probe, SScale: 1, YScale: 1, First: first, Lead: first * d.Vec[0], Search: linesearch.New(rules, slope)}
 	if m.Narrow { // keep what is stored near 1, where there is range to spare
 		l.SScale, l.YScale = powerOfTwo(first*h.NormBound(d.Vec)), powerOfTwo(math.Sqrt(h.GG()))
 	}
@@ -61,6 +60,20 @@ func (m *Machine) chooseDirection() {
 	m.Tests += d.Tests
 }
 
+// askMethod returns a direction, and the multiple of it to try first.
+func (m *Machine) askMethod() (d method.Direction, first float64) {
+	if len(m.History.Pairs) == 0 {
+		return method.Direction{Vec: method.Vec{-1}}, m.gradientStep()
+	}
+	if m.Method.Extra != nil {
+		m.putLeastUsefulFirst()
+	}
+	if d = m.Method.Direction(&m.History, m.gamma(), m.Params); d.Probe {
+		return d, m.probeStep(d.Vec)
+	}
+	return d, cmp.Or(m.Adaptation.Stretch, 1)
+}
+
 // gradientStep returns the first multiple of -g to try: a step of length 1, unless
 // a failed search has left a better idea, or x is too large to feel it.
 func (m *Machine) gradientStep() float64 {
@@ -68,7 +81,11 @@ func (m *Machine) gradientStep() float64 {
 	if fall := m.Watch.NextFall; fall > 0 {
 		return fall / gg
 	}
-	return max(1/math.Sqrt(gg), 1000*m.blur()/gg)
+	length := 1.0
+	if m.Method.Adapts {
+		length = m.boldLength()
+	}
+	return max(length/math.Sqrt(gg), 1000*m.blur()/gg)
 }
 
 // beginSearch takes in the s that a sweep has just formed. It reports whether s
@@ -93,6 +110,9 @@ func (m *Machine) gamma() float64 {
 		return m.History.FirstGamma
 	case h0Identity:
 		return 1
+	}
+	if own := m.Method.Gamma; own != nil {
+		return own(&m.History)
 	}
 	return m.History.Gamma()
 }

@@ -33,7 +33,12 @@ func (m *Machine) evaluate(ctx context.Context) (trial, error) {
 		return m.measure(ctx, work.Sums{})
 	}
 	m.dropTrial()
-	sums, err := m.vectors.Place(ctx, m.request(m.probesWorthwhile()))
+	if descends, err := m.renew(ctx); !descends {
+		return trial{void: true}, err
+	}
+	request := m.request(m.probesWorthwhile())
+	request.Survey = m.surveyWanted(nil)
+	sums, err := m.vectors.Place(ctx, request)
 	if err != nil {
 		if sums.HistoryLost {
 			m.dropLine()
@@ -41,6 +46,7 @@ func (m *Machine) evaluate(ctx context.Context) (trial, error) {
 		}
 		return trial{}, err
 	}
+	m.takeSurvey(request, sums, m.Adaptation.Learned)
 	m.Trial = Pending{XNorm: bounded(math.Sqrt(sums.XX))}
 	if m.Boxed {
 		m.Trial.L1, m.Trial.Promise = bounded(sums.L1), bounded(sums.Promise)

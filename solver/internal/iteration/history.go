@@ -12,7 +12,7 @@ import (
 // dropsOldest reports whether the oldest pair goes when the line's s is formed: it
 // has then done its work.
 func (m *Machine) dropsOldest() bool {
-	return !m.Line.Formed() && len(m.History.Pairs) == m.M
+	return !m.Line.Formed() && len(m.History.Pairs) == m.M && !m.Method.Adapts
 }
 
 func (m *Machine) dropOldestPair() {
@@ -83,6 +83,6 @@ func (m *Machine) probes() int {
 
 func (m *Machine) forgetHistory() {
 	m.vectors.Drop(work.History)
-	m.Scales, m.Follows = nil, false
+	m.Scales, m.Follows, m.Adaptation.Next, m.Adaptation.Stretch = nil, false, method.Rescaling{}, 0
 	m.History.Reset(m.History.GG())
 }

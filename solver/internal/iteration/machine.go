@@ -21,18 +21,26 @@ type Vectors interface {
 	// Accept makes the trial point x. Its s and y join the history, or are dropped.
 	Accept(keepPair bool)
 	Drop(work.Part)
+
+	// Only adaptive needs Renew, and only enriched the other two.
+	Renew(context.Context, work.Trial, work.Renewal) (work.Sums, error)
+	// KeepPair adds s and y to the history, and stays at x.
+	KeepPair()
+	MakeOldest(pair int)
 }
 
 // Settings are solver.Options, checked and with their defaults filled in.
 type Settings struct {
+	// M is the most pairs kept, the method's extra ones included.
 	N, M   int
 	Method *method.Method
 	Params method.Params
 	H0     Scaling
 	// Narrow says that pairs are stored in a type with little range.
 	Narrow bool
-	// Boxed says that there are bounds or an L1 term.
-	Boxed, ReadsFloat32 bool
+	// Boxed says that there are bounds or an L1 term, and Scaled that the user has
+	// given a diagonal.
+	Boxed, Scaled, ReadsFloat32 bool
 
 	Backtrack       bool
 	C1, C2, MaxStep float64
@@ -117,6 +125,8 @@ func (m *Machine) judge(ctx context.Context, t trial) error {
 		return nil
 	case !m.Started:
 		return m.acceptStart(ctx, t)
+	case m.Line.Probe:
+		return m.acceptProbe(ctx, t)
 	case m.Line.Recheck:
 		m.judgeRecheck(t)
 		return nil
@@ -191,6 +201,11 @@ func (m *Machine) acceptStep(ctx context.Context, t trial, salvaged bool) (err e
 	curved := m.updateHistory(t)
 	m.Iterations++
 	m.Fall, m.Step = bounded(m.At.F-t.F), bounded(m.Line.Search.Step*m.Line.First)
+	if m.Method.Adapts {
+		m.adaptTo(curved)
+	} else if m.Method.Extra != nil {
+		m.History.Stepped(m.Params, m.Step, curved)
+	}
 	m.watchSalvage(t.F, salvaged, !curved && m.Line.Search.Wall > 0)
 	m.Line = nil
 	m.moveTo(t, curved)

@@ -22,8 +22,8 @@ func rosenbrock(x, g vector) (f float64) {
 }
 
 func newMachine(use *method.Method, f func(x, g vector) float64, x0 ...float64) (*Machine, *dense) {
-	s := Settings{N: len(x0), M: 3, Method: use, C1: 1e-4, C2: cmp.Or(use.C2, 0.9), Stop: "absolute", GTol: 1e-8, MaxEvals: 5000}
-	if use.OnePair {
+	s := Settings{N: len(x0), M: use.Capacity(3, nil), Method: use, C1: 1e-4, C2: cmp.Or(use.C2, 0.9), Stop: "absolute", GTol: 1e-8, MaxEvals: 5000}
+	if s.Backtrack = use.Adapts; use.OnePair {
 		s.M = 1
 	}
 	d := &dense{f: f, x: x0}
@@ -66,7 +66,7 @@ func TestGramMatrixDescribesTheVectors(t *testing.T) {
 			m, d := newMachine(use, rosenbrock, -1.2, 1, 0.5, -2, 3, 0)
 			m.Narrow, m.FullGram, m.MaxIter = narrow, true, 25
 			m.OnIterate = func() {
-				all := []vector{d.g}
+				all := []vector{d.g.by(d.root, 1)}
 				for j, v := range d.history {
 					all = append(all, v.times(m.Scales[j]))
 				}

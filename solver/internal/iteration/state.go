@@ -41,6 +41,8 @@ type State struct {
 	// Follows says that the last step was stored as a pair.
 	Follows bool `json:"follows"`
 
+	Adaptation Adaptation `json:"adaptation,omitzero"`
+
 	// Line is the line search under way, if any. The trial point is on it, or
 	// is the start.
 	Line  *Line   `json:"line,omitempty"`
@@ -86,6 +88,8 @@ type Line struct {
 	// Best is the lowest trial so far, at BestStep, if that is not zero.
 	Best     Point   `json:"best"`
 	BestStep float64 `json:"best_step"`
+	// Probe says that the one trial is for its pair, and is not a step.
+	Probe bool `json:"probe,omitempty"`
 	// Recheck says that the next trial is x itself.
 	Recheck bool `json:"recheck,omitempty"`
 }

@@ -139,12 +139,13 @@ func (m *Machine) watchPace(curved bool) {
 	fall, whole, spread := win.F-m.At.F, m.First.F-m.At.F, win.Stiffest/win.Softest
 	switch {
 	case w.LowestG < win.LowestG/10, m.Stalled != "":
-	case win.Bent > windowLength/2 && fall < 1e-5*whole && w.LowestG > 1e-3*m.First.GNorm:
+	case win.Bent > windowLength/2 && fall < min(1e-5*whole, 1e-4*math.Abs(m.At.F)) && w.LowestG > 1e-3*m.First.GNorm:
 		m.stall(kink(fmt.Sprintf("for %d steps of about %.2g, the gradient has jumped by as much as its size, and f has fallen by only %.2g",
 			windowLength, math.Sqrt(m.lastStep.ss), fall)))
+	case m.Method.Adapts: // it sees to the scaling itself
 	case win.Bent <= windowLength/2 && (spread > 1e4 || m.sizeRatio() > 100) && m.stepsTaken() >= max(2*windowLength, 10*w.Advised) && m.convergence() == notConverged:
 		w.Advised = m.stepsTaken()
-		m.Warn(fmt.Sprintf("the run is crawling, and seems badly scaled or ill-conditioned: %s. %s", m.scalingEvidence(spread), scalingAdvice))
+		m.Warn(fmt.Sprintf("the run is crawling, and seems badly scaled or ill-conditioned: %s. %s", m.scalingEvidence(spread), m.scalingAdvice()))
 	}
 	*win = window{}
 }

@@ -72,11 +72,7 @@ func (v *interval) advance(p Point, tilt float64) float64 {
 	guarded := false
 	switch {
 	case t.Rise > a.Rise: // too far: stay near the best point
-		h := t.Step - a.Step
-		quadratic := a.Step + h*a.Slope/(a.Slope-(t.Rise-a.Rise)/h)/2
-		if step = cubic; !nearer(a.Step, cubic, quadratic) {
-			step = cubic + (quadratic-cubic)/2
-		}
+		step = towardsParabola(cubic, a, t)
 		v.Other, v.Bracketed, guarded = p, true, true
 
 	case t.Slope*math.Copysign(1, a.Slope) < 0: // lower, and past a minimum
@@ -108,6 +104,17 @@ func (v *interval) advance(p Point, tilt float64) float64 {
 		return edge
 	}
 	return step
+}
+
+// towardsParabola returns the cubic's minimum if it is nearer to a than that of the
+// parabola which ignores the slope at t, and otherwise the point halfway between.
+func towardsParabola(cubic float64, a, t Point) float64 {
+	h := t.Step - a.Step
+	quadratic := a.Step + h*a.Slope/(a.Slope-(t.Rise-a.Rise)/h)/2
+	if math.Abs(cubic-a.Step) < math.Abs(quadratic-a.Step) {
+		return cubic
+	}
+	return cubic + (quadratic-cubic)/2
 }
 
 // cubicMin returns the local minimum of the cubic that matches a and b, if it has

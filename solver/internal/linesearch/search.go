@@ -34,6 +34,9 @@ type Rules struct {
 	MaxStep float64 `json:"max_step"`
 	// Guess says that the first trial has no curvature behind it.
 	Guess bool `json:"guess,omitempty"`
+	// Bold backtracks as More and Thuente's search would, and from a trial that is not
+	// finite by a tenth at once, since first trials are meant to be long.
+	Bold bool `json:"bold,omitempty"`
 	// Noise is the size of a change in f that may be nothing but rounding.
 	Noise float64 `json:"noise"`
 	// Spacing is that of the numbers in which the objective reads x, at 1. Blur is
@@ -129,7 +132,9 @@ func (s *Search) backOff() Verdict {
 		return GiveUp
 	}
 	from, fraction := s.Interval.Best.Step, 0.5
-	if s.Invalid++; s.Invalid > 1 {
+	if s.Invalid++; s.Bold {
+		fraction = math.Pow10(-max(s.Invalid-5, 1))
+	} else if s.Invalid > 1 {
 		fraction = math.Pow10(-s.Invalid / 2)
 	}
 	if s.Step > from {
@@ -170,9 +175,13 @@ func (s *Search) isNew(step float64) bool {
 // shorter backtracks to the minimum of the cubic through 0 and p, within the
 // usual safeguards.
 func (s *Search) shorter(p Point) float64 {
-	step, ok := cubicMin(Point{Slope: s.Slope0}, p)
-	if !ok {
+	start := Point{Slope: s.Slope0}
+	step, ok := cubicMin(start, p)
+	switch {
+	case !ok:
 		return p.Step / 2
+	case s.Bold:
+		return min(max(towardsParabola(step, start, p), p.Step/10), 0.7*p.Step)
 	}
 	return min(max(step, p.Step/10), p.Step/2)
 }

@@ -31,18 +31,14 @@ func largerGamma(h *History) (gamma float64) {
 	return gamma
 }
 
-// Weigh gives the newest pair Biggs's weight, unless its s.y is below least and f
-// may be too rough to show a third derivative. That weight describes the point
-// where the step ended, so older ones fade.
-func (h *History) Weigh(least float64) {
+// Weigh gives the newest pair Biggs's weight, from [History.bend]. That describes the
+// point where the step ended, so older weights fade.
+func (h *History) Weigh(bend float64) {
 	k := len(h.Pairs) - 1
 	for i := range h.Pairs[:k] {
 		h.Pairs[i].Weight = math.Sqrt(h.Pairs[i].Weight)
 	}
-	h.Pairs[k].Weight = 1
-	if t := 6*h.bend(k) - 2; h.Gram[s(k)][y(k)] > least && !math.IsNaN(t) {
-		h.Pairs[k].Weight = 1 / min(max(t, 1.0/3), 3)
-	}
+	h.Pairs[k].Weight = 1 / min(max(6*bend-2, 1.0/3), 3)
 }
 
 // conjugated is a history in which pair i stands for the stored one less p[i] times

@@ -125,11 +125,8 @@ func TestWeightsMatchACubicAndFade(t *testing.T) {
 	// f = x^3 from 2 to 1: the secant's curvature is 9, and that at the end 6.
 	h := historyOf(matrix{{3}, {-1}, {-15}, {-1}, {-9}})
 	h.Pairs = []Pair{{Weight: 2.25}, {Fall: 7, NewGS: -3}}
-	h.Weigh(0)
+	h.Weigh(h.bend(1))
 	wantClose(t, "weights", []float64{h.Pairs[0].Weight, h.Pairs[1].Weight}, []float64{1.5, 1.5}, 1e-15)
-	if h.Weigh(10); h.Pairs[1].Weight != 1 {
-		t.Errorf("a weight of %v from what may be noise", h.Pairs[1].Weight)
-	}
 }
 
 func TestMakeOldestKeepsTheProducts(t *testing.T) {

@@ -59,7 +59,7 @@ func (p Params) get(name string, usual float64) float64 {
 }
 
 // All lists the methods, the default first.
-var All = []*Method{&lbfgs, &fbfgs, &extra, &bayati, &yuan, &biggs, &a1, &f1, &ea1, &cgFR, &cgPR, &broyden}
+var All = []*Method{&lbfgs, &adaptive, &fbfgs, &extra, &bayati, &yuan, &biggs, &a1, &f1, &ea1, &cgFR, &cgPR, &broyden, &enriched}
 
 // Find returns the method of that name, in any letter case, or nil.
 func Find(name string) *Method {
@@ -69,4 +69,12 @@ func Find(name string) *Method {
 		}
 	}
 	return nil
+}
+
+// Capacity returns the most pairs that the method keeps, given m.
+func (m *Method) Capacity(pairs int, params Params) int {
+	if m.Extra == nil || pairs < 0 {
+		return pairs
+	}
+	return max(pairs, pairs+m.Extra(params)) // whatever an absurd m does to the sum
 }

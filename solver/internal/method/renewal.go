@@ -6,8 +6,8 @@ import "math"
 // operations for each variable, so it comes only once in m/3 iterations.
 type Renewal struct {
 	// Vectors are the new s, y, s, y, ..., oldest first, and Weights their pairs'.
-	Vectors []Vec     `json:"vectors"`
-	Weights []float64 `json:"weights"`
+	Vectors []Vec
+	Weights []float64
 }
 
 // full reports whether so many pairs leave no room for another.

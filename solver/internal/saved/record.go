@@ -34,7 +34,7 @@ func decodeRecord(c *vecstore.Checkpoint, dir string) (*Record, error) {
 	if err == nil {
 		rec.box, err = rec.Identity.Box.Parse()
 	}
-	if id := &rec.Identity; err == nil && (id.Ranks < 1 || !rec.State.Consistent(id.N, id.M)) {
+	if id := &rec.Identity; err == nil && (id.Ranks < 1 || !rec.State.Consistent(id.N, max(id.M, rec.State.History.M))) {
 		err = errors.New("its sizes do not agree")
 	}
 	if err != nil {
@@ -49,8 +49,10 @@ func (rec *Record) Box() sweep.Box { return rec.box }
 // Best returns how to make the point that the record describes.
 func (rec *Record) Best() sweep.Recipe {
 	_, step := rec.State.Best(rec.Status)
-	return sweep.Recipe{Step: step, Diagonal: rec.Identity.Diagonal, Box: rec.box}
+	return sweep.Recipe{Step: step, Diagonal: rec.hasRoot(), Box: rec.box}
 }
+
+func (rec *Record) hasRoot() bool { return rec.Identity.Diagonal || rec.State.Adaptation.Learned }
 
 // roles lists the vectors that the state stands on. Loose ones are in the hands of
 // another program.
@@ -60,8 +62,11 @@ func (rec *Record) roles() (fixed, loose []string) {
 	if st.Started {
 		fixed = append(fixed, sweep.RoleG)
 	}
-	if rec.Identity.Diagonal {
+	if rec.hasRoot() {
 		fixed = append(fixed, sweep.RoleRoot)
+	}
+	if rec.Identity.Diagonal && st.Adaptation.Learned {
+		fixed = append(fixed, sweep.RoleGiven)
 	}
 	for part, text := range rec.Identity.Box {
 		if text == vector {

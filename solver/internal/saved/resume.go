@@ -42,7 +42,7 @@ func (k *Keeper) Resume(ctx context.Context, in sweep.Inputs) (*Record, error) {
 		case oldest == 0:
 			k.warnOf(damage, "starting from the beginning")
 			k.Store.Abandon()
-			k.Vectors.Restore(nil, 0)
+			k.Vectors.Restore(nil, 0, false)
 			if list[0] != nil {
 				k.Team.Hold(k.Store.Adopt(list[0]))
 			}
@@ -129,7 +129,7 @@ func (k *Keeper) restore(ctx context.Context, c *vecstore.Checkpoint) (*Record, 
 			return nil, fmt.Errorf("the checkpoint in %s lacks the vector %s", k.folder(), role)
 		}
 	}
-	k.Vectors.Restore(vecs, len(rec.State.History.Pairs))
+	k.Vectors.Restore(vecs, len(rec.State.History.Pairs), rec.State.Adaptation.Learned)
 	if t := rec.State.Trial; t.Asked {
 		k.Vectors.AwaitAnswer(rec.State.Evaluations+1, t.XSum)
 	}

@@ -44,6 +44,8 @@ type Config struct {
 	Float32, Int16 bool // the type of the pairs, if not float64
 	Diagonal       bool
 	Box            Box
+	// Renews says that [Vectors.Renew] will be used.
+	Renews bool
 	// Memory is what the rest of the process needs.
 	Memory int64
 	// Store says where the vectors are and what they may use. [Config.Size] fills
@@ -64,6 +66,9 @@ func (c *Config) Size(stored int) {
 	s.Iterates = 4 // x and g, here and at the trial point
 	if s.Publishes {
 		s.Iterates++ // to take in a gradient whose file has been replaced
+	}
+	if s.Rewrites = c.Renews; c.Renews {
+		s.Iterates++ // the learned diagonal
 	}
 	if c.Diagonal {
 		s.Constants++
@@ -101,6 +106,9 @@ func (c *Config) needs(pairs int) (vectors int, heap int64) {
 	}
 	workers := float64(min(c.Store.Threads, c.Store.Len/8192+1))
 	bytes += workers * 8 * (float64(c.buffers()*c.bufferLen()) + 256*order)
+	if c.Renews { // its tiles, and the Gram matrices that wait to be merged or are worked on
+		bytes += workers*8*renewalTile*float64(renewalTiles(vectors)) + (workers+5)*24*order*order
+	}
 	return vectors, c.Memory + int64(min(bytes, 1<<61))
 }
 

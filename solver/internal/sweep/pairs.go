@@ -24,6 +24,10 @@ type pairTiles interface {
 	round(s []float64)
 	// loadS returns len(buffer) elements of the stored s, in buffer if need be.
 	loadS(buffer []float64, off int) []float64
+	// load is loadS for vector j of the history.
+	load(buffer []float64, j, off int) []float64
+	// rewrite rounds v, and stores it in vector j of a renewal's history.
+	rewrite(j int, v []float64, off int)
 }
 
 // newPairTiles takes a buffer for what must be stored and is not kept.
@@ -38,12 +42,12 @@ func newPairTiles(c *Config, unwanted []float64) pairTiles {
 }
 
 type floatPairs[T kernels.Float] struct {
-	pass          *pass
-	history       [][]T
-	s, newS, newY []T
-	first         int // the offset of what is written
-	unwanted      []T
-	unwantedSums  [2]float64
+	pass             *pass
+	history, renewed [][]T
+	s, newS, newY    []T
+	first            int // the offset of what is written
+	unwanted         []T
+	unwantedSums     [2]float64
 }
 
 func (p *floatPairs[T]) bind(c *vecstore.Chunk, ps *pass) {
@@ -51,6 +55,7 @@ func (p *floatPairs[T]) bind(c *vecstore.Chunk, ps *pass) {
 	for j := range ps.vectors {
 		p.history = append(p.history, vecstore.In[T](c, ps.in.history+j))
 	}
+	p.renewed = renewedChunks(p.renewed, vecstore.Out[T], c, ps)
 	p.s = ifListed(vecstore.In[T], c, ps.in.s)
 	p.newS, p.newY = ifListed(vecstore.Out[T], c, ps.out.s), ifListed(vecstore.Out[T], c, ps.out.y)
 	p.pass, p.first = ps, c.Lo-c.From
@@ -93,11 +98,31 @@ func (p *floatPairs[T]) round(s []float64) {
 	}
 }
 
-func (p *floatPairs[T]) loadS(buffer []float64, off int) []float64 {
-	stored := p.s[off:][:len(buffer)]
+func (p *floatPairs[T]) rewrite(j int, v []float64, off int) {
+	kernels.Store(&p.unwantedSums, p.output(p.renewed[j], off, len(v)), v, v)
+}
+
+func (p *floatPairs[T]) loadS(buffer []float64, off int) []float64 { return widened(buffer, p.s[off:]) }
+
+func (p *floatPairs[T]) load(buffer []float64, j, off int) []float64 {
+	return widened(buffer, p.history[j][off:])
+}
+
+func widened[T kernels.Float](buffer []float64, stored []T) []float64 {
+	stored = stored[:len(buffer)]
 	if narrow, ok := any(&stored).(*[]float32); ok {
 		kernels.Widen(buffer, *narrow)
 		return buffer
 	}
 	return *any(&stored).(*[]float64)
+}
+
+// renewedChunks lists those of the history that a renewal writes, in the room of list.
+func renewedChunks[T any](list []T, get func(*vecstore.Chunk, int) T, c *vecstore.Chunk, ps *pass) []T {
+	if list = list[:0]; ps.has(renew) {
+		for j := range ps.rewriting.history {
+			list = append(list, get(c, ps.out.history+j))
+		}
+	}
+	return list
 }

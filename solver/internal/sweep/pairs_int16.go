@@ -8,12 +8,12 @@ import (
 
 // int16Pairs relies on tiles and halos being whole runs, but at a vector's end.
 type int16Pairs struct {
-	pass          *pass
-	history       [][]vecstore.Packed
-	s, newS, newY []vecstore.Packed
-	first         int // the offset of what is written
-	unwanted      []vecstore.Packed
-	unwantedSums  [2]float64
+	pass             *pass
+	history, renewed [][]vecstore.Packed
+	s, newS, newY    []vecstore.Packed
+	first            int // the offset of what is written
+	unwanted         []vecstore.Packed
+	unwantedSums     [2]float64
 }
 
 func (p *int16Pairs) bind(c *vecstore.Chunk, ps *pass) {
@@ -21,6 +21,7 @@ func (p *int16Pairs) bind(c *vecstore.Chunk, ps *pass) {
 	for j := range ps.vectors {
 		p.history = append(p.history, vecstore.InPacked(c, ps.in.history+j))
 	}
+	p.renewed = renewedChunks(p.renewed, vecstore.OutPacked, c, ps)
 	p.s = ifListed(vecstore.InPacked, c, ps.in.s)
 	p.newS, p.newY = ifListed(vecstore.OutPacked, c, ps.out.s), ifListed(vecstore.OutPacked, c, ps.out.y)
 	p.pass, p.first = ps, c.Lo-c.From
@@ -67,4 +68,13 @@ func (p *int16Pairs) round(s []float64) {
 func (p *int16Pairs) loadS(buffer []float64, off int) []float64 {
 	quant.Widen(buffer, runsAt(p.s, off, len(buffer)))
 	return buffer
+}
+
+func (p *int16Pairs) load(buffer []float64, j, off int) []float64 {
+	quant.Widen(buffer, runsAt(p.history[j], off, len(buffer)))
+	return buffer
+}
+
+func (p *int16Pairs) rewrite(j int, v []float64, off int) {
+	quant.Store(&p.unwantedSums, p.output(p.renewed[j], off, len(v)), v, v)
 }

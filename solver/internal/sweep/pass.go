@@ -14,6 +14,8 @@ type stages uint
 
 const (
 	combine   stages = 1 << iota // form s from g and the history
+	survey                       // add up what the newest pairs say of the diagonal
+	renew                        // rewrite the history and the diagonal; no later stage may follow
 	step                         // form the trial point
 	keepEdges                    // store nothing, but keep the ends of that point
 	addSums                      // add up the objective's global sums
@@ -38,13 +40,15 @@ type pass struct {
 	stages
 	work.Trial
 	caching
-	halo  int
-	boxed bool
+	halo, tile int
+	// learned says that root is not the user's alone.
+	boxed, learned bool
+	rewriting      *rewriting
 
 	// Positions in the lists of the vectors read and written; -1 if not there.
-	in    struct{ x, g, xt, gt, s, root, history int }
+	in    struct{ x, g, xt, gt, s, root, given, history int }
 	inBox [3]int
-	out   struct{ xt, gt, s, y int }
+	out   struct{ xt, gt, s, y, root, history int }
 	// Of the history vectors that are read, the first few may be only for combine.
 	vectors, outgoing int
 
@@ -55,10 +59,11 @@ type pass struct {
 // come the objective's sums or the products with the history, and last GMax.
 func added(s *work.Sums) [fixedSums]*float64 {
 	return [...]*float64{&s.F, &s.XX, &s.GS, &s.SS, &s.GG, &s.Slope, &s.GY, &s.SY, &s.YY, &s.PlainGG, &s.GX,
-		&s.L1, &s.Promise, &s.Hindsight, &s.AtBound, &s.AtZero}
+		&s.L1, &s.Promise, &s.Hindsight, &s.AtBound, &s.AtZero,
+		&s.PlainSS, &s.Survey.Overlap, &s.Survey.Peak, &s.Survey.PlainP, &s.Survey.PlainQ}
 }
 
-const fixedSums = 16
+const fixedSums = 21
 
 // sweep runs a pass on every rank.
 func (v *Vectors) sweep(ctx context.Context, st stages, t work.Trial) (work.Sums, error) {
@@ -81,7 +86,7 @@ func (v *Vectors) sweep(ctx context.Context, st stages, t work.Trial) (work.Sums
 	}
 	if rest := results[fixedSums:sw.Sums]; st.has(addSums) {
 		v.globalSums = append(v.globalSums[:0], rest...)
-	} else if st.has(project) {
+	} else if st.has(project | renew) {
 		sums.Products = rest
 	}
 	return sums, nil
@@ -90,7 +95,8 @@ func (v *Vectors) sweep(ctx context.Context, st stages, t work.Trial) (work.Sums
 // prepare makes a pass the current one, and lists the vectors that it touches.
 func (v *Vectors) prepare(st stages, t work.Trial) vecstore.Sweep {
 	p := &v.pass
-	*p = pass{stages: st, Trial: t, boxed: v.cfg.Box != Free, read: p.read[:0], write: p.write[:0]}
+	*p = pass{stages: st, Trial: t, read: p.read[:0], write: p.write[:0]}
+	p.tile, p.boxed, p.learned, p.rewriting = v.tileSize, v.cfg.Box != Free, v.learned, v.rewriting
 	add := func(list *[]*vecstore.Vec, vec *vecstore.Vec, needed bool) int {
 		if !needed {
 			return -1
@@ -100,10 +106,11 @@ func (v *Vectors) prepare(st stages, t work.Trial) vecstore.Sweep {
 	}
 	p.in.x = add(&p.read, v.x, st.has(step) || p.boxed)
 	p.in.g = add(&p.read, v.g, st.has(combine|project) || p.boxed && st.has(step) && t.OnLine)
-	p.in.xt = add(&p.read, v.xt, !st.has(step) && (st.has(evaluate|verify) || !t.SkipGX || p.boxed))
+	p.in.xt = add(&p.read, v.xt, !st.has(step|renew) && (st.has(evaluate|verify) || !t.SkipGX || p.boxed))
 	p.in.gt = add(&p.read, v.gt, st.has(measure) && !st.has(evaluate))
 	p.in.s = add(&p.read, v.s, t.OnLine && !st.has(combine))
 	p.in.root = add(&p.read, v.root, v.root != nil)
+	p.in.given = add(&p.read, v.given, v.given != nil && st.has(survey|renew))
 	for part, vec := range v.box {
 		p.inBox[part] = add(&p.read, vec, vec != nil)
 	}
@@ -118,6 +125,10 @@ func (v *Vectors) prepare(st stages, t work.Trial) vecstore.Sweep {
 	p.out.gt = add(&p.write, v.gt, st.has(evaluate))
 	p.out.s = add(&p.write, v.s, st.has(combine) && !st.has(keepEdges))
 	p.out.y = add(&p.write, v.y, st.has(project))
+	if p.out.root = -1; st.has(renew) {
+		p.out.root = add(&p.write, v.rewriting.root, v.rewriting.root != nil)
+		p.out.history, p.write, p.tile = len(p.write), append(p.write, v.rewriting.history...), renewalTile
+	}
 	if st.has(evaluate) {
 		p.halo = v.cfg.Store.Halo
 	}
@@ -128,6 +139,8 @@ func (v *Vectors) prepare(st stages, t work.Trial) vecstore.Sweep {
 		sw.Sums += v.cfg.Sums
 	} else if st.has(project) {
 		sw.Sums += (p.vectors - p.outgoing) * t.Probes
+	} else if st.has(renew) {
+		sw.Sums += v.rewriting.gramSums()
 	}
 	return sw
 }

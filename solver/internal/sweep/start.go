@@ -25,7 +25,7 @@ type constant struct {
 
 func (v *Vectors) constants(in Inputs) (given []constant) {
 	if in.Diagonal != nil {
-		given = append(given, constant{"diagonal", in.readRoot, &v.root})
+		given = append(given, constant{"diagonal", in.readRoot, v.usersRoot()})
 	}
 	for part, name := range [...]string{"lower bound", "upper bound", "L1 weight"} {
 		if in.Box[part] != nil {
@@ -60,6 +60,10 @@ func (v *Vectors) Restart(ctx context.Context, point Recipe, in Inputs) (moved i
 	}
 	v.store.Release(v.x, v.g)
 	v.x, v.g = x, nil
+	if v.learned {
+		v.store.Release(v.root)
+		v.root, v.given, v.learned = v.given, nil, false
+	}
 	for part, limit := range v.cfg.Box {
 		if !limit.Vector {
 			v.store.Release(v.box[part])
@@ -67,6 +71,13 @@ func (v *Vectors) Restart(ctx context.Context, point Recipe, in Inputs) (moved i
 		}
 	}
 	return v.takeIn(ctx, in)
+}
+
+func (v *Vectors) usersRoot() **vecstore.Vec {
+	if v.learned {
+		return &v.given
+	}
+	return &v.root
 }
 
 // takeIn stores the constants, checks the box and moves x inside it.

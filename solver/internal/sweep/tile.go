@@ -11,8 +11,15 @@ import (
 func (w *worker) doTile() (err error) {
 	var s, x, g []float64
 	old := w.gradientAtX()
+	if w.has(survey) {
+		w.surveyPairs()
+	}
+	if w.has(renew) {
+		w.renewTile(w.combineDirection(old))
+		return nil
+	}
 	if w.has(combine) {
-		s = w.formDirection(old)
+		s = w.storeDirection(w.combineDirection(old))
 	} else if w.OnLine {
 		s = w.pairs.loadS(w.s[:w.to-w.from], w.from)
 	}
@@ -60,13 +67,18 @@ func (w *worker) core(v []float64) []float64 {
 	return v[w.lo-w.from : w.hi-w.from]
 }
 
-// formDirection combines g and the history into s, and returns it as stored.
-func (w *worker) formDirection(raw []float64) []float64 {
-	s, g := w.s[:w.to-w.from], w.weigh(w.weighted, raw, w.from)
+// combineDirection combines g and the history into s. It returns g as weighed.
+func (w *worker) combineDirection(raw []float64) (s, g []float64) {
+	s, g = w.s[:w.to-w.from], w.weigh(w.weighted, raw, w.from)
 	w.pairs.combine(s, g, w.Coef, w.from)
 	if w.boxed {
 		simd.Mask(s, raw, w.src.x[w.from:w.to], w.boxOf(w.from, w.to))
 	}
+	return s, g
+}
+
+// storeDirection returns s as stored.
+func (w *worker) storeDirection(s, g []float64) []float64 {
 	lo, hi := w.lo-w.from, w.hi-w.from
 	w.two = [...]float64{w.sums.GS, w.sums.SS}
 	w.pairs.storeS(&w.two, s[lo:hi], g[lo:hi], w.lo)

@@ -45,9 +45,9 @@ type caching struct {
 
 func (v *Vectors) cachingFor(p *pass) (c caching) {
 	c.bypass = v.cfg.Store.Len >= uncached
-	c.bypassPair = c.bypass && (!p.DropOldest || !v.cfg.overwrites())
+	c.bypassPair = c.bypass && (!p.DropOldest || !v.cfg.overwrites()) && !p.has(renew)
 	switch {
-	case v.tileSize > maxPrefetched:
+	case p.tile > maxPrefetched:
 	case p.has(combine) && p.has(project):
 		c.combinePF, c.projectPF = kernels.FirstHalf, kernels.SecondHalf
 	default:

@@ -18,7 +18,7 @@ func (v *Vectors) Place(ctx context.Context, t work.Trial) (work.Sums, error) {
 	v.xt, v.gt = v.take(vecstore.Iterate), v.take(vecstore.Iterate)
 	v.takePair(t)
 	v.tradeHalos(ctx, t)
-	stages := placing(t)
+	stages := placing(t) | surveying(t)
 	if v.cfg.Sums > 0 {
 		stages |= addSums
 	} else if v.cfg.Eval != nil {
@@ -70,6 +70,13 @@ func placing(t work.Trial) stages {
 		return combine | step
 	}
 	return step
+}
+
+func surveying(t work.Trial) stages {
+	if t.Survey != nil {
+		return survey
+	}
+	return 0
 }
 
 func measuring(t work.Trial) stages {

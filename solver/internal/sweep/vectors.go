@@ -32,10 +32,13 @@ type Vectors struct {
 	// are the pair in the making, and history is s, y, s, y, ..., oldest first.
 	x, g, xt, gt, s, y *vecstore.Vec
 	history            []*vecstore.Vec
-	root               *vecstore.Vec // of the diagonal
 	box                [3]*vecstore.Vec
+	// root is that of the diagonal. Once that has been learned, given is the user's.
+	root, given *vecstore.Vec
+	learned     bool
 
 	pass       pass
+	rewriting  *rewriting // during a renewal
 	tileSize   int
 	workers    []*worker
 	halos      *ranks.Halos
@@ -56,11 +59,20 @@ func New(c Config, layout vecstore.Layout, store *vecstore.Store, team *ranks.Te
 // Accept makes the trial point x. Its s and y join the history, or are dropped.
 func (v *Vectors) Accept(keepPair bool) {
 	if keepPair {
-		v.history, v.s, v.y = append(v.history, v.s, v.y), nil, nil
+		v.KeepPair()
 	}
 	v.Drop(work.Direction)
 	v.x, v.xt, v.g, v.gt = v.xt, v.x, v.gt, v.g
 	v.Drop(work.TrialPoint)
+}
+
+// KeepPair adds s and y to the history.
+func (v *Vectors) KeepPair() { v.history, v.s, v.y = append(v.history, v.s, v.y), nil, nil }
+
+// MakeOldest moves a pair to the start of the history.
+func (v *Vectors) MakeOldest(pair int) {
+	s, y := v.history[2*pair], v.history[2*pair+1]
+	v.history = slices.Insert(slices.Delete(v.history, 2*pair, 2*pair+2), 0, s, y)
 }
 
 // Drop returns vectors to the store.
@@ -88,16 +100,23 @@ func (v *Vectors) takePair(t work.Trial) {
 		v.s, v.y = v.history[0], v.history[1]
 		return
 	}
-	if vectors, heap := c.needs(len(v.history)/2 + 1); c.keepsAll() && vectors > c.Store.History {
-		c.Store.History = vectors
-		if !v.team.Hold(v.store.Grow(vectors, heap)) {
-			return
-		}
+	if !v.makeRoom() {
+		return
 	}
 	if v.s == nil {
 		v.s = v.take(vecstore.History)
 	}
 	v.y = v.take(vecstore.History)
+}
+
+// makeRoom lets a history that keeps all pairs grow by one.
+func (v *Vectors) makeRoom() (ok bool) {
+	c := &v.cfg
+	if vectors, heap := c.needs(len(v.history)/2 + 1); c.keepsAll() && vectors > c.Store.History {
+		c.Store.History = vectors
+		return v.team.Hold(v.store.Grow(vectors, heap))
+	}
+	return true
 }
 
 func (v *Vectors) dropOldestPair() {
@@ -137,6 +156,7 @@ const (
 	RoleG      = "g"
 	RoleS      = "s"
 	RoleRoot   = "root"
+	RoleGiven  = "given-root"
 	RoleTrialX = "trial-x"
 	RoleTrialG = "trial-g"
 )
@@ -145,7 +165,7 @@ const (
 func PairRole(i int) string { return fmt.Sprintf("%c%d", "sy"[i%2], i/2) }
 
 func (v *Vectors) slots() map[string]**vecstore.Vec {
-	slots := map[string]**vecstore.Vec{RoleX: &v.x, RoleG: &v.g, RoleS: &v.s, RoleRoot: &v.root, RoleTrialX: &v.xt, RoleTrialG: &v.gt}
+	slots := map[string]**vecstore.Vec{RoleX: &v.x, RoleG: &v.g, RoleS: &v.s, RoleRoot: &v.root, RoleGiven: &v.given, RoleTrialX: &v.xt, RoleTrialG: &v.gt}
 	for part, role := range BoxRoles {
 		slots[role] = &v.box[part]
 	}
@@ -164,9 +184,10 @@ func (v *Vectors) Named(roles []string) map[string]*vecstore.Vec {
 	return named
 }
 
-// Restore takes over the vectors of a checkpoint, which has so many pairs.
-func (v *Vectors) Restore(named map[string]*vecstore.Vec, pairs int) {
-	v.history = make([]*vecstore.Vec, 2*pairs)
+// Restore takes over the vectors of a checkpoint, which has so many pairs, and a
+// learned diagonal or not.
+func (v *Vectors) Restore(named map[string]*vecstore.Vec, pairs int, learned bool) {
+	v.history, v.learned = make([]*vecstore.Vec, 2*pairs), learned
 	for role, slot := range v.slots() {
 		*slot = named[role]
 	}

@@ -26,10 +26,10 @@ type worker struct {
 	// halo later, at origin+first.
 	origin, first int
 	src           struct {
-		x, g, xt, gt, root []float64
-		box                [3][]float64
+		x, g, xt, gt, root, given []float64
+		box                       [3][]float64
 	}
-	dst   struct{ xt, gt []float64 }
+	dst   struct{ xt, gt, root []float64 }
 	pairs pairTiles
 	// Counted from origin, the tile runs from lo to hi, and from from to to with
 	// the part of its halo that lies on this rank.
@@ -38,6 +38,7 @@ type worker struct {
 	// Buffers have room for a tile and its halo. unwanted takes what a kernel must
 	// store and the pass does not keep.
 	s, x, g, y, weighted, weightedNew, spare, unwanted, p, pt []float64
+	renewalBuffers
 	// These are here so that passing them on allocates nothing.
 	block  Block
 	probes [3][]float64
@@ -68,7 +69,7 @@ func (v *Vectors) doChunk(c *vecstore.Chunk) error {
 	w.sums, w.rest, w.globalSums = work.Sums{}, c.Results[fixedSums:last], v.globalSums
 	w.bind(c)
 	for w.lo = c.Lo - c.From; w.lo < c.Hi-c.From; w.lo = w.hi {
-		w.hi = min(w.lo+v.tileSize, c.Hi-c.From)
+		w.hi = min(w.lo+w.tile, c.Hi-c.From)
 		w.from, w.to = max(w.lo-w.halo, 0), min(w.hi+w.halo, v.cfg.Store.Len-c.From)
 		if err := w.doTile(); err != nil {
 			return err
@@ -92,6 +93,7 @@ func (w *worker) bind(c *vecstore.Chunk) {
 		w.src.box[part] = ifListed(in, c, position)
 	}
 	w.dst.xt, w.dst.gt = ifListed(out, c, w.out.xt), ifListed(out, c, w.out.gt)
+	w.src.given, w.dst.root = ifListed(in, c, w.in.given), ifListed(out, c, w.out.root)
 	w.pairs.bind(c, w.pass)
 }
 

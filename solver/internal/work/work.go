@@ -23,6 +23,9 @@ type Trial struct {
 	// the history with the new g, with y and, if it is 3, with s.
 	Probes int
 	YScale float64
+	// Survey, if not nil, asks for Sums.Survey while s is formed. It has the weights of
+	// the last vectors of the history.
+	Survey []float64
 	// XNorm is that of the point, once it has been placed.
 	XNorm float64
 	// SkipGX spares reading the point again for Sums.GX.
@@ -62,6 +65,12 @@ type Sums struct {
 	// and is valid until the next sweep.
 	GY, SY, YY float64
 	Products   []float64
+
+	Survey Survey
+	// After a Renewal: s.s without the learned part of the diagonal, and the inner
+	// products of g and the new history.
+	PlainSS float64
+	Gram    [][]float64
 
 	// HistoryLost comes with an error that left the oldest pair half overwritten.
 	HistoryLost bool
