@@ -11,7 +11,7 @@ type Options struct {
 	Method string
 	// Params sets the method's own parameters, by the names in [Method].
 	Params map[string]float64
-	// M is the number of pairs kept, at least 1, or [AllPairs]. Default 10.
+	// M is the number of pairs kept, at least 1, [AllPairs] or [AutoPairs]. Default 10.
 	// Methods that keep one pair ignore it.
 	M int
 	// H0 scales the initial inverse Hessian. The default is the method's own.
@@ -21,7 +21,7 @@ type Options struct {
 	// Float32 is another way to ask for [PairsFloat32].
 	Float32 bool
 
-	// Search is the line search. Default [MoreThuente].
+	// Search is the line search. Default [MoreThuente], or [Backtracking] for "adaptive".
 	Search Search
 	// C1 and C2 are the Wolfe constants, 0 < C1 < 1/2 and C1 < C2 < 1.
 	// Defaults 1e-4 and 0.9; C2 is 0.1 for conjugate gradients.
@@ -84,6 +84,10 @@ type Options struct {
 
 // AllPairs, as Options.M, keeps every pair: the history grows as needed.
 const AllPairs = -1
+
+// AutoPairs, as Options.M, keeps as many pairs as stay in RAM within the budget, from
+// 5 to 40; fewer if the run would not fit at all. A resume keeps the number chosen.
+const AutoPairs = -1 << 31
 
 // PairType names a type for the stored pairs. x and the gradient are always float64.
 type PairType string

@@ -31,6 +31,7 @@ func Estimate(p Problem, opts Options) (Plan, error) {
 		Mem:        store.Mem,
 		Resident:   b.layout.Resident,
 		Threads:    store.Threads,
+		M:          b.opts.M,
 	}, fault.Cause(err)
 }
 
@@ -61,8 +62,18 @@ func newBlueprint(p Problem, opts Options) (*blueprint, error) {
 	if err != nil {
 		return b, err
 	}
-	b.settings, b.identity = settingsOf(&p, &b.opts, m), identityOf(&p, &b.opts, b.team)
-	return b, b.team.Agree(b.planVectors(&p, share))
+	if b.opts.M == AutoPairs {
+		if b.opts.M, err = b.choosePairs(&p, m, share); err != nil {
+			return b, err
+		}
+	}
+	return b, b.team.Agree(b.plan(&p, m, share))
+}
+
+// plan completes the blueprint on this rank alone.
+func (b *blueprint) plan(p *Problem, m *method.Method, share ranks.Share) error {
+	b.settings, b.identity = settingsOf(p, &b.opts, m), identityOf(p, &b.opts, b.team)
+	return b.planVectors(p, share)
 }
 
 func settingsOf(p *Problem, o *Options, m *method.Method) iteration.Settings {

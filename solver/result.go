@@ -134,4 +134,6 @@ type Plan struct {
 	// Mem is the budget, and Resident the part of WorkingSet that stays in RAM.
 	Mem, Resident int64
 	Threads       int
+	// M is the number of pairs: the one chosen, for [AutoPairs].
+	M int
 }

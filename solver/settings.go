@@ -72,7 +72,7 @@ func (o *Options) settle() (*method.Method, error) {
 	err := firstBroken(
 		oneOf("Pairs", o.Pairs, PairsFloat64, PairsFloat32, PairsInt16),
 		rule{!o.Float32 || o.Pairs == PairsFloat32, "Pairs", o.Pairs, "must be float32 or unset, since Float32 is set"},
-		rule{o.M > 0 || o.M == AllPairs, "M", o.M, "must be at least 1, or all pairs"},
+		rule{o.M > 0 || o.M == AllPairs || o.M == AutoPairs, "M", o.M, "must be at least 1, all or auto"},
 		oneOf("H0", o.H0, H0Newest, H0First, H0Identity),
 		oneOf("Search", o.Search, MoreThuente, Backtracking),
 		oneOf("Stop", o.Stop, StopAuto, StopRelative, StopReduction, StopAbsolute, StopMax, StopBaali, StopNever),

@@ -128,3 +128,20 @@ func Peek(dir string, id *Identity, boxGiven [3]bool, restart bool) (pairs int, 
 	}
 	return pairs, nil
 }
+
+// KeptPairs returns the m of this rank's newest checkpoint, or 0 if it has none that
+// can be read. [Peek] says why not.
+func KeptPairs(dir string, id Identity) int {
+	if dir == "" {
+		return 0
+	}
+	list, _, err := vecstore.Checkpoints(id.Folder(dir))
+	if err != nil || generation(list) <= 0 {
+		return 0
+	}
+	rec, err := decodeRecord(list[0], dir)
+	if err != nil {
+		return 0
+	}
+	return rec.Identity.M
+}
