@@ -114,7 +114,7 @@ func TestWholeBenchmarkAtSmallScale(t *testing.T) {
 	results, chart := filepath.Join(dir, "results.json"), filepath.Join(dir, "chart.svg")
 	var out bytes.Buffer
 	for _, line := range []string{
-		"peers -scale 0.002 -repeats 1 -solvers hugeopt,hugeopt-1,liblbfgs,gonum -results " + results,
+		"peers -scale 0.002 -repeats 1 -rows m1,float32,int16-whole -solvers hugeopt,hugeopt-1,liblbfgs,gonum -results " + results,
 		"chart " + results + " " + chart,
 		"costs -scale 0.002 -repeats 1 -cases disk,32mib,write-back,checkpoints,ranks",
 		"bounds -scale 0.0005 -repeats 1 -tables iteration,scipy",

@@ -50,7 +50,7 @@ func TestRatiosLeaveOutWhatOneDoesNotFinish(t *testing.T) {
 	if cells := counts.add(trial.Outcome{Status: "limit", Evaluations: 99}, done(1)); cells[0] != "99 (limit)" || cells[2] != "-" {
 		t.Errorf("cells %q", cells)
 	}
-	for _, want := range []string{"2 of 3", "is 0.500", "Only A finishes 0, and only B 1"} {
+	for _, want := range []string{"2 of 3", "is 0.500", "median 1.06", "only A finishes 0, and only B 1"} {
 		if got := counts.summary("A", "B"); !strings.Contains(got, want) {
 			t.Errorf("no %q in %q", want, got)
 		}

@@ -15,7 +15,7 @@ func (w *workshop) narrowPairs(narrow solver.PairType) error {
 	rows := [][]string{{"Problem", "n", string(narrow), "float64", "Ratio"}}
 	var counts ratios
 	for _, info := range problems.List() {
-		p, err := problems.New(info.Name, info.Fit(w.size(info.N)), nil)
+		p, err := problems.New(info.Name, info.Fit(int(w.scale*float64(info.N))), nil)
 		if err != nil {
 			return err
 		}

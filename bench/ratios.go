@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"math"
 	"strconv"
 
 	"github.com/hugeopt/hugeopt/bench/internal/trial"
@@ -10,8 +9,8 @@ import (
 
 // ratios compares one solver's evaluations with another's over many problems.
 type ratios struct {
-	logSum                           float64
-	all, both, onlyFirst, onlySecond int
+	both                       []float64
+	all, onlyFirst, onlySecond int
 }
 
 // add counts a problem, and returns its cells: the two counts and their ratio.
@@ -21,7 +20,7 @@ func (r *ratios) add(first, second trial.Outcome) []string {
 	switch a, b := first.Status == "converged", second.Status == "converged"; {
 	case a && b:
 		ratio := float64(first.Evaluations) / float64(second.Evaluations)
-		cells[2], r.logSum, r.both = fmt.Sprintf("%.2f", ratio), r.logSum+math.Log(ratio), r.both+1
+		cells[2], r.both = fmt.Sprintf("%.2f", ratio), append(r.both, ratio)
 	case a:
 		r.onlyFirst++
 	case b:
@@ -38,6 +37,9 @@ func countCell(o trial.Outcome) string {
 }
 
 func (r *ratios) summary(first, second string) string {
-	return fmt.Sprintf("Over the %d of %d problems that both finish, the geometric mean of the ratio is %.3f. Only %s finishes %d, and only %s %d.",
-		r.both, r.all, math.Exp(r.logSum/float64(r.both)), first, r.onlyFirst, second, r.onlySecond)
+	text := fmt.Sprintf("Both finish %d of %d problems; only %s finishes %d, and only %s %d.", len(r.both), r.all, first, r.onlyFirst, second, r.onlySecond)
+	if len(r.both) > 0 {
+		text += fmt.Sprintf(" Where both do, the ratio's geometric mean is %.3f, and its median %.2f.", geometricMean(r.both), trial.Median(r.both))
+	}
+	return text
 }
