@@ -53,3 +53,18 @@ func TestDataInSeveralXZBlocks(t *testing.T) {
 	launch(t, exec.Command(needProgram(t, "xz"), "--keep", "--block-size=1000", w.path("train.svm"))).wait().expect(0)
 	sameEnd(t, w.run("-problem logistic -json -data train.svm.xz").expect(0).result(), w.run("-problem logistic -json -data train.svm").result())
 }
+
+func TestSparseModelSurvivesAResume(t *testing.T) {
+	t.Parallel()
+	w := newWorkspace(t)
+	w.write("train.svm", strings.Repeat("2 1:3 2:0.1\n2 1:4\n4 1:6\n4 1:7 2:0.1\n", 20))
+	const job = "-problem logistic -data train.svm -l1 1 -intercept -precondition "
+	w.run(job + "-model whole.txt").expect(0)
+	w.run(job + "-dir run -max-iter 3").expect(3)
+	w.run(job+"-dir run -model resumed.txt").expect(0, "resuming", "100.00%")
+	w.sameFiles("whole.txt", "resumed.txt")
+	// The second feature tells nothing.
+	if lines := strings.Split(string(w.read("whole.txt")), "\n"); lines[0] != "solver_type L1R_LR" || lines[7] != "0" {
+		t.Errorf("the model is %q", lines)
+	}
+}
