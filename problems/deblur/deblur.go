@@ -4,8 +4,9 @@
 //
 // over images x, with brightness on a scale of 0 to 1. K is the blur, averaged
 // over what lies in the frame, and t is 1 but for pixels whose blur reaches out
-// of it, and 0 for transparent ones. Dx is a pixel's differences to the right and
-// downwards, in all channels.
+// of it. A transparent pixel takes its b from a visible one nearby, and a
+// thousandth of its t. Dx is a pixel's differences to the right and downwards, in
+// all channels.
 package deblur
 
 import (

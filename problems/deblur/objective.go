@@ -12,6 +12,10 @@ import (
 // fitting it all the same sends ripples across the image.
 const trustPower = 32
 
+// hiddenTrust ties hidden pixels loosely to the colours painted in for them. Left
+// free, they take several times the evaluations to settle where nobody sees them.
+const hiddenTrust = 0.001
+
 // objective is the function that the package's comment gives.
 type objective struct {
 	geometry
@@ -134,7 +138,7 @@ func (e *evaluator) misfit(y int, row []float64) {
 	if e.photo.cutOut {
 		e.photo.markHidden(y, e.trust)
 		for i, hidden := range e.trust {
-			e.trust[i] = (1 - hidden) * trust[i]
+			e.trust[i] = (1 - hidden*(1-hiddenTrust)) * trust[i]
 		}
 		trust = e.trust[:len(row)]
 	}

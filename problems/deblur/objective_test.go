@@ -53,9 +53,10 @@ func textbook(p *Photo, x []float64) (f float64) {
 				}
 			}
 			r := sum/mass - b[i*p.Channels+c]
-			if !p.objective.photo.hides(i) {
-				f += math.Pow(mass, trustPower) * r * r / 2
+			if p.objective.photo.hides(i) {
+				r *= math.Sqrt(hiddenTrust)
 			}
+			f += math.Pow(mass, trustPower) * r * r / 2
 			for _, q := range []image.Point{{here.X + 1, here.Y}, {here.X, here.Y + 1}} {
 				if q.In(frame) {
 					squares += math.Pow(at(q)-at(here), 2)
