@@ -33,13 +33,16 @@ def split_bounds(bounds: Any, layout: Layout) -> tuple[Any, Any]:
 
 def _are_sides(two: Any, layout: Layout) -> bool:
     """Tell (lower, upper) from the pairs of two variables, or of two rows of them."""
-    shapes = [np.shape(side) for side in two]
-    if layout.size != 2 or shapes != [(2,), (2,)]:
-        return shapes[0] != (*layout.shape[1:], 2) or layout.shape[0] != 2
-    if isinstance(two, tuple) and all(isinstance(side, np.ndarray) for side in two):
+    shape = np.shape(two[0])
+    if shape != np.shape(two[1]) or shape[-1:] != (2,):
+        return True
+    arrays = isinstance(two, tuple) and all(isinstance(side, np.ndarray) for side in two)
+    if (2, *shape) not in ((layout.size, 2), (*layout.shape, 2)):
+        return arrays or len(shape) > 1  # two plain pairs are SciPy's form, miscounted
+    if arrays or (shape == layout.shape and len(shape) > 1 and not isinstance(two, np.ndarray)):
         raise ValueError(
-            "with two variables, a tuple of two arrays could be (lower, upper) or a pair for "
-            "each; give lower= and upper=, or a list of pairs"
+            f"for x of shape {layout.shape}, these bounds could be (lower, upper) or a pair for "
+            "each variable; give lower= and upper="
         )
     return False
 

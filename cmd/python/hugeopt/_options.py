@@ -21,8 +21,8 @@ _LIMITS = ("max_iter", "max_evals", "max_step")
 # Keywords that are flags, but for their underscores.
 FLAGS = (
     "method", "method_param", "m", "pairs", "h0", "search", "c1", "c2", "stop", "gtol",
-    "dir", "scratch", "mem", "threads", "o", "o_format", "trace", "cpuprofile",
-    *_LIMITS, *_TIMES, *_SWITCHES,
+    "dir", "scratch", "mem", "threads", "o", "o_format", "save", "save_every", "save_format",
+    "trace", "cpuprofile", *_LIMITS, *_TIMES, *_SWITCHES,
 )
 # SciPy's ftol is not the command's, so both go by other names there.
 RENAMED = {"ftol": "step-ftol", "total_ftol": "ftol"}

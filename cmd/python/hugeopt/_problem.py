@@ -36,7 +36,8 @@ class Problem:
 
         self._given = {"x0": x0, **{name: options.get(name) for name in VECTORS}}
         self.arrays = {"x0": start.reshape(layout.shape)}
-        self._numbers: dict[str, float] = {}
+        # A restart would keep those of the run that it is not given.
+        self._numbers = dict(_NEUTRAL) if options.get("restart") else {}
         self._saved: list[IO[bytes]] = []
         for name in VECTORS:
             if self._given[name] is not None:
@@ -59,6 +60,8 @@ class Problem:
             raise ValueError(f"{name} holds NaN{hint}")
         if name == "l1" and (least < 0 or most == np.inf):
             raise ValueError(f"l1 must be finite and not negative, but runs from {least} to {most}")
+        if name == "diag" and (least <= 0 or most == np.inf):
+            raise ValueError(f"diag must be finite and positive, but runs from {least} to {most}")
         if array.size == self.layout.size:
             array = self.layout.fit(array, name)
         else:
@@ -69,23 +72,23 @@ class Problem:
                     f"{name} has shape {array.shape}, but x has {self.layout.shape}") from None
         if least == most == _NEUTRAL.get(name):
             return
+        self._numbers.pop(name, None)
         if least == most and name != "diag":
             self._numbers[name] = least
         self.arrays[name] = array
 
     def flags(self, scratch: Scratch) -> list[str]:
-        flags = [f"-name={self.name}"]
+        texts = {"name": self.name, **{name: repr(v) for name, v in self._numbers.items()}}
         for name, array in self.arrays.items():
             given = self._given[name]
-            if name in self._numbers:
-                text = repr(self._numbers[name])
-            elif is_path(given) and real_array(given, name).shape == array.shape:
-                text = os.path.abspath(given)
+            if name in texts:
+                continue
+            if is_path(given) and real_array(given, name).shape == array.shape:
+                texts[name] = os.path.abspath(given)
             else:
                 self._saved.append(scratch.save(array))
-                text = scratch.path(self._saved[-1])
-            flags.append(f"-{name}={text}")
-        return flags
+                texts[name] = scratch.path(self._saved[-1])
+        return [f"-{name}={text}" for name, text in texts.items()]
 
     def release(self, scratch: Scratch) -> None:
         """Free what flags has written, and all but l1, once the run has its own copies."""

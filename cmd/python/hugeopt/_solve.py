@@ -18,6 +18,7 @@ from ._result import (
     STOPPED_BY_CALLBACK, Error, Message, Result, Vector, number, progress_of, result_of,
 )
 from ._resume import disagreement
+from ._vectors import real_array
 
 _BY_CALLBACK = "the callback raised StopIteration"
 
@@ -111,9 +112,9 @@ class Solve(Conversation):
     def _result(self, report: Message) -> Result:
         output = self.options.get("o")
         x = self._read(self._x, mapped=output is not None)
-        if report.get("output") and self.options.get("o_format", "npy") in ("npy", "auto"):
-            with suppress(ValueError):  # it is text
-                x = np.load(output, mmap_mode="r")
+        if report.get("output"):
+            with suppress(ValueError):  # it is in another format
+                x = real_array(output, "o")
         result = result_of(report, x, self._read(self._g, mapped=output is not None))
         # A limit may end a line search whose best trial's gradient has been overwritten.
         if _is_empty(self._g) and report["status"] in ("limit", "stalled"):
@@ -132,6 +133,8 @@ class Solve(Conversation):
                 f"with f = {report['f']:.10g} at iteration {report['iterations']}")
         if folder is not None:
             note += f"; the same call resumes the run in {folder}"
+        if report.get("unfinished_output"):
+            note += f"; {report['unfinished_output']} holds it too"
         if self._evaluating and isinstance(error, Exception):
             note += ". If the step was too long, let fun return inf there, or set max_step"
         with suppress(AttributeError):  # the error may be frozen; notes are new in Python 3.11

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import hashlib
 import mmap
 import os
@@ -15,7 +16,7 @@ from typing import IO, Any, Literal, Union
 import numpy as np
 from numpy.typing import NDArray
 
-from ._result import Vector
+from ._result import Error, Vector
 
 Order = Literal["C", "F"]
 PathLike = Union[str, "os.PathLike[str]"]
@@ -144,16 +145,17 @@ class Scratch:
         return [file.fileno() for file in self._files if not file.closed]
 
     def new(self) -> IO[bytes]:
-        file: IO[bytes]
-        if os.name == "posix":
-            file = tempfile.TemporaryFile(prefix="hugeopt-", dir=self._folder)
-            if file.fileno() <= 2:  # in a daemon; the solver's pipes will take that number
-                self._files.append(file)
-                return self.new()
-        else:
-            file = tempfile.NamedTemporaryFile(prefix="hugeopt-", dir=self._folder, delete=False)
+        make: Any = tempfile.TemporaryFile
+        if os.name != "posix":
+            make = functools.partial(tempfile.NamedTemporaryFile, delete=False)
+        try:
+            file: IO[bytes] = make(prefix="hugeopt-", dir=self._folder)
+        except OSError as error:
+            folder = self._folder or tempfile.gettempdir()
+            raise Error(f"cannot make a temporary file in {folder}: {error.strerror}") from None
         self._files.append(file)
-        return file
+        # A daemon may have closed its standard streams, but the solver's pipes get those numbers.
+        return file if file.fileno() > 2 else self.new()
 
     @staticmethod
     def path(file: IO[bytes]) -> str:

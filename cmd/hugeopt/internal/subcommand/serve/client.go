@@ -48,12 +48,17 @@ func (c *client) ask(ctx context.Context, message any) (string, error) {
 		if c.endsRun(line, err) || line == "" {
 			continue
 		}
-		if c.longSweeps {
-			c.in.readAhead(func(line string, err error) { c.endsRun(line, err) })
-		}
+		c.listen()
 		return line, nil
 	}
 	return "", context.Cause(ctx)
+}
+
+// listen looks out for "stop" until the next ask.
+func (c *client) listen() {
+	if c.longSweeps {
+		c.in.readAhead(func(line string, err error) { c.endsRun(line, err) })
+	}
 }
 
 // endsRun cancels the run if that is what a line, or the lack of one, means.

@@ -41,6 +41,9 @@ Example:
   hugeopt serve -x0 start.npy -o best.npy -dir run
 `
 
+// quickSweep is the most variables for which the next request is never far off.
+const quickSweep = 100_000
+
 // options are the flags that a solve lacks.
 type options struct {
 	pauseAtStart, pauseAtIteration bool
@@ -95,10 +98,11 @@ func run(j *job.Job, o *options) error {
 		return s.PrintPlan()
 	}
 	client := newClient(os.Stdin, os.Stdout, cancel)
-	client.longSweeps = s.N > 100_000
+	client.longSweeps = s.N > quickSweep
 	if err := attach(j, s, client, o); err != nil {
 		return err
 	}
+	client.listen()
 	if o.check {
 		return check.Run(j, s)
 	}
