@@ -50,6 +50,7 @@ type Task struct {
 	// identifies the contents of its input files.
 	Source string       `json:"source,omitempty"`
 	Digest string       `json:"digest,omitempty"`
+	Box    Box          `json:"box,omitzero"`
 	Start  Perturbation `json:"start,omitzero"`
 }
 
@@ -166,7 +167,7 @@ func (c Cell) Options() solver.Options {
 }
 
 // Name is the problem and its parameters, as -problem takes them.
-func (t Task) Name() string { return cmp.Or(t.Source, t.Problem) + settings(t.Params) }
+func (t Task) Name() string { return cmp.Or(t.Source, t.Problem) + settings(t.Params) + t.Box.String() }
 
 func (t Task) String() string {
 	if t.Start.Seed > 0 {

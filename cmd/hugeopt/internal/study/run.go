@@ -126,6 +126,7 @@ func (r *Runner) solve(ctx context.Context, c Cell) Record {
 	p, release, err := r.Problem(c.Task)
 	if err == nil {
 		defer release()
+		c.Task.Box.apply(&p)
 		p.Start = c.Task.Start.Apply(p.Start)
 		err = r.minimise(ctx, p, &record)
 	}

@@ -24,7 +24,7 @@ var problemSets = map[string]string{
 // ProblemSets names the sets that [Tasks] takes.
 func ProblemSets() []string { return slices.Sorted(maps.Keys(problemSets)) }
 
-// Tasks reads a built-in problem with its parameters, such as quartic:eps=0.09,
+// Tasks reads a built-in problem with its settings, such as quartic:eps=0.09:lower=0,
 // or the name of a set. Each size is rounded to one that the problem takes; no sizes means
 // its usual one.
 func Tasks(spec string, sizes ...int) ([]Task, error) {
@@ -42,8 +42,14 @@ func Tasks(spec string, sizes ...int) ([]Task, error) {
 		return nil, err
 	}
 	var params flagval.Params
+	var box Box
 	for _, setting := range parts[1:] {
-		if err := params.Set(setting); err != nil {
+		if key, text, _ := strings.Cut(setting, "="); slices.Contains(BoxNames[:], strings.ToLower(key)) {
+			err = box.Set(strings.ToLower(key), text)
+		} else {
+			err = params.Set(setting)
+		}
+		if err != nil {
 			return nil, fmt.Errorf("%q %w", setting, err)
 		}
 	}
@@ -56,7 +62,7 @@ func Tasks(spec string, sizes ...int) ([]Task, error) {
 	}
 	var tasks []Task
 	for _, n := range sizes {
-		tasks = append(tasks, Task{Problem: name, Params: params, N: info.Fit(n)})
+		tasks = append(tasks, Task{Problem: name, Params: params, Box: box, N: info.Fit(n)})
 	}
 	return Distinct(tasks), nil
 }

@@ -280,7 +280,7 @@ func TestParsePart(t *testing.T) {
 
 // Whatever is accepted has a name that reads back as itself.
 func FuzzSpecs(f *testing.F) {
-	for _, seed := range []string{"all", "EXTRA:p=5:eps=0", "lbfgs:h0=first:search=backtracking:c2=0.5", "quartic:eps=0.09", "a1:", "wood:=1"} {
+	for _, seed := range []string{"all", "EXTRA:p=5:eps=0", "lbfgs:h0=first:search=backtracking:c2=0.5", "quartic:eps=0.09", "wood:LOWER=-inf:upper=.5:l1=1e-3", "a1:", "wood:=1"} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, spec string) {

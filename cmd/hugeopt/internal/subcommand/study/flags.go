@@ -162,12 +162,23 @@ func (f *request) variants() (variants []study.Variant, err error) {
 	return study.Distinct(variants), nil
 }
 
-func (f *request) builtInTasks() (tasks []study.Task, err error) {
+func (f *request) builtInTasks(given map[string]string) (tasks []study.Task, err error) {
+	var box study.Box
+	for _, name := range study.BoxNames {
+		if text, ok := given[name]; ok {
+			if err := box.Set(name, text); err != nil {
+				return nil, flags.Bad(name, text, err.Error())
+			}
+		}
+	}
 	for _, spec := range listItems(cmp.Or(f.problems, defaultProblems)) {
 		if readsData(spec) {
 			return nil, flags.Bad("problem", f.problems, spec+" must be a study's only problem")
 		}
 		each, err := study.Tasks(spec, f.sizes...)
+		for i := 0; i < len(each) && err == nil; i++ {
+			each[i].Box, err = each[i].Box.Or(box)
+		}
 		if err != nil {
 			return nil, flags.Bad("problem", spec, err.Error())
 		}

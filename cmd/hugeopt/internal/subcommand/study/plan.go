@@ -42,7 +42,7 @@ func (s *invocation) plan() (plan study.Plan, err error) {
 	if s.Program != nil || readsData(s.given.problems) {
 		g.Tasks, err = s.ownTask()
 	} else if err = s.Flags.Refuse(ownObjectiveFlags, "needs -exec, -problem logistic or -problem deblur"); err == nil {
-		g.Tasks, err = s.given.builtInTasks()
+		g.Tasks, err = s.given.builtInTasks(s.Flags.Given)
 	}
 	plan.Grids = []study.Grid{g}
 	return plan, err
@@ -102,13 +102,20 @@ func (s *invocation) ownTask() (tasks []study.Task, err error) {
 	return study.Distinct(tasks), nil
 }
 
-// digestInputs identifies an objective with its start and diagonal, so that the
-// results from one start are never shown for another.
+// digestInputs identifies an objective with its start, diagonal and bounds, so that
+// the results from one start are never shown for another.
 func digestInputs(ctx context.Context, p solver.Problem) (string, error) {
 	sum := sha256.New()
 	fmt.Fprintln(sum, p.Name, p.Shape, p.ColumnMajor, p.Start != nil, p.Diagonal != nil)
+	sources := []solver.Source{p.Start, p.Diagonal}
+	for i, v := range []solver.Values{p.Lower, p.Upper, p.L1} {
+		if source := v.Source(); source != nil { // without them, the digest is the first release's
+			fmt.Fprintln(sum, study.BoxNames[i])
+			sources = append(sources, source)
+		}
+	}
 	values := make([]float64, 1<<14)
-	for _, source := range []solver.Source{p.Start, p.Diagonal} {
+	for _, source := range sources {
 		for lo := 0; source != nil && lo < p.N; lo += len(values) {
 			part := values[:min(len(values), p.N-lo)]
 			if err := cmp.Or(source(lo, part), context.Cause(ctx)); err != nil {
