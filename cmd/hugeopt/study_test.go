@@ -1,3 +1,5 @@
+//go:build unix
+
 package main
 
 import (
@@ -64,7 +66,7 @@ func studyPage(t *testing.T, dir string, phrases ...string) string {
 	return html
 }
 
-var studyGrid = []string{"-stop", "relative", "-problem", "wood,quartic:eps=0.02", "-n", "10,100", "-method", "fbfgs,extra:p=4:c2=0.8", "-m", "2,all"}
+var studyGrid = []string{"-problem", "wood,quartic:eps=0.02", "-n", "10,100", "-method", "fbfgs,extra:p=4:c2=0.8", "-m", "2,all"}
 
 func TestStudyAgreesWithSingleSolves(t *testing.T) {
 	t.Parallel()
@@ -75,7 +77,7 @@ func TestStudyAgreesWithSingleSolves(t *testing.T) {
 		t.Fatalf("rows: %v", rows)
 	}
 	for _, row := range rows {
-		args := []string{"-json", "-stop", "relative", "-problem", "wood", "-n", row["n"], "-method", "fbfgs"}
+		args := []string{"-json", "-problem", "wood", "-n", row["n"], "-method", "fbfgs"}
 		if row["problem"] != "wood" {
 			args = append(args, "-problem", "quartic", "-problem-param", "eps=0.02")
 		}
@@ -205,11 +207,11 @@ func TestReleasedStudiesGoOnUnderTheirOwnRule(t *testing.T) {
 	w.must(os.CopyFS(w.dir, os.DirFS("testdata/released-studies")))
 	for _, line := range []string{"-out wood -problem wood -n 4 -m 2 -max-evals 12", "-out logistic -problem logistic -data train.svm -m 2"} {
 		for _, want := range []int{1, 0} {
-			if o := w.run("study " + line).expect(0); strings.Count(o.stderr, " after ") != want {
+			if o := w.run("study "+line).expect(0, "keeps the stop rule"); strings.Count(o.stderr, " after ") != want {
 				t.Errorf("want %d runs from %v", want, o)
 			}
 		}
-		if o := w.run("study -stop absolute " + line).expect(0); strings.Count(o.stderr, " after ") != 2 {
+		if o := w.run("study -stop auto " + line).expect(0); strings.Count(o.stderr, " after ") != 2 {
 			t.Errorf("another rule took the old results: %v", o)
 		}
 	}
@@ -236,6 +238,30 @@ func TestStudyAtABudgetFromSeveralStarts(t *testing.T) {
 	}
 }
 
+func TestStudyWithBoundsL1AndEveryPairType(t *testing.T) {
+	t.Parallel()
+	w := newWorkspace(t)
+	w.run("study -out s -problem tridia,tridia:l1=0.5:upper=inf,torsion -n 16 -upper 0.4 -method lbfgs -m 4 -pairs float64,int16").expect(0, "6 of 6")
+	rows := studyRows(t, w.path("s"))
+	for i, problem := range []string{"tridia -upper 0.4", "tridia -l1 0.5", "torsion -upper 0.4"} {
+		for k, pairs := range []string{"float64", "int16"} {
+			row, want := rows[2*i+k], w.run("-json -n 16 -m 4 -pairs "+pairs+" -problem "+problem).expect(0).result()
+			if f, _ := strconv.ParseFloat(row["f"], 64); f != want.F || row["pairs"] != pairs || row["stop"] != "auto" {
+				t.Errorf("row %v, but a solve gives %+v", row, want)
+			}
+		}
+	}
+
+	const line = "study -out own -n 2 -method lbfgs -m 2 -upper hi.txt -stop reduction -gtol 1e-2 -ftol 1e-3"
+	w.write("hi.txt", "0.5\ninf\n")
+	w.run(line+" -exec", userProgram(t, "")).expect(0, "1 of 1")
+	if f, _ := strconv.ParseFloat(studyRows(t, w.path("own"))[0]["f"], 64); f < 0.25 || f > 0.26 {
+		t.Errorf("f = %v, where the bound allows 0.25", f)
+	}
+	w.write("hi.txt", "0.6\ninf\n")
+	w.run(line+" -dry-run -exec", userProgram(t, "")).expect(0, "missing")
+}
+
 func TestStudyOfLogisticRegression(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
@@ -243,8 +269,8 @@ func TestStudyOfLogisticRegression(t *testing.T) {
 	if err := os.WriteFile(data, []byte("+1 1:1 2:2\n-1 2:1 3:-1\n+1 1:3 3:1\n"), 0o666); err != nil {
 		t.Fatal(err)
 	}
-	for _, c := range []string{"1", "8"} {
-		flags := []string{"-stop", "relative", "-problem", "logistic", "-data", data, "-c", c, "-method", "lbfgs", "-m", "2"}
+	for _, c := range []string{"1", "8", "8 -intercept", "8 -intercept -l1 0.5"} {
+		flags := append([]string{"-problem", "logistic", "-data", data, "-method", "lbfgs", "-m", "2", "-c"}, strings.Fields(c)...)
 		hugeopt(t, studyIn(dir, flags...)...).expect(0, "1 of 1")
 		want := hugeopt(t, append(flags, "-json")...).expect(0).result()
 		if f, _ := strconv.ParseFloat(studyRows(t, dir)[0]["f"], 64); f != want.F {
@@ -310,27 +336,31 @@ func TestStudyRefusesBadFlags(t *testing.T) {
 	hugeopt(t, "study").expect(2, "-out is required")
 	hugeopt(t, "study", "-h").expect(0, "-paper NAME", "-exec")
 	for flags, phrase := range map[string]string{
-		"-paper hasan":                  "did you mean hassan",
-		"-paper baali -m 3":             "-m 3: cannot be used with -paper",
-		"-method lbfgs,lbgfs":           "did you mean lbfgs",
-		"-method extra:q=1":             "-method extra:q=1",
-		"-method lbfgs:c2=2":            "c2=2",
-		"-method lbfgs:h0=last":         "h0=last",
-		"-problem quartic:eps=-1":       "at least 0",
-		"-problem wood,logistic":        "only problem",
-		"-problem logistic":             "needs -data",
-		"-m 3,0":                        "-m 3,0",
-		"-n 10,,20":                     "-n 10,,20",
-		"-gtol -1":                      "0 or more",
-		"-starts 5000":                  "at most 1000",
-		"-perturb 0.1":                  "needs -starts",
-		"-starts 2 -perturb 0":          "from 1e-15",
-		"-merge a -starts 2":            "cannot be used with -merge",
-		"-x0 x.npy":                     "needs -exec",
-		"-exec true -n 4 -problem wood": "cannot be used with -exec",
-		"-exec true -n 4,8 -x0 x.npy":   "one size",
-		"-part 0/4":                     "from 1 to K",
-		"-merge a -problem wood":        "cannot be used with -merge",
+		"-paper hasan":                   "did you mean hassan",
+		"-paper baali -m 3":              "-m 3: cannot be used with -paper",
+		"-method lbfgs,lbgfs":            "did you mean lbfgs",
+		"-method extra:q=1":              "-method extra:q=1",
+		"-method lbfgs:c2=2":             "c2=2",
+		"-method lbfgs:h0=last":          "h0=last",
+		"-problem quartic:eps=-1":        "at least 0",
+		"-problem wood,logistic":         "only problem",
+		"-problem logistic":              "needs -data",
+		"-m 3,0":                         "-m 3,0",
+		"-n 10,,20":                      "-n 10,,20",
+		"-lower lo.npy":                  "a file needs -exec",
+		"-problem wood:upper=0 -lower 1": "above the upper",
+		"-problem wood:l1=-1":            "at least 0",
+		"-intercept":                     "need -problem logistic",
+		"-gtol -1":                       "0 or more",
+		"-starts 5000":                   "at most 1000",
+		"-perturb 0.1":                   "needs -starts",
+		"-starts 2 -perturb 0":           "from 1e-15",
+		"-merge a -starts 2":             "cannot be used with -merge",
+		"-x0 x.npy":                      "needs -exec",
+		"-exec true -n 4 -problem wood":  "cannot be used with -exec",
+		"-exec true -n 4,8 -x0 x.npy":    "one size",
+		"-part 0/4":                      "from 1 to K",
+		"-merge a -problem wood":         "cannot be used with -merge",
 	} {
 		hugeopt(t, studyIn(dir, strings.Fields(flags)...)...).expect(2, phrase)
 	}

@@ -153,6 +153,9 @@ func (w *Writer) record(e Entry) {
 // after that. So a journal grows with the logarithm of the run's length.
 func picked(count, width int) bool { return count%(1<<max(bits.Len(uint(count))-width, 0)) == 0 }
 
+// Keeps reports whether an iteration is recorded however quick it is.
+func Keeps(iteration int) bool { return picked(iteration, 10) }
+
 func (w *Writer) step(p solver.Progress) {
 	if w.run == nil {
 		return
@@ -166,7 +169,7 @@ func (w *Writer) step(p solver.Progress) {
 	}
 	w.latest, w.held = e, true
 	slow := e.Seconds-w.recorded.Seconds > max(1, e.Seconds/500)
-	if picked(e.Iterations, 10) || slow || w.recorded.Kind != Step {
+	if Keeps(e.Iterations) || slow || w.recorded.Kind != Step {
 		w.flush()
 	}
 }

@@ -19,6 +19,7 @@ var problemSets = map[string]string{
 		nondiagonal chained-rosenbrock chained-freudenstein engval1 tridia dixon broyden-tridiagonal bvp minimal-surface
 		bratu msqrt1 msqrt2 sparse-msqrt quartic toint-trig qor gor psp`,
 	"applications": "wave-inversion assimilation neural-net tomography factorization",
+	"bounded":      "torsion bearing obstacle nnls",
 }
 
 // ProblemSets names the sets that [Tasks] takes.

@@ -278,6 +278,14 @@ func TestParsePart(t *testing.T) {
 	}
 }
 
+func TestEverySetNamesBuiltInProblems(t *testing.T) {
+	for set, count := range map[string]int{"all": 29, "applications": 5, "bounded": 4} {
+		if tasks, err := Tasks(set); err != nil || len(tasks) != count {
+			t.Errorf("%s has %d problems (%v)", set, len(tasks), err)
+		}
+	}
+}
+
 // Whatever is accepted has a name that reads back as itself.
 func FuzzSpecs(f *testing.F) {
 	for _, seed := range []string{"all", "EXTRA:p=5:eps=0", "lbfgs:h0=first:search=backtracking:c2=0.5", "quartic:eps=0.09", "wood:LOWER=-inf:upper=.5:l1=1e-3", "a1:", "wood:=1"} {

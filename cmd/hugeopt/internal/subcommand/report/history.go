@@ -10,6 +10,7 @@ import (
 	"strconv"
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/journal"
+	"github.com/hugeopt/hugeopt/solver"
 )
 
 // readHistory reads the journal, and takes what came before it from -trace.
@@ -51,22 +52,29 @@ func (r *run) readTrace(before int) []journal.Entry {
 		return nil
 	}
 	defer file.Close()
-	steps := parseTrace(file, before, r.Tags)
-	// Another run may have written the file since.
-	if last := len(steps) - 1; last < 0 || steps[last].Iterations != before-1 && !r.Live ||
-		steps[last].Iterations == r.Iterations && steps[last].Evaluations == r.Evaluations && float64(steps[last].F) != r.F {
-		return nil
+	steps := parseTrace(file, r.Checkpoint.Iterations, r.Tags)
+	if len(steps) == 0 || !r.checkpointFollows(steps[len(steps)-1]) {
+		return nil // another run has written the file since
 	}
-	return steps
+	return slices.DeleteFunc(steps, func(e journal.Entry) bool { return e.Iterations >= before })
 }
 
-// parseTrace reads as far as the rows are whole and in order. The thresholds are
-// those of the first release, since any later one would have kept a journal.
-func parseTrace(trace io.Reader, before int, flags map[string]string) (steps []journal.Entry) {
+// checkpointFollows reports whether the checkpoint is at that step, or in the
+// search after it.
+func (r *run) checkpointFollows(e journal.Entry) bool {
+	c := r.Checkpoint
+	searched := r.Status != solver.Converged && r.Tags["-max-iter"] != strconv.Itoa(c.Iterations) && e.Evaluations < c.Evaluations
+	return e.Iterations == c.Iterations && (float64(e.F) == c.F || searched && float64(e.F) > c.F)
+}
+
+// parseTrace reads the rows up to the last iteration, and thins them as a journal
+// would. The thresholds are those of the first release, since any later one keeps a journal.
+func parseTrace(trace io.Reader, last int, flags map[string]string) (steps []journal.Entry) {
 	rows := csv.NewReader(trace)
 	head, _ := rows.Read()
 	tolerance, _ := strconv.ParseFloat(cmp.Or(flags["-gtol"], "1e-5"), 64)
-	for len(steps) < before {
+	var previous journal.Entry
+	for i := 0; i <= last; i++ {
 		row, err := rows.Read()
 		if err != nil {
 			break
@@ -79,7 +87,7 @@ func parseTrace(trace io.Reader, before int, flags map[string]string) (steps []j
 			}
 			return math.NaN()
 		}
-		if column("iteration") != float64(len(steps)) || !(column("evaluations") >= 1 && column("evaluations") < 1e15) {
+		if column("iteration") != float64(i) || !(column("evaluations") > float64(previous.Evaluations) && column("evaluations") < 1e15) {
 			break
 		}
 		ratio := math.NaN()
@@ -92,13 +100,15 @@ func parseTrace(trace io.Reader, before int, flags map[string]string) (steps []j
 			ratio = column("gmax") / tolerance
 		}
 		e := journal.Entry{
-			Kind: journal.Step, Iterations: len(steps), Evaluations: int(column("evaluations")), Seconds: column("seconds"),
+			Kind: journal.Step, Iterations: i, Evaluations: int(column("evaluations")), Seconds: column("seconds"),
 			F: journal.Float(column("f")), GNorm: journal.Float(column("gnorm")), StopRatio: journal.Float(ratio),
 		}
-		if len(steps) > 0 {
-			e.Trials = e.Evaluations - steps[len(steps)-1].Evaluations
+		if i > 0 {
+			e.Trials = max(e.Evaluations-previous.Evaluations, previous.Trials)
 		}
-		steps = append(steps, e)
+		if previous = e; journal.Keeps(i) || i == last {
+			steps, previous.Trials = append(steps, e), 0
+		}
 	}
 	return steps
 }

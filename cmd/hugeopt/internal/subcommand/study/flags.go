@@ -42,8 +42,9 @@ const (
 
 // The flags that describe a user's objective, and all that describe a grid.
 const (
-	ownObjectiveFlags = "exec exec-timeout raw name x0 x0-format diag diag-format data c cache blur tv-weight tv-smoothing"
-	gridFlags         = "problem n method m pairs stop gtol ftol max-iter max-evals " + ownObjectiveFlags
+	ownObjectiveFlags = "exec exec-timeout raw name x0 x0-format diag diag-format lower-format upper-format l1-format " +
+		"data c l2 cache blur tv-weight tv-smoothing"
+	gridFlags = "problem n method m pairs stop gtol ftol max-iter max-evals lower upper l1 " + ownObjectiveFlags
 )
 
 // request holds the flags that only a study has.
@@ -100,8 +101,13 @@ func (f *request) define(s *settings.Settings) {
 	fs.Add("perturb SIZE", "the most that an entry of a start moves, as a part of itself (default 1e-14; 1e-6 with -raw float32)",
 		flags.Number(&f.perturb, "from 1e-15 to 1", func(v float64) bool { return v >= 1e-15 && v <= 1 }))
 
+	fs.Heading = "Bounds and L1 (a file needs your own objective)"
+	fs.Borrow(solve, "lower upper l1")
+
 	fs.Heading = "Your own objective"
 	fs.Borrow(solve, ownObjectiveFlags)
+	fs.AddSwitch("intercept", "fit an unpenalised intercept, as the last variable", &s.Intercept)
+	fs.AddSwitch("precondition", "scale each weight by its feature's size in the data", &s.Precondition)
 	fs.Heading = "Machine"
 	fs.Borrow(solve, "time-limit checkpoint scratch mem threads")
 }

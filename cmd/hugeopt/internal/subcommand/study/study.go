@@ -49,6 +49,9 @@ func (s *invocation) run() error {
 	if err := s.Flags.Require("out"); err != nil {
 		return err
 	}
+	if (s.Intercept || s.Precondition) && !strings.EqualFold(s.given.problems, "logistic") {
+		return exit.Usagef("-intercept and -precondition need -problem logistic")
+	}
 	if s.given.merge {
 		return s.merge()
 	}
