@@ -65,7 +65,7 @@ def minimize(
     l1
         Adds sum(l1 * abs(x)) to f: a number, an array or a path.
     m
-        The number of pairs kept; also called maxcor.
+        The number of pairs kept, "auto" or "all"; also called maxcor.
     dir
         A folder for checkpoints. The same call resumes the run.
     mem

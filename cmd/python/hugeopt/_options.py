@@ -11,7 +11,7 @@ import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
-DEFAULT_METHOD = "lbfgs"
+_DEFAULT_METHOD = "adaptive"
 
 VECTORS = ("lower", "upper", "l1", "diag")
 _OURS = ("inplace", "verify", "disp", "iprint", "tol", "name")
@@ -71,7 +71,7 @@ class Options:
                 warn(f"{name} has no effect: {reason}")
 
     def flags(self) -> list[str]:
-        values = {"method": DEFAULT_METHOD, **self._values}
+        values = {"method": _DEFAULT_METHOD, **self._values}
         if str(values["method"]).lower() == "l-bfgs-b":
             values["method"] = "lbfgs"
         if "tol" in values:  # as scipy.optimize.minimize does for L-BFGS-B

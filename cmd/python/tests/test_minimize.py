@@ -21,7 +21,7 @@ def test_result_describes_the_point_that_it_returns():
     x0 = START.copy()
     result = hugeopt.minimize(fun, x0, jac=True)
     assert result.success and result.status == 0 and result.report["status"] == "converged"
-    assert result.report["method"] == _options.DEFAULT_METHOD
+    assert result.report["method"] == "adaptive"
     np.testing.assert_allclose(result.x, 1, atol=1e-4)
     assert result.fun == rosen(result.x) == result["fun"]
     assert np.array_equal(result.jac, rosen_der(result.x))
