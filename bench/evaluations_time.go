@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -22,6 +23,7 @@ func (t *tally) ownTime() error {
 	}{
 		{"tridia", true, solver.Options{M: 10}},
 		{"tridia", true, solver.Options{M: 40}},
+		{"tridia", true, solver.Options{M: 10, Pairs: solver.PairsInt16}},
 		{"tridia", false, solver.Options{M: 10}},
 		{"rosenbrock-spread", false, solver.Options{M: 10}},
 	} {
@@ -48,7 +50,7 @@ func (t *tally) ownTime() error {
 		slices.Sort(ms[0])
 		slices.Sort(ms[1])
 		plain, adaptive := ms[0][t.repeats/2], ms[1][t.repeats/2]
-		rows = append(rows, []string{label, count(c.opts.M), "float64", figure(plain), figure(adaptive), figure(adaptive / plain)})
+		rows = append(rows, []string{label, count(c.opts.M), string(cmp.Or(c.opts.Pairs, solver.PairsFloat64)), figure(plain), figure(adaptive), figure(adaptive / plain)})
 	}
 	t.table(fmt.Sprintf("The solver's own time per iteration with a full history, n = %s.", count(n)), rows)
 	return nil
