@@ -47,94 +47,81 @@ func (w *worker) loadHistory(first, lo, hi int) [][]float64 {
 // meanSquares returns P and Q, from the last pairs of these.
 func (w *worker) meanSquares(history [][]float64, weights []float64) (p, q []float64) {
 	history = history[len(history)-len(weights):]
-	p, q = w.meanS[:len(history[0])], w.meanY[:len(history[0])]
-	w.list = w.list[:0]
-	for j, v := range history { // the new history is yet to be made, so its buffers are free
-		w.list = append(w.list, w.fresh[j][:len(v)])
-		kernels.Multiply(w.list[j], v, v, weights[j])
+	n := len(history[0])
+	means := [2][]float64{w.meanS[:n], w.meanY[:n]}
+	for kind, mean := range means {
+		w.list = w.list[:0]
+		for j := kind; j < len(history); j += 2 {
+			square := w.fresh[j/2][:n] // the new history is yet to be made, so its buffers are free
+			kernels.Multiply(square, history[j], history[j], weights[j])
+			w.list = append(w.list, square)
+		}
+		kernels.MultiAxpy(mean, 1, w.list[0], w.ones[:len(w.list)-1], w.list[1:], 0, kernels.NoPrefetch)
 	}
-	copy(p, w.list[0])
-	copy(q, w.list[1])
-	for j := 2; j < len(history); j += 2 {
-		kernels.MultiAxpy(p, 1, p, w.ones[:1], w.list[j:j+1], 0, kernels.NoPrefetch)
-		kernels.MultiAxpy(q, 1, q, w.ones[:1], w.list[j+1:j+2], 0, kernels.NoPrefetch)
-	}
-	return p, q
+	return means[0], means[1]
 }
 
-// learnedPart returns the part of a root, from lo on, that is not the user's.
-func (w *worker) learnedPart(root []float64, lo int) []float64 {
+// learnedRoot returns the part of the root, between lo and hi, that is not the user's.
+func (w *worker) learnedRoot(lo, hi int) []float64 {
+	if !w.learned {
+		return w.ones[:hi-lo]
+	}
+	root := w.src.root[lo:hi]
 	if w.src.given == nil {
 		return root
 	}
-	part := w.inverse[:len(root)]
-	for i, given := range w.src.given[lo:][:len(root)] {
+	part := w.root[:len(root)]
+	for i, given := range w.src.given[lo:hi] {
 		part[i] = root[i] / given
 	}
 	return part
 }
 
-// learnedRoot is learnedPart for the stored root.
-func (w *worker) learnedRoot(lo, hi int) []float64 {
-	if !w.learned {
-		return w.ones[:hi-lo]
-	}
-	return w.learnedPart(w.src.root[lo:hi], lo)
-}
-
 // surveyPairs adds the tile's share of work.Survey.
 func (w *worker) surveyPairs() {
 	w.growRenewalBuffers()
-	sums := w.sums.Survey
+	var overlap, peak, plainP, plainQ float64
 	for lo := w.lo; lo < w.hi; lo += renewalTile {
 		hi := min(lo+renewalTile, w.hi)
 		p, q := w.meanSquares(w.loadHistory(w.vectors-len(w.Survey), lo, hi), w.Survey)
-		for i, root := range w.learnedRoot(lo, hi) {
-			sums.Overlap += math.Sqrt(p[i] * q[i])
-			sums.Peak += p[i] * p[i]
-			sums.PlainP += p[i] * (root * root)
-			sums.PlainQ += q[i] / (root * root)
+		learned := w.learnedRoot(lo, hi)
+		p, q = p[:len(learned)], q[:len(learned)]
+		for i, root := range learned {
+			overlap += math.Sqrt(p[i] * q[i])
+			peak += p[i] * p[i]
+			plainP += p[i] * (root * root)
+			plainQ += q[i] / (root * root)
 		}
 	}
-	w.sums.Survey = sums
+	s := &w.sums.Survey
+	s.Overlap, s.Peak, s.PlainP, s.PlainQ = s.Overlap+overlap, s.Peak+peak, s.PlainP+plainP, s.PlainQ+plainQ
 }
 
-// renewTile reads all of the tile before it writes any, since they may be one.
+// renewTile takes s and g as combineDirection left them. It reads all of the tile
+// before it writes any, since what it reads and writes may be one.
 func (w *worker) renewTile(s, g []float64) {
 	w.growRenewalBuffers()
-	rw, n := w.rewriting, w.hi-w.lo
-	var old [][]float64
-	if rw.Rewrite {
-		old = w.loadHistory(0, w.lo, w.hi)
-	}
-	learned, rescales := w.learnedRoot(w.lo, w.hi), rw.root != nil
+	rw, n, learned := w.rewriting, len(s), w.learnedRoot(w.lo, w.hi)
 	kernels.Multiply(w.spare[:n], s, learned, 1)
 	w.two[1] = w.sums.PlainSS
 	kernels.Store(&w.two, w.output(nil), w.spare[:n], s)
-	w.sums.PlainSS = w.two[1]
+	if w.sums.PlainSS = w.two[1]; !rw.Rewrite {
+		w.storeDirection(s, g)
+		return
+	}
 
-	by := [2][]float64{w.inverse[:n], w.factor[:n]} // for an s and a y
-	if rescales {
-		w.chooseFactors(old, learned)
-		w.changeRoot(g)
-		g = w.weighted[:n]
+	old, by := w.loadHistory(0, w.lo, w.hi), [2][]float64{w.ones[:n], w.ones[:n]} // for an s and a y
+	if rw.root != nil {
+		by[0], by[1] = w.changeRoot(old, learned)
 		kernels.Multiply(s, s, by[0], 1)
+		kernels.Multiply(w.weighted[:n], g, by[1], 1)
+		g = w.weighted[:n]
 	}
 	for j, t := range rw.terms {
-		w.list = w.list[:0]
-		for _, from := range t.from {
-			w.list = append(w.list, old[from])
-		}
-		v := w.fresh[j][:n]
-		if kernels.MultiAxpy(v, 0, w.ones[:n], t.coef, w.list, 0, kernels.NoPrefetch); rescales {
-			kernels.Multiply(v, v, by[j%2], 1)
-		}
+		w.combineTerms(w.fresh[j][:n], t, old, by[j%2])
 	}
 
 	w.storeDirection(s, g)
-	if !rw.Rewrite {
-		return
-	}
 	w.list = append(w.list[:0], g)
 	for j, v := range w.fresh[:len(rw.terms)] {
 		w.pairs.rewrite(j, v[:n], w.lo)
@@ -145,40 +132,48 @@ func (w *worker) renewTile(s, g []float64) {
 	})
 }
 
-// chooseFactors works out by what each entry of the root is multiplied.
-func (w *worker) chooseFactors(history [][]float64, learned []float64) {
-	factor := w.factor[:len(learned)]
-	for i, root := range learned {
-		factor[i] = roughPower(root, -w.rewriting.Fade)
+// combineTerms sets v to the sum of the terms, times by.
+func (w *worker) combineTerms(v []float64, t terms, old [][]float64, by []float64) {
+	if len(t.from) == 1 {
+		kernels.Multiply(v, old[t.from[0]], by, t.coef[0])
+		return
 	}
-	if weights := w.rewriting.Weights; weights != nil {
-		const floor = 0.01 // a variable that hardly moves says little of its scale
-		p, q := w.meanSquares(history, weights)
-		for i := range factor {
-			factor[i] *= roughPower((p[i]+floor)/(q[i]+floor), 1.0/8)
-		}
+	w.list = w.list[:0]
+	for _, j := range t.from {
+		w.list = append(w.list, old[j])
 	}
-	for i, f := range factor {
-		w.inverse[i] = 1 / f
+	if kernels.MultiAxpy(v, 0, by, t.coef, w.list, 0, kernels.NoPrefetch); w.rewriting.root != nil {
+		kernels.Multiply(v, v, by, 1)
 	}
 }
 
-// changeRoot applies the factors to the root and to the weighted gradient.
-func (w *worker) changeRoot(g []float64) {
-	n := len(g)
+// changeRoot stores the new root, and returns by what it has multiplied each entry.
+func (w *worker) changeRoot(history [][]float64, learned []float64) (inverse, factor []float64) {
+	const floor = 0.01 // a variable that hardly moves says little of its scale
+	n, fade := len(learned), w.rewriting.Fade
+	p, q := w.ones[:n], w.ones[:n]
+	if weights := w.rewriting.Weights; weights != nil {
+		p, q = w.meanSquares(history, weights)
+	}
+	inverse, factor, p, q = w.inverse[:n], w.factor[:n], p[:n], q[:n]
+	for i, root := range learned {
+		factor[i] = roughExp((roughLog(p[i]+floor)-roughLog(q[i]+floor))/8 - fade*roughLog(root))
+		inverse[i] = 1 / factor[i]
+	}
 	root := w.ones[:n]
 	if w.src.root != nil {
 		root = w.src.root[w.lo:w.hi]
 	}
-	kernels.Multiply(w.root[:n], root, w.factor[:n], 1)
-	kernels.Multiply(w.weighted[:n], g, w.factor[:n], 1)
+	kernels.Multiply(w.root[:n], root, factor, 1)
 	kernels.Copy(w.output(w.dst.root), w.root[:n])
+	return inverse, factor
 }
 
-// roughPower is v^power within some percent, and exact at v = 1. It takes the bits
-// of a positive float for its logarithm. Any positive factor is a valid one, and this
-// is quick, and the same on every machine.
-func roughPower(v, power float64) float64 {
-	const one = 0x3ff << 52
-	return math.Float64frombits(uint64(one + int64(power*float64(int64(math.Float64bits(v))-one))))
-}
+// roughLog takes the bits of a positive float for its logarithm, and roughExp undoes
+// that. Powers made with them are off by some percent, but any positive factor is a
+// valid one, and they are quick and the same on every machine.
+func roughLog(v float64) float64 { return float64(int64(math.Float64bits(v)) - bitsOfOne) }
+
+func roughExp(log float64) float64 { return math.Float64frombits(uint64(bitsOfOne + int64(log))) }
+
+const bitsOfOne = 0x3ff << 52
