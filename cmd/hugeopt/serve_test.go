@@ -200,3 +200,16 @@ func TestServeRefusesBadFlags(t *testing.T) {
 	w.run("serve -x0 x0.txt -best-g ./x0.txt").expect(2, "must not be the same as -x0")
 	w.run("serve").expect(2, "needs -x0 FILE")
 }
+
+func TestServeNoticesAChangeToX(t *testing.T) {
+	w := newWorkspace(t)
+	s := w.serve("-n 4").answer("", 3)
+	reply := s.evaluate("")
+	x, err := os.OpenFile(s.last.X, os.O_WRONLY, 0)
+	w.must(err)
+	defer x.Close()
+	_, err = x.WriteAt(make([]byte, 8), 4096)
+	w.must(err)
+	s.say(reply)
+	s.answer("", 0).end(1, "changed")
+}
