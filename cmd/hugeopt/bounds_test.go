@@ -3,8 +3,11 @@
 package main
 
 import (
+	"bytes"
 	"encoding/binary"
 	"fmt"
+	"image"
+	"image/png"
 	"math"
 	"os"
 	"slices"
@@ -161,4 +164,38 @@ func boundsFlags(t *testing.T, n int) []string {
 		flags = append(flags, fmt.Sprint("-", name), w.path(name+".f64"))
 	}
 	return flags
+}
+
+func TestFlagsReplaceAProblemsOwnBounds(t *testing.T) {
+	t.Parallel()
+	w := newWorkspace(t)
+	const job = "-problem bearing -n 100 -json -o x.npy "
+	if r := w.run(job).expect(0).result(); r.AtBound == 0 || slices.Min(w.vector("x.npy")) != 0 {
+		t.Errorf("the pressure is not held at zero: %+v", r)
+	}
+	w.run(job + "-upper 0.01").expect(0)
+	if x := w.vector("x.npy"); slices.Min(x) != 0 || slices.Max(x) != 0.01 {
+		t.Errorf("x is %v", x)
+	}
+	if w.run(job + "-lower -inf").expect(0); slices.Min(w.vector("x.npy")) >= 0 {
+		t.Error("the problem's bound still holds")
+	}
+}
+
+func TestDeblurStaysWithinBlackAndWhite(t *testing.T) {
+	t.Parallel()
+	w := newWorkspace(t)
+	edge := image.NewGray(image.Rect(0, 0, 20, 10)) // sharpening it overshoots on both sides
+	for i := range edge.Pix {
+		edge.Pix[i] = uint8(255 * (i % 20 / 10))
+	}
+	var encoded bytes.Buffer
+	w.must(png.Encode(&encoded, edge))
+	w.write("edge.png", encoded.String())
+	for flags, within := range map[string]bool{"": false, "-lower 0 -upper 1": true} {
+		w.run("-problem deblur -data edge.png -blur gaussian:1 -gtol 0 -max-iter 5 -o x.npy " + flags)
+		if x := w.vector("x.npy"); (slices.Min(x) == 0 && slices.Max(x) == 1) != within {
+			t.Errorf("with %q, x runs from %v to %v", flags, slices.Min(x), slices.Max(x))
+		}
+	}
 }

@@ -138,7 +138,7 @@ func cachedBytes(t *testing.T, path string) (bytes int64) {
 func TestWholeProcessStaysWithinTheBudget(t *testing.T) {
 	t.Parallel()
 	last := scaled(8, 36)
-	for name, more := range map[string][]string{"free": nil} {
+	for name, more := range map[string][]string{"free": nil, "bounded": boundsFlags(t, 1_000_000)} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			stayWithinBudget(t, last, more)

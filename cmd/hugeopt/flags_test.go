@@ -1,7 +1,7 @@
 package main
 
 import (
-	"os"
+	"cmp"
 	"os/exec"
 	"regexp"
 	"strings"
@@ -86,17 +86,17 @@ func TestEverySubcommandHasHelp(t *testing.T) {
 
 func TestReferenceNamesEveryFlag(t *testing.T) {
 	t.Parallel()
-	pages := map[string]string{"study": "study", "serve": "protocol", "predict": "data", "report": "watching"}
+	own := map[string]string{"study": "study", "serve": "protocol", "report": "watching", "tell": "objectives"}
 	for _, sub := range subcommands {
-		text := string(contents(t, "../../docs/command.md"))
-		if own, err := os.ReadFile("../../docs/" + pages[sub.Name] + ".md"); err == nil {
-			text += string(own)
+		var text []byte
+		for _, page := range []string{"command", "data", cmp.Or(own[sub.Name], "command")} {
+			text = append(text, contents(t, "../../docs/"+page+".md")...)
 		}
 		j := &job.Job{Settings: settings.New()}
 		sub.Setup(j)
 		for _, h := range j.Flags.Help {
-			if name, _, _ := strings.Cut(h.Syntax, " "); !strings.Contains(text, "`"+h.Syntax+"`") && (pages[sub.Name] == "" || !regexp.MustCompile("[` ]"+name+"[` ]").MatchString(text)) {
-				t.Errorf("the docs omit %s of %s", h.Syntax, sub.Name)
+			if name, _, _ := strings.Cut(h.Syntax, " "); !regexp.MustCompile("[` ]" + name + "[` ]").Match(text) {
+				t.Errorf("the docs omit %s of %s", name, sub.Name)
 			}
 		}
 	}

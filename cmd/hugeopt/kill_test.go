@@ -50,6 +50,7 @@ func TestKilledRunsEndOnTheSameBits(t *testing.T) {
 		{"whole-budget", "-problem toint-trig -n 2e5 -m 10 -max-iter 14" + budget, nil},
 		{"int16-budget", "-problem rosenbrock-spread -n 4e5 -m 12 -pairs int16 -max-iter 16" + budget, nil},
 		{"bounds-budget", "-problem chained-rosenbrock -n 3e5 -m 5 -max-iter 14" + budget, boundsFlags(t, 300_000)},
+		{"adaptive-budget", "-problem rosenbrock-spread -n 3e5 -m 4 -method adaptive -max-iter 16" + budget, nil},
 		{"exec", "-m all", viaExec(20_000)},
 		{"exec-budget", "-m 8" + budget, viaExec(300_000)},
 	}

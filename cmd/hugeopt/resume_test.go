@@ -143,3 +143,15 @@ func TestDamageIsNamed(t *testing.T) {
 		}
 	}
 }
+
+func TestAutoPairsSuitTheBudgetAndAResumeKeepsThem(t *testing.T) {
+	t.Parallel()
+	w := newWorkspace(t)
+	const job = "-problem rosenbrock-spread -n 2e5 -m auto -json "
+	roomy := w.run(job + "-dry-run -mem 1GiB").expect(0).result()
+	tight := w.run(job + "-dir run -mem 64MiB -max-iter 2").expect(3).result()
+	resumed := w.run(job + "-dir run -mem 1GiB -max-iter 3").expect(3).result()
+	if m, ok := tight.M.(float64); !ok || m < 1 || m >= roomy.M.(float64) || resumed.M != m {
+		t.Errorf("m was %v with room, %v without, and then %v", roomy.M, tight.M, resumed.M)
+	}
+}

@@ -45,24 +45,28 @@ func (c *Count) Set(s string) error {
 
 func (c Count) String() string { return strconv.Itoa(int(c)) }
 
-// Pairs is a Count, or "all" for solver.AllPairs.
+// Pairs is a Count, "all" for solver.AllPairs, or "auto" for solver.AutoPairs.
 type Pairs int
 
 // Set implements flag.Value.
 func (p *Pairs) Set(s string) error {
-	if strings.EqualFold(s, "all") {
+	switch {
+	case strings.EqualFold(s, "all"):
 		*p = solver.AllPairs
-		return nil
-	}
-	if (*Count)(p).Set(s) != nil {
-		return errors.New(`must be a whole number of at least 1, or "all"`)
+	case strings.EqualFold(s, "auto"):
+		*p = solver.AutoPairs
+	case (*Count)(p).Set(s) != nil:
+		return errors.New(`must be a whole number of at least 1, "all" or "auto"`)
 	}
 	return nil
 }
 
 func (p Pairs) String() string {
-	if p == solver.AllPairs {
+	switch p {
+	case solver.AllPairs:
 		return "all"
+	case solver.AutoPairs:
+		return "auto"
 	}
 	return strconv.Itoa(int(p))
 }

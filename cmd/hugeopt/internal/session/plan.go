@@ -83,7 +83,7 @@ func Plan(j *job.Job, external bool) (*Session, error) {
 		_, padded := solver.Estimate(s.Problem, s.Opts)
 		err = cmp.Or(padded, err)
 	}
-	j.Summary.Plan = plan
+	j.Summary.Plan, j.Summary.M = plan, cmp.Or(plan.M, j.Summary.M)
 	if err == nil {
 		s.adviseInt16()
 		err = s.planSaves(past)
@@ -103,7 +103,7 @@ func (s *Session) adviseInt16() {
 	if opts.Pairs == solver.PairsInt16 || opts.Comm == nil && !streams(known.Plan) {
 		return
 	}
-	opts.Pairs, opts.OnWarning = solver.PairsInt16, nil
+	opts.Pairs, opts.M, opts.OnWarning = solver.PairsInt16, known.M, nil
 	if narrow, err := solver.Estimate(s.Problem, opts); err == nil && streams(known.Plan) && !streams(narrow) {
 		known.Advice = fmt.Sprintf("with -pairs int16 they take %v and all stay in memory", vecstore.Size(narrow.WorkingSet))
 	}

@@ -90,13 +90,13 @@ func (s *Settings) methodFlags() {
 	fs.Heading = "Method"
 	fs.Add("method NAME", "a name from hugeopt list (default lbfgs)", flags.Choice(&o.Method, names...))
 	fs.Add("method-param K=V", "a parameter of the method; may be repeated", s.MethodParams.Set)
-	fs.Add("m M", "pairs kept, or all (default 10)", (*flagval.Pairs)(&o.M).Set)
+	fs.Add("m M", "pairs kept; all; or auto, for as many as pay within -mem (default 10)", (*flagval.Pairs)(&o.M).Set)
 	fs.Add("pairs TYPE", "store the pairs as float64, float32 or int16 (default float64)", flags.Choice(&o.Pairs, "float64", "float32", "int16"))
 	fs.Add("h0 SCALING", "scale H0 by the newest pair, the first, or identity (default: the method's)",
 		flags.Choice(&o.H0, solver.H0Newest, solver.H0First, solver.H0Identity))
 	fs.Add("diag FILE", "diagonal of H0: about the square of each variable's typical size", flags.Text(&s.Diag.Path))
 	fs.Add("diag-format F", "as -x0-format", flags.Format(&s.Diag.Format))
-	fs.Add("search NAME", "more-thuente or backtracking (default more-thuente)", flags.Choice(&o.Search, solver.MoreThuente, solver.Backtracking))
+	fs.Add("search NAME", "more-thuente or backtracking (default more-thuente; backtracking for adaptive)", flags.Choice(&o.Search, solver.MoreThuente, solver.Backtracking))
 	fs.Add("c1 C", "sufficient-decrease constant (default 1e-4)", flags.Positive(&o.C1))
 	fs.Add("c2 C", "curvature constant (default 0.9; 0.1 for conjugate gradients)", flags.Positive(&o.C2))
 	fs.Add("max-step LEN", "longest step, in Euclidean length (default: no limit)", flags.Positive(&o.MaxStep))

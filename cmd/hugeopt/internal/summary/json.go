@@ -5,6 +5,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flagval"
 	"github.com/hugeopt/hugeopt/solver"
 )
 
@@ -101,8 +102,8 @@ func (s *Summary) Encode(began time.Time) ResultJSON {
 		Kernels: s.Kernels, Ranks: s.Ranks, Collectives: t.Collectives, BytesSent: t.BytesSent,
 		Resumed: s.Resumed, Output: s.Output, Model: s.Model, Unfinished: s.Unfinished,
 	}
-	if s.M == solver.AllPairs {
-		r.M = "all"
+	if s.M < 0 { // all, or auto before a number is chosen
+		r.M = flagval.Pairs(s.M).String()
 	}
 	if !began.IsZero() {
 		r.WallSeconds = time.Since(began).Seconds()
