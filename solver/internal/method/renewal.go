@@ -3,7 +3,7 @@ package method
 import "math"
 
 // A Renewal replaces the stored pairs by combinations of them. It costs O(m^2)
-// operations for each variable, so it comes only once in m/3 iterations.
+// operations for each variable, so the longer the history, the rarer it is.
 type Renewal struct {
 	// Vectors are the new s, y, s, y, ..., oldest first, and Weights their pairs'.
 	Vectors []Vec
@@ -17,8 +17,8 @@ func (h *History) full(pairs int) bool { return h.M > 0 && pairs >= h.M }
 // that only changes the diagonal is put off if the history is about to be full.
 func (h *History) RenewalDue(more int) bool {
 	pairs := len(h.Pairs) + more
-	period := max(3, len(h.Pairs)/3)
-	return h.full(pairs) || h.Count+more-h.Renewed >= period && !h.full(pairs+period-2)
+	period := max(3, len(h.Pairs)/6)
+	return h.full(pairs) || h.Count+more-h.Renewed >= period && !h.full(pairs+max(h.M/6, 1))
 }
 
 // Renew plans the new pairs. It makes room for a third of m, if there is none, and
