@@ -6,6 +6,7 @@ import (
 	"flag"
 	"io/fs"
 	"maps"
+	"math"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -278,4 +279,43 @@ func TestExportFromALiveRun(t *testing.T) {
 	if err := <-done; !errors.Is(err, context.Canceled) {
 		t.Error(err)
 	}
+}
+
+// In a temporary run, x takes each step in place during the sweep that follows it.
+func TestSweepThatIsCutShortLeavesXWhole(t *testing.T) {
+	scratch := t.TempDir()
+	fewerChecks(t, 25)
+	rapid.Check(t, func(rt *rapid.T) {
+		exact := builtin(rt, rapid.SampledFrom([]string{"rosenbrock-spread", "penalty1"}).Draw(rt, "problem"), 100_000)
+		if rapid.Bool().Draw(rt, "diagonal") {
+			exact.Diagonal = solver.Slice(slices.Repeat([]float64{1, 3}, exact.N/2))
+		}
+		o := solver.Options{M: rapid.IntRange(1, 3).Draw(rt, "m"), Scratch: scratch, MaxIter: 8}
+		o.Pairs = rapid.SampledFrom([]solver.PairType{solver.PairsFloat64, solver.PairsInt16}).Draw(rt, "pairs")
+		if rapid.Bool().Draw(rt, "streamed") {
+			o.Mem = tightBudget(rt, exact, o, 0.5)
+		}
+		ctx, cancel := context.WithCancel(context.Background())
+		defer cancel()
+		var left atomic.Int64
+		left.Store(rapid.Int64Range(400, 3000).Draw(rt, "blocks"))
+		p, blocks, how := exact, *exact.Blocks, rapid.IntRange(0, 2).Draw(rt, "how")
+		blocks.Eval = func(b *solver.Block) (float64, error) {
+			if left.Add(-1) == 0 {
+				switch how {
+				case 0:
+					return 0, errors.New("boom")
+				case 1:
+					panic("boom")
+				}
+				cancel()
+			}
+			return exact.Blocks.Eval(b)
+		}
+		p.Blocks = &blocks
+		res, x, err := attempt(ctx, p, o)
+		if f := valueAt(rt, exact, x); err == nil || math.Abs(f/res.F-1) > 1e-9 {
+			rt.Fatalf("%v; f = %v at the point returned, said to be %v", err, f, res.F)
+		}
+	})
 }

@@ -142,7 +142,8 @@ func TestBlocksAgreeWithWholeVectors(t *testing.T) {
 	})
 }
 
-// Each trial reads x and s and writes a point and a gradient. The history is read
+// Each trial reads x and s and writes a gradient, and the first moves x too.
+// The history is read
 // by the first trial, and once more only if a later one is accepted.
 func TestHistoryIsReadOncePerIteration(t *testing.T) {
 	const n, m = 20000, 6
@@ -154,7 +155,7 @@ func TestHistoryIsReadOncePerIteration(t *testing.T) {
 		if further := now.Evaluations - last.Evaluations - 1; now.Iterations > m {
 			want := 2*m + 3 + 4
 			if further > 0 {
-				want += further*(3+2) + (2*(m-1) + 4 + 1)
+				want += further*(3+1) + (2*(m-1) + 4 + 1)
 			}
 			if got := (now.Stats.BytesSwept - last.Stats.BytesSwept) / (8 * n); got != int64(want) {
 				t.Errorf("iteration %d, with %d further trials, moved %d vectors; want %d", now.Iterations, further, got, want)

@@ -201,6 +201,8 @@ func (c Config) laneSize(chunk int) int64 {
 	iterates, history := c.Iterates, c.History+2 // two may be both read and written
 	if c.Rewrites {
 		iterates, history = iterates+1, max(history, 2*c.History)
+	} else if c.Dir == "" && !c.Lends && c.Halo == 0 {
+		iterates++
 	}
 	window := min(chunk+2*c.Halo, c.Len)
 	return int64(iterates*bufferSize(window*8) + history*bufferSize(c.encoding(History).size(window)))

@@ -44,7 +44,8 @@ type Config struct {
 	// a vector when it answers. A file then has one name until the store is closed.
 	Lasting bool
 	// Rewrites says that a sweep may write as many History vectors as it reads,
-	// and one Iterate besides. Otherwise it both reads and writes at most two.
+	// and one Iterate besides. Otherwise it both reads and writes at most two, and
+	// an Iterate too if the store is temporary, lends nothing and has no halo.
 	Rewrites bool
 	// Shape and ColumnMajor go into the .npy header of iterates.
 	Shape       []int

@@ -64,6 +64,9 @@ func (c *Config) Size(stored int) {
 	}
 	s.Lends, s.Publishes = c.Eval == nil, c.usesFiles()
 	s.Iterates = 4 // x and g, here and at the trial point
+	if c.lags() {
+		s.Iterates--
+	}
 	if s.Publishes {
 		s.Iterates++ // to take in a gradient whose file has been replaced
 	}

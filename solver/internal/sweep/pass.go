@@ -13,7 +13,8 @@ import (
 type stages uint
 
 const (
-	combine   stages = 1 << iota // form s from g and the history
+	catchUp   stages = 1 << iota // move x by the step that it lags
+	combine                      // form s from g and the history
 	survey                       // add up what the newest pairs say of the diagonal
 	renew                        // rewrite the history and the diagonal; no later stage may follow
 	step                         // form the trial point
@@ -44,11 +45,14 @@ type pass struct {
 	// learned says that root is not the user's alone.
 	boxed, learned bool
 	rewriting      *rewriting
+	// x lags by lagStep times this vector of the history.
+	lagging int
+	lagStep float64
 
 	// Positions in the lists of the vectors read and written; -1 if not there.
 	in    struct{ x, g, xt, gt, s, root, given, history int }
 	inBox [3]int
-	out   struct{ xt, gt, s, y, root, history int }
+	out   struct{ x, xt, gt, s, y, root, history int }
 	// Of the history vectors that are read, the first few may be only for combine.
 	vectors, outgoing int
 
@@ -72,7 +76,12 @@ func (v *Vectors) sweep(ctx context.Context, st stages, t work.Trial) (work.Sums
 	}
 	stop := meter.Time(&v.stats.Sweeps)
 	sw := v.prepare(st, t)
-	results := v.sweepHere(ctx, sw)
+	var results []float64
+	if st.has(catchUp) {
+		results = v.sweepCatchingUp(ctx, sw)
+	} else {
+		results = v.sweepHere(ctx, sw)
+	}
 	stop()
 	if err := v.team.Reduce(results, sw.Sums); err != nil {
 		return work.Sums{}, err
@@ -94,6 +103,10 @@ func (v *Vectors) sweep(ctx context.Context, st stages, t work.Trial) (work.Sums
 
 // prepare makes a pass the current one, and lists the vectors that it touches.
 func (v *Vectors) prepare(st stages, t work.Trial) vecstore.Sweep {
+	needsPoint := !st.has(renew) && (st.has(evaluate|verify) || !t.SkipGX || v.cfg.Box != Free)
+	if needsPoint && v.cfg.lags() {
+		st |= step
+	}
 	p := &v.pass
 	*p = pass{stages: st, Trial: t, read: p.read[:0], write: p.write[:0]}
 	p.tile, p.boxed, p.learned, p.rewriting = v.tileSize, v.cfg.Box != Free, v.learned, v.rewriting
@@ -106,7 +119,7 @@ func (v *Vectors) prepare(st stages, t work.Trial) vecstore.Sweep {
 	}
 	p.in.x = add(&p.read, v.x, st.has(step) || p.boxed)
 	p.in.g = add(&p.read, v.g, st.has(combine|project) || p.boxed && st.has(step) && t.OnLine)
-	p.in.xt = add(&p.read, v.xt, !st.has(step|renew) && (st.has(evaluate|verify) || !t.SkipGX || p.boxed))
+	p.in.xt = add(&p.read, v.xt, needsPoint && !st.has(step))
 	p.in.gt = add(&p.read, v.gt, st.has(measure) && !st.has(evaluate))
 	p.in.s = add(&p.read, v.s, t.OnLine && !st.has(combine))
 	p.in.root = add(&p.read, v.root, v.root != nil)
@@ -121,7 +134,10 @@ func (v *Vectors) prepare(st stages, t work.Trial) vecstore.Sweep {
 	if t.DropOldest {
 		p.outgoing = 2
 	}
-	p.out.xt = add(&p.write, v.xt, st.has(step) && !st.has(keepEdges))
+	if p.out.x = add(&p.write, v.x, st.has(catchUp)); st.has(catchUp) {
+		p.lagging, p.lagStep = v.lagPosition(), v.lag.step
+	}
+	p.out.xt = add(&p.write, v.xt, st.has(step) && !st.has(keepEdges) && !v.cfg.lags())
 	p.out.gt = add(&p.write, v.gt, st.has(evaluate))
 	p.out.s = add(&p.write, v.s, st.has(combine) && !st.has(keepEdges))
 	p.out.y = add(&p.write, v.y, st.has(project))

@@ -10,6 +10,9 @@ import (
 // there is one.
 func (w *worker) doTile() (err error) {
 	var s, x, g []float64
+	if w.has(catchUp) {
+		w.catchUp()
+	}
 	old := w.gradientAtX()
 	if w.has(survey) {
 		w.surveyPairs()
@@ -93,12 +96,14 @@ func (w *worker) storeDirection(s, g []float64) []float64 {
 // formPoint forms and stores the trial point: the start itself, if there is no s.
 func (w *worker) formPoint(s, g []float64) []float64 {
 	from := w.src.x[w.from:w.to]
+	if w.has(catchUp) {
+		from = w.dst.x[w.from:w.to]
+	}
 	x := w.x[:len(from):len(from)]
 	if !w.OnLine {
 		s = from
-	} else if w.src.root != nil {
-		kernels.Multiply(w.spare[:len(s)], s, w.src.root[w.from:w.to], 1)
-		s = w.spare[:len(s)]
+	} else {
+		s = w.unweigh(s, w.from)
 	}
 	if w.boxed {
 		w.clipPoint(x, from, s, g)
@@ -180,6 +185,15 @@ func (w *worker) weigh(buffer, g []float64, lo int) []float64 {
 	}
 	kernels.Multiply(buffer[:len(g)], g, w.src.root[lo:lo+len(g)], w.Unit)
 	return buffer[:len(g)]
+}
+
+// unweigh returns part of a step, from element lo on, in the user's units.
+func (w *worker) unweigh(s []float64, lo int) []float64 {
+	if w.src.root == nil {
+		return s
+	}
+	kernels.Multiply(w.spare[:len(s)], s, w.src.root[lo:lo+len(s)], 1)
+	return w.spare[:len(s)]
 }
 
 func (w *worker) inUnits(buffer, g []float64) []float64 {

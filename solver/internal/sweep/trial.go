@@ -11,14 +11,20 @@ import (
 	"github.com/hugeopt/hugeopt/vecstore"
 )
 
-// Place stores the trial point, and forms s on the way if t says so. A block
+// Place forms the trial point, and forms s on the way if t says so. A block
 // objective is evaluated and measured in the same sweep, unless it has global sums:
 // the gradient then waits for all of x, and x for all of the history.
 func (v *Vectors) Place(ctx context.Context, t work.Trial) (work.Sums, error) {
-	v.xt, v.gt = v.take(vecstore.Iterate), v.take(vecstore.Iterate)
+	if !v.cfg.lags() {
+		v.xt = v.take(vecstore.Iterate)
+	}
+	v.gt = v.take(vecstore.Iterate)
 	v.takePair(t)
 	v.tradeHalos(ctx, t)
 	stages := placing(t) | surveying(t)
+	if v.lag.s != nil {
+		stages |= catchUp
+	}
 	if v.cfg.Sums > 0 {
 		stages |= addSums
 	} else if v.cfg.Eval != nil {
@@ -26,6 +32,7 @@ func (v *Vectors) Place(ctx context.Context, t work.Trial) (work.Sums, error) {
 	}
 	sums, err := v.sweep(ctx, stages, t)
 	if err != nil {
+		v.catchUpNow()
 		return work.Sums{HistoryLost: t.DropOldest && v.cfg.overwrites()}, err
 	}
 	if t.DropOldest {

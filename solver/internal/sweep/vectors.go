@@ -37,6 +37,7 @@ type Vectors struct {
 	root, given *vecstore.Vec
 	learned     bool
 
+	lag        lag
 	pass       pass
 	rewriting  *rewriting // during a renewal
 	tileSize   int
@@ -58,11 +59,16 @@ func New(c Config, layout vecstore.Layout, store *vecstore.Store, team *ranks.Te
 
 // Accept makes the trial point x. Its s and y join the history, or are dropped.
 func (v *Vectors) Accept(keepPair bool) {
+	if !v.cfg.lags() {
+		v.x, v.xt = v.xt, v.x
+	} else if v.lag.s, v.lag.step = v.s, v.pass.Step; !keepPair {
+		v.catchUpNow()
+	}
 	if keepPair {
 		v.KeepPair()
 	}
+	v.g, v.gt = v.gt, v.g
 	v.Drop(work.Direction)
-	v.x, v.xt, v.g, v.gt = v.xt, v.x, v.gt, v.g
 	v.Drop(work.TrialPoint)
 }
 
@@ -85,6 +91,7 @@ func (v *Vectors) Drop(part work.Part) {
 		v.store.Release(v.s, v.y)
 		v.s, v.y = nil, nil
 	case work.History:
+		v.catchUpNow()
 		v.store.Release(v.history...)
 		v.history = nil
 	}

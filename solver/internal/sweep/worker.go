@@ -29,11 +29,12 @@ type worker struct {
 		x, g, xt, gt, root, given []float64
 		box                       [3][]float64
 	}
-	dst   struct{ xt, gt, root []float64 }
+	dst   struct{ x, xt, gt, root []float64 }
 	pairs pairTiles
 	// Counted from origin, the tile runs from lo to hi, and from from to to with
 	// the part of its halo that lies on this rank.
 	lo, hi, from, to int
+	caughtUp         int // the end of the part of x that no longer lags
 
 	// Buffers have room for a tile and its halo. unwanted takes what a kernel must
 	// store and the pass does not keep.
@@ -60,17 +61,25 @@ func (v *Vectors) newWorker() *worker {
 	return w
 }
 
-// doChunk runs the current pass on the tiles of one chunk.
-func (v *Vectors) doChunk(c *vecstore.Chunk) error {
+// doChunk runs the current pass on one chunk.
+func (v *Vectors) doChunk(c *vecstore.Chunk) error { return v.workerFor(c).doTiles(c) }
+
+func (v *Vectors) workerFor(c *vecstore.Chunk) *worker {
 	if v.workers[c.Worker] == nil {
 		v.workers[c.Worker] = v.newWorker()
 	}
-	w, last := v.workers[c.Worker], len(c.Results)-1
-	w.sums, w.rest, w.globalSums = work.Sums{}, c.Results[fixedSums:last], v.globalSums
+	w := v.workers[c.Worker]
+	w.globalSums = v.globalSums
 	w.bind(c)
+	return w
+}
+
+func (w *worker) doTiles(c *vecstore.Chunk) error {
+	last := len(c.Results) - 1
+	w.sums, w.rest = work.Sums{}, c.Results[fixedSums:last]
 	for w.lo = c.Lo - c.From; w.lo < c.Hi-c.From; w.lo = w.hi {
 		w.hi = min(w.lo+w.tile, c.Hi-c.From)
-		w.from, w.to = max(w.lo-w.halo, 0), min(w.hi+w.halo, v.cfg.Store.Len-c.From)
+		w.from, w.to = max(w.lo-w.halo, 0), min(w.hi+w.halo, w.cfg.Store.Len-c.From)
 		if err := w.doTile(); err != nil {
 			return err
 		}
@@ -92,6 +101,7 @@ func (w *worker) bind(c *vecstore.Chunk) {
 	for part, position := range w.inBox {
 		w.src.box[part] = ifListed(in, c, position)
 	}
+	w.dst.x = ifListed(out, c, w.out.x)
 	w.dst.xt, w.dst.gt = ifListed(out, c, w.out.xt), ifListed(out, c, w.out.gt)
 	w.src.given, w.dst.root = ifListed(in, c, w.in.given), ifListed(out, c, w.out.root)
 	w.pairs.bind(c, w.pass)
