@@ -19,6 +19,7 @@ const (
 	lockName     = "hugeopt.lock"
 	manifestName = "hugeopt.manifest"
 	olderName    = "hugeopt.manifest.older"
+	journalName  = "hugeopt.journal"
 	noteName     = "hugeopt.progress"
 )
 
@@ -42,9 +43,10 @@ type folder struct {
 
 func (f *folder) path(name string) string { return filepath.Join(f.dir, name) }
 
-// marked reports whether a store has ever been opened in dir.
+// marked reports whether a store has ever been opened in dir. The first release
+// removes a run without its journal.
 func marked(dir string) bool {
-	return slices.ContainsFunc([]string{lockName, manifestName, olderName}, func(name string) bool {
+	return slices.ContainsFunc([]string{lockName, manifestName, olderName, journalName}, func(name string) bool {
 		_, err := os.Lstat(filepath.Join(dir, name))
 		return err == nil
 	})

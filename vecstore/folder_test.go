@@ -2,6 +2,7 @@ package vecstore
 
 import (
 	"bytes"
+	"errors"
 	"os"
 	"path/filepath"
 	"strings"
@@ -94,5 +95,19 @@ func TestFoldersOfKilledRunsAreCleared(t *testing.T) {
 	}
 	if left, _ := filepath.Glob(scratch + "/*"); len(left) != 1 || left[0] != live.dir {
 		t.Errorf("left %v, want only %s", left, live.dir)
+	}
+}
+
+func TestJournalAloneMarksARunFolder(t *testing.T) {
+	dir := t.TempDir()
+	if err := os.WriteFile(filepath.Join(dir, journalName), nil, 0o644); err != nil {
+		t.Fatal(err)
+	}
+	f, err := openFolder(dir)
+	if err == nil {
+		err = errors.Join(f.close(false), Remove(dir))
+	}
+	if _, gone := os.Stat(dir); err != nil || gone == nil {
+		t.Errorf("%v; the folder: %v", err, gone)
 	}
 }
