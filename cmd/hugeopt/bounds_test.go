@@ -199,3 +199,15 @@ func TestDeblurStaysWithinBlackAndWhite(t *testing.T) {
 		}
 	}
 }
+
+func TestRestartCanDropLogisticsL1(t *testing.T) {
+	t.Parallel()
+	w := newWorkspace(t)
+	w.write("train.svm", "+1 1:2\n+1 1:1 2:0.1\n-1 2:2\n-1 1:0.1 2:1\n")
+	const job = "-problem logistic -data train.svm -json "
+	want := w.run(job).expect(0).result()
+	w.run(job+"-dir run -l1 9").expect(0, `"at_zero":2`)
+	if got := w.run(job + "-dir run -l1 0 -restart").expect(0).result(); math.Abs(got.F/want.F-1) > 1e-8 {
+		t.Errorf("got %+v, and without L1 %+v", got, want)
+	}
+}

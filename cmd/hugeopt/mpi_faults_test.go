@@ -4,6 +4,7 @@ package main
 
 import (
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -179,4 +180,20 @@ func TestRanksRefuseAFolderThatDoesNotMatch(t *testing.T) {
 		}
 		onRanks(t, folder, 2, args...).expect(3, "at iteration 4")
 	})
+}
+
+func TestRanksSaveIteratesAndKeepTheirBestPoint(t *testing.T) {
+	t.Parallel()
+	w := newWorkspace(t)
+	w.write("fail-1-5", "")
+	r := onRanks(t, w.dir, 2, "-exec", shardProgram(t)+" {x} {g} "+w.dir, "-x0", spreadStartFile(t, 50_000),
+		"-json", "-o", w.path("x.npy"), "-save", w.path("x-{iteration}.npy"), "-trace", w.path("t.csv")).expect(1, "trial point").result()
+	var first float64
+	_, err := fmt.Sscan(strings.Split(w.trace("t.csv")[1], ",")[2], &first)
+	w.must(err)
+	for name, want := range map[string]float64{"x-000001.npy": first, "x.npy.unfinished": r.F} {
+		if f := w.run("-json -max-evals 1 -x0", name).expect(3).result().F; math.Abs(f/want-1) > 1e-9 {
+			t.Errorf("f is %v at %s, not %v", f, name, want)
+		}
+	}
 }

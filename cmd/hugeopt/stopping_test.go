@@ -135,6 +135,7 @@ func TestChangedObjectiveIsNamedAndRestartGoesOn(t *testing.T) {
 	// The next stage has another name and another minimum.
 	best := fmt.Sprint(w.vector("x.npy"))
 	w.must(os.Remove(w.path("log")))
+	w.run("-n 4 -restart -dir typo").expect(0, "found no run in typo")
 	w.minimise("far", "-name next -dir run").expect(1, "-restart")
 	r := w.minimise("far", "-name next -dir run -trace t.csv -restart").expect(0).result()
 	w.near("x.npy", 1e-3, 100, 100, 100, 100)

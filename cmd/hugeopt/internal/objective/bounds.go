@@ -11,14 +11,6 @@ import (
 	"github.com/hugeopt/hugeopt/solver"
 )
 
-// Constrain is attachBounds for a problem that Load did not build.
-func Constrain(j *job.Job, p *solver.Problem) error {
-	o := &Objective{Problem: *p, Tags: map[string]string{}}
-	err := attachBounds(j, o, nil)
-	*p = o.Problem
-	return err
-}
-
 // StoredBounds are those of the run in a folder.
 func StoredBounds(run *solver.Snapshot) vecfile.Bounds {
 	return vecfile.Bounds{Lower: run.Lower.Source(), Upper: run.Upper.Source()}
@@ -37,7 +29,8 @@ func attachBounds(j *job.Job, o *Objective, past *solver.Snapshot) error {
 		dst   *solver.Values
 	}{{"lower", j.Lower, &o.Lower}, {"upper", j.Upper, &o.Upper}, {"l1", j.L1, &o.L1}} {
 		if v.given.Number != nil {
-			if v.flag != "l1" || o.Train == nil { // logistic has taken it, and spares its intercept
+			// Logistic has taken a weight itself, and spares its intercept. A zero must reach a restart.
+			if v.flag != "l1" || o.Train == nil || *v.given.Number == 0 {
 				*v.dst = solver.Constant(*v.given.Number)
 			}
 			continue

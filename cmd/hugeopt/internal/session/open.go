@@ -54,6 +54,9 @@ func (s *Session) Open() (err error) {
 	s.journal.Begin(j.Ctx, s.Run, s.Problem)
 	at := s.Run.Result()
 	j.Summary.Result, j.Summary.Resumed = at, s.Run.Resumed()
+	if j.Opts.Restart && !s.Run.Resumed() {
+		j.Console.Warn("-restart found no run in " + j.Opts.Dir + ", so this is a new one")
+	}
 	// The run has taken its own disk. Finding no room after the solve could lose the result.
 	if j.Flags.Has("o") {
 		if err := s.out.Rehearse(j.Ctx); err != nil {

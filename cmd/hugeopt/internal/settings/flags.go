@@ -12,6 +12,7 @@ import (
 	"github.com/hugeopt/hugeopt/solver"
 )
 
+// ForSolve defines all the flags.
 func (s *Settings) ForSolve() {
 	s.objectiveFlags()
 	s.boundFlags()
@@ -21,6 +22,7 @@ func (s *Settings) ForSolve() {
 	s.outputFlags()
 }
 
+// ForInit defines those of a run whose objective hugeopt does not call.
 func (s *Settings) ForInit() {
 	s.Flags.Heading = "Variables"
 	s.startFlags()

@@ -41,10 +41,12 @@ type Settings struct {
 	JSON, Quiet, DryRun bool
 }
 
+// New returns the defaults, with no flags defined.
 func New() *Settings {
 	return &Settings{Flags: flags.NewSet(), Problem: "rosenbrock", Opts: solver.Options{Method: "lbfgs"}}
 }
 
+// Method describes the method chosen.
 func (s *Settings) Method() solver.Method {
 	methods := solver.Methods()
 	return methods[slices.IndexFunc(methods, func(m solver.Method) bool { return m.Name == s.Opts.Method })]

@@ -5,10 +5,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/console"
 	"github.com/hugeopt/hugeopt/kernels"
 	"github.com/hugeopt/hugeopt/solver"
-	"github.com/hugeopt/hugeopt/vecstore"
 )
 
 // The statuses that the command adds to the solver's.
@@ -34,6 +32,7 @@ type Summary struct {
 	Accuracy, TestAccuracy *Accuracy
 }
 
+// New returns the summary of a run of which nothing is known.
 func New() Summary {
 	nan := math.NaN()
 	return Summary{Ranks: 1, Result: solver.Result{
@@ -54,27 +53,4 @@ func (a Accuracy) String() string {
 // HasEnded reports whether a run with this status has a result.
 func HasEnded(status solver.Status) bool {
 	return status == solver.Converged || status == solver.Limit || status == solver.Stalled
-}
-
-// Saves is the disk that saved iterates need.
-type Saves struct {
-	Files int
-	Each  int64
-	// Unlimited says that the run has no limit, so that more files may follow.
-	Unlimited bool
-}
-
-// Bytes is the size of all the files, or the largest int64.
-func (s Saves) Bytes() int64 {
-	if s.Each > 0 && int64(s.Files) > math.MaxInt64/s.Each {
-		return math.MaxInt64
-	}
-	return int64(s.Files) * s.Each
-}
-
-func (s Saves) String() string {
-	if s.Unlimited {
-		return fmt.Sprintf("each saved iterate adds %v", vecstore.Size(s.Each))
-	}
-	return fmt.Sprintf("%s will add %v", console.Plural(s.Files, "saved iterate"), vecstore.Size(s.Bytes()))
 }
