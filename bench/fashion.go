@@ -19,7 +19,7 @@ import (
 const fashionFolder = "/usr/share/datasets/fashion-mnist"
 
 // fashionFlags are those that docs/data.md recommends for unscaled features, and then parts of them.
-var fashionFlags = []string{"-precondition -m 100", "-precondition"}
+var fashionFlags = []string{"-method adaptive -precondition", "-method adaptive", "-precondition"}
 
 // fashion races LIBLINEAR on badly scaled data: T-shirts against shirts, by their raw pixels.
 func (c *comparison) fashion() error {

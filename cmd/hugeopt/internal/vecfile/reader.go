@@ -164,7 +164,8 @@ func (r *Reader) stripMarkers(ctx context.Context, size int64) (int64, error) {
 		return f.first, nil
 	}
 	out := bufio.NewWriterSize(r.newSpool(), 8*piece)
-	return f.first * int64(f.count), cmp.Or(f.copyTo(out), out.Flush(), context.Cause(ctx))
+	err := f.copyTo(out)
+	return f.first * int64(f.count), cmp.Or(context.Cause(ctx), err, out.Flush())
 }
 
 // newSpool makes the reader take its values from a new spool.
