@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"maps"
-	"math"
 	"slices"
 	"strconv"
 
@@ -186,8 +185,8 @@ func (w *workshop) boundedIteration() error {
 // boundedRace times hugeopt and SciPy to the same f.
 func (w *workshop) boundedRace() error {
 	t := trial.Task{Problem: "rosenbrock-spread", N: w.size(1e7), M: 10, MaxIter: 2000, Box: &[2]float64{-1, 0.9}}
-	// Each pair is least at (0.9, 0.81).
-	t.Target = (1 + 1e-6) * math.Pow(1-0.9, 2) * float64(t.N/2)
+	// Each pair is least at (0.9, 0.81), where it adds 0.01.
+	t.Target = (1 + 1e-6) * 0.01 * float64(t.N/2)
 	j, err := scipyBounded(w, t)
 	if err != nil {
 		return err
