@@ -70,6 +70,25 @@ x = np.ones((6, 8, 10)); x[3, 4, 2] = 0.5; np.save("v.npy", x)`)
 	}
 }
 
+func TestReportOfBareFilesTakesAShape(t *testing.T) {
+	t.Parallel()
+	w := newWorkspace(t)
+	w.python(`x = np.ones(48, "f4"); x[10] = 0.5; x.tofile("x0.f32")`)
+	w.run("-dir run -x0 x0.f32 -x0-format float32").expect(0)
+	for flags, at := range map[string]image.Point{"6,8": {2, 1}, "6x8 -fortran": {1, 4}} {
+		w.run("report -dir run -shape " + flags).expect(0)
+		if p := w.pictures(w.page("run.html"), "x less the start")[0]; p.Rect.Dx() != 8 || p.ColorIndexAt(at.X, at.Y) != 254 {
+			t.Errorf("%s: %v should be raised in %v", flags, at, p.Pix)
+		}
+	}
+	w.python(`np.zeros(48, "f4").tofile("x0.f32")`)
+	w.run("report -dir run -shape 6,8").expect(0)
+	w.page("run.html", "The start is not shown")
+	for flags, phrase := range map[string]string{"-shape 6,9": "the run has 48", "-shape 48": "two or three", "-shape 6,": "such as", "-fortran": "needs -shape"} {
+		w.run("report -dir run "+flags).expect(2, phrase)
+	}
+}
+
 func TestReportAndStatusOfALiveRunThatIsThenKilled(t *testing.T) {
 	t.Parallel()
 	w := newWorkspace(t)
@@ -124,7 +143,7 @@ func TestReportWithoutAWholeJournal(t *testing.T) {
 	// This is how the first release left a folder.
 	w.must(os.Remove(w.path("run/hugeopt.journal")))
 	w.must(os.Remove(w.path("run/hugeopt.journal.start")))
-	report("are taken from", "stop threshold", "no sample of the start")
+	report("are taken from", "stop threshold", "The start is not shown")
 	w.run("-problem wood -n 4 -max-iter 9 -trace trace.csv").expect(3)
 	if page := report("has no journal"); strings.Contains(page, "<svg") {
 		t.Error("another run's trace was drawn")

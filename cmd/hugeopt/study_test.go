@@ -262,6 +262,24 @@ func TestStudyWithBoundsL1AndEveryPairType(t *testing.T) {
 	w.run(line+" -dry-run -exec", userProgram(t, "")).expect(0, "missing")
 }
 
+// Hassan's count is of vectors, so it must rise from method to method as the real bytes do.
+func TestStudyCountsWhatEachMethodStores(t *testing.T) {
+	t.Parallel()
+	w := newWorkspace(t)
+	w.run("study -out s -problem beale -n 1000 -method lbfgs,broyden,enriched,adaptive -m 4,auto").expect(0, "8 of 8")
+	extra := func(row map[string]string) int {
+		locations, _ := strconv.Atoi(row["storage"])
+		size, _ := strconv.Atoi(row["storage_bytes"])
+		return size/8000 - locations/1000
+	}
+	rows := studyRows(t, w.path("s"))
+	for _, row := range rows {
+		if d := extra(row) - extra(rows[0]); d < 0 || d > 0 && row["method"] != "adaptive" {
+			t.Errorf("%s m=%s: %s locations in %s bytes", row["method"], row["m"], row["storage"], row["storage_bytes"])
+		}
+	}
+}
+
 func TestStudyOfLogisticRegression(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()

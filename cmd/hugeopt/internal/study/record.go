@@ -21,6 +21,8 @@ type Record struct {
 	Nu          float64       `json:"nu"`
 	F           Float         `json:"f"`
 	GNorm       Float         `json:"gnorm"`
+	// Chosen is the number of pairs that -m auto kept.
+	Chosen int `json:"chosen,omitempty"`
 	// Seconds leaves out checkpoints, which only some cells take.
 	Seconds      float64 `json:"seconds"`
 	StorageBytes int64   `json:"storage_bytes"`
@@ -47,17 +49,26 @@ func (r Record) ICL() float64 {
 func (r Record) Storage() float64 {
 	n, m := float64(r.Cell.Task.N), float64(r.pairs())
 	pair := 2 * n * map[string]float64{"float64": 1, "float32": 0.5, "int16": 0.25}[r.Cell.Variant.PairType()]
-	if method := r.Cell.Variant.Method; method == "cg-fr" || method == "cg-pr" {
+	switch v := r.Cell.Variant; v.Method {
+	case "cg-fr", "cg-pr":
 		return 3*n + pair
+	case "adaptive":
+		return 4*n + m*(pair+2) // with its diagonal
+	case "enriched":
+		inner, given := v.Params["p"]
+		if !given {
+			inner = 5
+		}
+		m += inner
 	}
 	return 3*n + m*(pair+2)
 }
 
 func (r Record) pairs() int {
-	if m := r.Cell.Variant.M; m != solver.AllPairs {
-		return m
+	if r.Cell.Variant.M == solver.AllPairs {
+		return max(r.Iterations, 1)
 	}
-	return max(r.Iterations, 1)
+	return max(r.Cell.Variant.M, r.Chosen)
 }
 
 // Results holds the records of a study.

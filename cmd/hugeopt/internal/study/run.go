@@ -175,6 +175,9 @@ func (r *Runner) minimise(ctx context.Context, p solver.Problem, record *Record)
 	record.Curve = slices.DeleteFunc(record.Curve, func(q Point) bool { return q.Evaluations > from.Evaluations })
 	result, err := run.Solve(ctx)
 	record.fill(result)
+	if opts.M == solver.AutoPairs {
+		record.Chosen = result.M
+	}
 	if opts.M == solver.AllPairs { // only now is the size of the history known
 		opts.Dir, opts.M, opts.OnWarning = "", record.pairs(), nil
 		plan, _ = solver.Estimate(p, opts)

@@ -3,6 +3,7 @@ package paper
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/page"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study"
@@ -45,7 +46,7 @@ func onQuartic(results study.Results, v study.Variant) study.Record {
 func baaliGrids() []study.Grid {
 	set := study.Grid{
 		Title: "The test set", Rule: baaliRule(),
-		Variants: []study.Variant{baaliVariant(10, 0, 0), baaliVariant(10, 21, 1e-6), baaliVariant(10, 21, 0)},
+		Variants: []study.Variant{baaliVariant(10, 0, 0), baaliVariant(10, 21, 1e-6), baaliVariant(10, 21, 0), variant("enriched", 10)},
 	}
 	for _, row := range baaliTable5 {
 		if row.problem != "" {
@@ -79,6 +80,8 @@ func baaliDifferences() []page.Remark {
 		note("A stand-in", "The definitions of Q12 and Q20 were not found. Our quartic stands in for Q20, and its harder form "+
 			"for Q12. Compare the trends in those rows and in Tables 1 to 4, not the counts."),
 		inferred(baaliGrids()[0]),
+		note("The enriched method", "The paper describes it, from Byrd, Nocedal and Zhu and from Morales and Nocedal, and prints no "+
+			"figures for it. Ours runs with m = 10 and its own defaults, so it stores more pairs than the others, and without the paper's criterion."),
 		note("The line search", "The paper says only that its search meets the strong Wolfe conditions. Ours is Moré and Thuente's, "+
 			"with the paper's constants."),
 	}
@@ -123,7 +126,28 @@ func baaliClaims(results study.Results) []claim {
 		Basis:   total(fixed),
 		Claim:   "Always making all p updates (eps = 0) is slightly less efficient than the criterion.",
 		Finding: "Its evaluations, over the criterion's, are " + share(fixed) + ".",
-	}, baaliTrend(results), baaliAgainstFull(results)}
+	}, baaliTrend(results), baaliAgainstFull(results), baaliEnriched(runs)}
+}
+
+// baaliEnriched makes the comparison that the paper leaves to later experiments.
+func baaliEnriched(runs [][]study.Record) claim {
+	c := claim{Claim: "Pairs from a discrete Newton step (enriched) improve on L-BFGS too, on certain problems."}
+	// The first release's studies have no such runs.
+	if slices.ContainsFunc(runs[3], func(r study.Record) bool { return r.Status == study.Missing }) {
+		c.Verdict, c.Finding = page.Untested, "Run the study again to add this method."
+		return c
+	}
+	plain, extra := study.Compare(runs[3], runs[0], study.Evaluations), study.Compare(runs[3], runs[1], study.Evaluations)
+	gains := 0
+	for i, r := range runs[3] {
+		if base := runs[0][i]; r.Converged() && base.Converged() && 10*r.Evaluations <= 9*base.Evaluations {
+			gains++
+		}
+	}
+	c.Verdict, c.Basis = verdict(gains >= 2, plain.Lower > 0), basis{"the number of such problems", float64(gains), "%.0f"}
+	c.Finding = fmt.Sprintf("It saves a tenth or more on %s. Counting its gradient differences, its evaluations over L-BFGS's are %s, "+
+		"and over those of the paper's extra updates %s.", page.Count(gains, "problem"), share(plain), share(extra))
+	return c
 }
 
 func baaliTrend(results study.Results) claim {
@@ -171,6 +195,7 @@ func baaliCell(r study.Record) page.Cell { return Counts(r, r.Evaluations, int(m
 func baaliBlocks(starts []study.Results) []page.Block {
 	results, set := starts[0], baaliGrids()[0]
 	t := sideBySide([]string{"In the paper", "Ours", "n"}, "p = 0", "p = 21, eps = 1e-6", "p = 21, eps = 0")
+	t.Groups, t.Head = append(t.Groups, page.Group{Title: "enriched", Span: 1}), append(t.Head, "ours")
 	for _, row := range baaliTable5 {
 		name := "no definition found"
 		if row.problem != "" {
@@ -182,7 +207,10 @@ func baaliBlocks(starts []study.Results) []page.Block {
 			if row.problem != "" {
 				ours = baaliCell(results.Get(study.Cell{Task: row.task(), Variant: v, Rule: set.Rule}))
 			}
-			cells = append(cells, row.printed[k].cell(), ours)
+			if k < len(row.printed) {
+				cells = append(cells, row.printed[k].cell())
+			}
+			cells = append(cells, ours)
 		}
 		t.Add(cells...)
 	}

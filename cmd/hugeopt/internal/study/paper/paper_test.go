@@ -118,13 +118,25 @@ func TestVerdictsFollowTheResults(t *testing.T) {
 		want   string
 	}{
 		{hassan(), level, "nhnnnnhn"},
-		{baali(), level, "ninnn"}, {baali(), gain, "hhhhh"},
+		{baali(), level, "ninnnn"}, {baali(), gain, "hhhhhh"},
 		{bayati(), level, "nnn"}, {bayati(), gain, "hhh"},
 		{moghrabi(), level, "nnnnn"}, {moghrabi(), gain, "hhhhh"},
 	} {
 		if got := verdicts(c.preset, pretend(planOf(c.preset, 1), c.of)); got != c.want {
 			t.Errorf("%s: verdicts %s, want %s", c.preset.Name, got, c.want)
 		}
+	}
+}
+
+func TestAStudyFromBeforeEnrichedKeepsItsVerdicts(t *testing.T) {
+	plan := planOf(baali(), 1)
+	plan.Grids[0].Variants = plan.Grids[0].Variants[:3]
+	var got string
+	for _, r := range baali().Compare(plan, pretend(plan, func(study.Cell) count { return count{50, 60} }))[0].Blocks[0].Remarks {
+		got += r.Verdict.Word + "; "
+	}
+	if want := "not borne out; in part; not borne out; not borne out; not borne out; untested; "; got != want {
+		t.Errorf("got %s", got)
 	}
 }
 

@@ -73,7 +73,7 @@ func (g grid) facts() (facts []page.Fact) {
 			return facts
 		}
 		detail := "the least m within 10% of this method's fewest evaluations, in the geometric mean" + leftOut(r)
-		if i == series[len(series)-1] && g.Variants[i].M != solver.AllPairs {
+		if i == series[len(series)-1] && g.Variants[i].M > 0 {
 			detail += "; none larger was tried"
 		}
 		facts = append(facts, page.Fact{Label: "Enough memory", Value: g.Variants[i].String(), Detail: detail + g.steadiness(grid.enough)})

@@ -123,8 +123,11 @@ func (g grid) longestSeries() []int {
 
 // pairs orders variants by memory.
 func pairs(v study.Variant) int {
-	if v.M == solver.AllPairs {
+	switch v.M {
+	case solver.AllPairs:
 		return math.MaxInt
+	case solver.AutoPairs:
+		return math.MaxInt - 1
 	}
 	return v.M
 }

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/journal"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/page"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/sample"
 	"github.com/hugeopt/hugeopt/solver"
@@ -15,9 +14,9 @@ import (
 
 // withPictures adds the section on x after that on progress, if x can be pictured.
 // Its only error is an interruption: a page without pictures is still of use.
-func (r *run) withPictures(ctx context.Context, sections []page.Section) ([]page.Section, error) {
-	now := sample.New(r.Shape, r.ColumnMajor)
-	if now == nil {
+func (r *run) withPictures(ctx context.Context, v view, sections []page.Section) ([]page.Section, error) {
+	now := v.sample(r)
+	if now == nil || v.none {
 		return sections, nil
 	}
 	at, err := solver.Export(ctx, r.dir, now.Take)
@@ -27,14 +26,16 @@ func (r *run) withPictures(ctx context.Context, sections []page.Section) ([]page
 		r.lacks("There are no pictures, since x cannot be read: %v.", err)
 		return sections, nil
 	}
-	text := fmt.Sprintf("x has the shape %s. This is the last checkpoint's, of iteration %d.", shapeName(r.Shape), at.Iterations)
-	start, err := journal.Start(r.dir, r.Snapshot)
-	if err != nil {
+	text := fmt.Sprintf("x has the shape %s. This is the last checkpoint's, of iteration %d.", shapeName(v.shapeOf(r)), at.Iterations)
+	start, err := r.start(ctx, v)
+	if ctx.Err() != nil {
+		return nil, context.Cause(ctx)
+	} else if err != nil {
 		r.lacks("The change from the start cannot be shown: %v.", err)
 	} else if start == nil {
-		text += " The folder keeps no sample of the start to set beside it."
+		text += " The start is not shown: the folder has no sample of it, and there is no unchanged -x0 file."
 	}
-	blocks := append([]page.Block{{Text: text}}, pictures(now, start, len(r.Shape))...)
+	blocks := append([]page.Block{{Text: text}}, pictures(now, start, len(v.shapeOf(r)))...)
 	place := 1 + slices.IndexFunc(sections, func(s page.Section) bool { return s.Title == "Progress" })
 	return slices.Insert(sections, place, page.Section{Title: "The solution", Blocks: blocks}), nil
 }

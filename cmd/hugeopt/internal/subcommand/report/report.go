@@ -22,11 +22,13 @@ var Command = job.Subcommand{
 	Help:    help,
 	Setup: func(j *job.Job) func() error {
 		var path string
-		var noPictures bool
+		var v view
 		j.DirFlag()
 		j.Flags.Add("o FILE", "the page to write (default: the folder's name with .html, beside it)", flags.Text(&path))
-		j.Flags.AddSwitch("no-pictures", "leave out the pictures of x, for which all of x is read once", &noPictures)
-		return func() error { return write(j, path, !noPictures) }
+		j.Flags.Add("shape A,B[,C]", "picture x in this shape, if its files are bare; the last index runs fastest", v.setShape)
+		j.Flags.AddSwitch("fortran", "with -shape: the first index runs fastest", &v.fortran)
+		j.Flags.AddSwitch("no-pictures", "leave out the pictures of x, for which all of x is read once", &v.none)
+		return func() error { return write(j, path, v) }
 	},
 }
 
@@ -46,7 +48,7 @@ type run struct {
 	gaps []string
 }
 
-func write(j *job.Job, path string, pictures bool) error {
+func write(j *job.Job, path string, v view) error {
 	past, err := j.Inspect()
 	if err != nil {
 		return err
@@ -57,16 +59,14 @@ func write(j *job.Job, path string, pictures bool) error {
 	}
 	// Not in the folder by default, which clean could then not remove.
 	path = cmp.Or(path, dir+".html")
-	if err := refuseRunFile(path, dir); err != nil {
+	if err := cmp.Or(refuseRunFile(path, dir), v.check(j.Flags, past.N)); err != nil {
 		return err
 	}
 	r := &run{Snapshot: past, dir: dir}
 	r.readHistory()
 	p := r.page()
-	if pictures {
-		if p.Sections, err = r.withPictures(j.Ctx, p.Sections); err != nil {
-			return err
-		}
+	if p.Sections, err = r.withPictures(j.Ctx, v, p.Sections); err != nil {
+		return err
 	}
 	p.Alert = strings.Join(r.gaps, " ")
 	if err := vecfile.WriteFile(path, p.Write); err != nil {
