@@ -74,7 +74,7 @@ func TestReportOfBareFilesTakesAShape(t *testing.T) {
 	t.Parallel()
 	w := newWorkspace(t)
 	w.python(`x = np.ones(48, "f4"); x[10] = 0.5; x.tofile("x0.f32")`)
-	w.run("-dir run -x0 x0.f32 -x0-format float32").expect(0)
+	w.run("-dir run -x0 x0.f32").expect(0)
 	for flags, at := range map[string]image.Point{"6,8": {2, 1}, "6x8 -fortran": {1, 4}} {
 		w.run("report -dir run -shape " + flags).expect(0)
 		if p := w.pictures(w.page("run.html"), "x less the start")[0]; p.Rect.Dx() != 8 || p.ColorIndexAt(at.X, at.Y) != 254 {

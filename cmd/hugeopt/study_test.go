@@ -280,6 +280,16 @@ func TestStudyCountsWhatEachMethodStores(t *testing.T) {
 	}
 }
 
+func TestStudyPrintsEachKindOfWarningOnce(t *testing.T) {
+	t.Parallel()
+	w := newWorkspace(t)
+	o := w.run("study -out s -problem tridia -n 8,16 -upper 0.4 -method lbfgs -m 2,3").expect(0)
+	if strings.Count(o.stderr, "outside the bounds") != 1 {
+		t.Errorf("want one warning from %v", o)
+	}
+	studyPage(t, w.path("s"), "8 entries lay outside", "16 entries lay outside", "and 1 more")
+}
+
 func TestStudyOfLogisticRegression(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()

@@ -21,6 +21,8 @@ type Record struct {
 	Nu          float64       `json:"nu"`
 	F           Float         `json:"f"`
 	GNorm       Float         `json:"gnorm"`
+	// Warnings are the solver's, from the run's last process.
+	Warnings []string `json:"warnings,omitempty"`
 	// Chosen is the number of pairs that -m auto kept.
 	Chosen int `json:"chosen,omitempty"`
 	// Seconds leaves out checkpoints, which only some cells take.

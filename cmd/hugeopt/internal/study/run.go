@@ -34,6 +34,7 @@ type Runner struct {
 
 	OnStart     func(Cell, solver.Plan)
 	OnIteration func(solver.Progress)
+	OnWarning   func(Cell, string)
 	// OnCell gets every cell's record; fresh is false if it was already there.
 	OnCell func(r Record, fresh bool)
 }
@@ -144,7 +145,12 @@ func (r *Runner) minimise(ctx context.Context, p solver.Problem, record *Record)
 	plan, _ := solver.Estimate(p, opts) // Open gives any error; the sizes are there even so
 	record.StorageBytes, record.Machine.Threads = plan.WorkingSet, plan.Threads
 	r.OnStart(c, plan)
-	opts.OnWarning = r.Folder.Warn
+	opts.OnWarning = func(message string) {
+		if !slices.Contains(record.Warnings, message) {
+			record.Warnings = append(record.Warnings, message)
+			r.OnWarning(c, message)
+		}
+	}
 	opts.OnIteration = func(at solver.Progress) error {
 		record.Curve = extend(record.Curve, at)
 		r.OnIteration(at)

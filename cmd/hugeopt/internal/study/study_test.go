@@ -41,6 +41,7 @@ func newRunner(t *testing.T, dir string, plan Plan) *Runner {
 			return p, func() {}, err
 		},
 		OnStart: func(Cell, solver.Plan) {}, OnIteration: func(solver.Progress) {}, OnCell: func(Record, bool) {},
+		OnWarning: func(Cell, string) {},
 	}
 }
 

@@ -16,7 +16,8 @@ func baali() Preset {
 		Title: "L-BFGS with extra updates",
 		Citation: "A rerun of Al-Baali, “Extra-updates criterion for the limited memory BFGS algorithm " +
 			"for large scale nonlinear optimization” (2000).",
-		grids: baaliGrids, claims: baaliClaims, tables: baaliBlocks, differences: baaliDifferences,
+		Starts: usualStarts,
+		grids:  baaliGrids, claims: baaliClaims, tables: baaliBlocks, differences: baaliDifferences,
 	}
 }
 

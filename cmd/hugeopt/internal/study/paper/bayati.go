@@ -14,7 +14,8 @@ func bayati() Preset {
 		Title: "Self-scaling L-BFGS",
 		Citation: "A rerun of Al-Bayati, Mohammed and Ali, “On limited memory self-scaling VM-algorithms " +
 			"for unconstrained optimization” (2009).",
-		grids: bayatiGrids, claims: bayatiClaims, tables: bayatiBlocks, differences: bayatiDifferences,
+		Starts: usualStarts,
+		grids:  bayatiGrids, claims: bayatiClaims, tables: bayatiBlocks, differences: bayatiDifferences,
 	}
 }
 

@@ -17,7 +17,8 @@ func hassan() Preset {
 		Title: "F-BFGS against L-BFGS and conjugate gradients",
 		Citation: "A rerun of Hassan, Monsi and Leong, “Numerical experiments with matrices storage free BFGS method " +
 			"for large scale unconstrained optimization”, Matematika 19 (2003).",
-		grids: hassanGrids, claims: hassanClaims, tables: hassanBlocks,
+		Starts: usualStarts,
+		grids:  hassanGrids, claims: hassanClaims, tables: hassanBlocks,
 		differences: func() []page.Remark {
 			return []page.Remark{
 				note("Rounding", "Counts on Powell and Wood can move by a factor of two with rounding, as the F-BFGS columns "+

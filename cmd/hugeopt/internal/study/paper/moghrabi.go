@@ -14,6 +14,7 @@ func moghrabi() Preset {
 		Name:     "moghrabi",
 		Title:    "Extra multi-step BFGS updates",
 		Citation: "A rerun of Moghrabi, “Extra multistep BFGS updates in quasi-Newton methods” (2006).",
+		Starts:   5, // keeping every pair is slow, and each verdict pools a hundred problems
 		grids:    moghrabiGrids, claims: moghrabiClaims, tables: moghrabiBlocks, differences: moghrabiDifferences,
 	}
 }

@@ -16,6 +16,8 @@ import (
 // Preset is one paper's experiment.
 type Preset struct {
 	Name, Title, Citation string
+	// Starts is how often it is run by default.
+	Starts int
 
 	grids  func() []study.Grid
 	claims func(study.Results) []claim
@@ -27,9 +29,9 @@ type Preset struct {
 
 func presets() []Preset { return []Preset{hassan(), baali(), bayati(), moghrabi()} }
 
-// Starts is how often a preset is run by default. A verdict that rounding flips
-// one time in four then shows it nineteen times in twenty.
-const Starts = 11
+// usualStarts is enough for a verdict that rounding flips one time in four to show
+// it nineteen times in twenty.
+const usualStarts = 11
 
 // Grids returns the experiment, with that many starts for each grid that is quick enough.
 func (p Preset) Grids(starts int, perturb float64) []study.Grid {

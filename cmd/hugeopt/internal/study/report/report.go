@@ -100,6 +100,9 @@ func build(plan study.Plan, results study.Results) page.Page {
 	if failures := failures(troubled); failures.Blocks != nil {
 		p.Sections = append(p.Sections, failures)
 	}
+	if warnings := warnings(records); warnings.Blocks != nil {
+		p.Sections = append(p.Sections, warnings)
+	}
 	p.Sections = append(p.Sections, provenance(plan, records))
 	return p
 }

@@ -78,6 +78,30 @@ func failures(records []study.Record) page.Section {
 	}}}
 }
 
+func warnings(records []study.Record) page.Section {
+	var messages []string
+	given := map[string][]study.Cell{}
+	for _, r := range records {
+		for _, message := range r.Warnings {
+			if given[message] = append(given[message], r.Cell); len(given[message]) == 1 {
+				messages = append(messages, message)
+			}
+		}
+	}
+	if messages == nil {
+		return page.Section{}
+	}
+	table := &page.Table{Head: []string{"Run", "Warning"}}
+	for _, message := range messages {
+		runs := given[message][0].String()
+		if more := len(given[message]) - 1; more > 0 {
+			runs += fmt.Sprintf(", and %d more", more)
+		}
+		table.Add(page.Text(runs), page.Text(message))
+	}
+	return page.Section{Title: "Warnings", Blocks: []page.Block{{Heading: page.Count(len(messages), "warning"), Table: table, Folded: len(messages) > 5}}}
+}
+
 // provenance says what was run and where, and gives every figure.
 func provenance(plan study.Plan, records []study.Record) page.Section {
 	blocks := []page.Block{{Code: plan.Command}}

@@ -25,11 +25,11 @@ func (r *run) start(ctx context.Context, v view) (*sample.Sample, error) {
 	if err != nil || r.Tags["x0 stamp"] != fmt.Sprintf("%d bytes, modified %d", info.Size(), info.ModTime().UnixNano()) {
 		return nil, nil
 	}
-	format := func(flag string) vecfile.Format {
-		f, _ := vecfile.ParseFormat(r.Tags[flag]) // one that was not given is Auto
+	format := func(tag string) vecfile.Format {
+		f, _ := vecfile.ParseFormat(r.Tags[tag]) // a missing one is Auto
 		return f
 	}
-	file, err := vecfile.Open(ctx, path, vecfile.Options{Format: cmp.Or(format("-x0-format"), vecfile.Guess(path, format("-raw")))})
+	file, err := vecfile.Open(ctx, path, vecfile.Options{Format: cmp.Or(format("-x0-format"), format("x0 type"))})
 	if err != nil {
 		return nil, err
 	}

@@ -84,7 +84,7 @@ func (f *request) define(s *settings.Settings) {
 	fs.Add("problem LIST", "built-in problems, or the sets "+flagval.Or(study.ProblemSets())+"; or logistic, or deblur (default: Hassan's six)", flags.Text(&f.problems))
 	fs.Add("n LIST", "sizes, rounded down to ones that a problem takes (default: its usual size)", setList(&f.sizes, flags.Count))
 	fs.Add("method LIST", "methods or all; settings are their parameters, h0, search, c1, c2 (default "+defaultMethods+")", flags.Text(&f.methods))
-	fs.Add("m LIST", "pairs kept, or all (default 3,5,10,20,40)", setList(&f.ms, func(m *int) func(string) error { return (*flagval.Pairs)(m).Set }))
+	fs.Add("m LIST", "pairs kept, auto or all (default 3,5,10,20,40)", setList(&f.ms, func(m *int) func(string) error { return (*flagval.Pairs)(m).Set }))
 	fs.Add("pairs LIST", "float64, float32, int16 (default float64)",
 		setList(&f.pairTypes, func(name *string) func(string) error { return flags.Choice(name, "float64", "float32", "int16") }))
 	fs.Borrow(solve, "stop max-iter")
@@ -92,7 +92,7 @@ func (f *request) define(s *settings.Settings) {
 		flags.Number(&s.Opts.GTol, "of 0 or more", func(v float64) bool { return v >= 0 }))
 	fs.Add("ftol TOL", "also converge once five iterations lower f by under TOL of its whole fall", flags.Positive(&s.Opts.FTol))
 	fs.Add("max-evals N", "most evaluations of each run (default 20000)", flags.Count(&s.Opts.MaxEvals))
-	fs.Add("starts K", fmt.Sprintf("run from K starts, all but one perturbed, and show the spread (default 1; %d with -paper)", paper.Starts), func(text string) error {
+	fs.Add("starts K", "run from K starts, all but one perturbed, and show the spread (default 1; more with -paper)", func(text string) error {
 		if err := flags.Count(&f.starts)(text); err != nil || f.starts <= study.MaxStarts {
 			return err
 		}

@@ -25,7 +25,7 @@ func (s *invocation) plan() (plan study.Plan, err error) {
 		plan.DefaultStop = past.Plan.DefaultStop
 	}
 	if preset, ok := paper.Find(plan.Paper); ok {
-		starts, perturb, err := s.starts(paper.Starts)
+		starts, perturb, err := s.starts(preset.Starts)
 		plan.Grids = preset.Grids(starts, perturb)
 		return plan, cmp.Or(err, s.Flags.Refuse(gridFlags, "cannot be used with -paper, which has its own settings"))
 	}

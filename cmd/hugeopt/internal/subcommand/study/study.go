@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io/fs"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/console"
@@ -43,6 +44,8 @@ type invocation struct {
 	objectives map[int]*objective.Objective
 	// memory is what the process itself takes.
 	memory int64
+	// warned holds the kinds of warning that have been printed.
+	warned []string
 }
 
 func (s *invocation) run() error {
@@ -108,6 +111,7 @@ func (s *invocation) runner(folder *study.Folder, total int) *study.Runner {
 			heading := heading // the line is drawn on another goroutine
 			s.Console.Progress(func() string { return fmt.Sprintf("%s: iteration %d  |g| %.3g", heading, p.Iterations, p.GNorm) })
 		},
+		OnWarning: s.warn,
 		OnCell: func(r study.Record, fresh bool) {
 			switch {
 			case r.Status == solver.Failed && !fresh:
@@ -122,6 +126,21 @@ func (s *invocation) runner(folder *study.Folder, total int) *study.Runner {
 				s.Console.EndProgress()
 			}
 		},
+	}
+}
+
+// warn prints the first warning of each kind, since a grid may give hundreds that
+// differ only in their figures. The report has the rest.
+func (s *invocation) warn(c study.Cell, message string) {
+	kind := strings.Map(func(r rune) rune {
+		if strings.ContainsRune("0123456789.+-e", r) {
+			return -1
+		}
+		return r
+	}, message)
+	if !slices.Contains(s.warned, kind) {
+		s.warned = append(s.warned, kind)
+		s.Console.Warn(fmt.Sprintf("%v: %s (the report lists any more like this)", c, message))
 	}
 }
 
