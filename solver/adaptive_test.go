@@ -139,6 +139,20 @@ func TestAdaptiveIgnoresUnits(t *testing.T) {
 	}
 }
 
+// The first step expects f to fall to about 0.
+func TestAdaptiveStartsWhereFIsNearlyZero(t *testing.T) {
+	for _, offset := range []float64{0, 1e-200, -1e-40, 1e-17, 1e-12, 1e-6} {
+		p := solver.Problem{N: 5, Func: func(x, g []float64) (f float64, _ error) {
+			for i, v := range x {
+				f, g[i] = f+v*(v-2), 2*v-2
+			}
+			return f + offset, nil
+		}}
+		res, _ := solve(t, p, solver.Options{Method: "adaptive", MaxEvals: 8})
+		wantStatus(t, res, solver.Converged)
+	}
+}
+
 // drawRenewing returns a run that is long enough to learn a diagonal and to compress
 // its history, or to take Newton steps.
 func drawRenewing(t *rapid.T, n int) (solver.Problem, solver.Options) {

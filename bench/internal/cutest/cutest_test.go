@@ -29,3 +29,26 @@ func TestGradientsMatchDifferences(t *testing.T) {
 		}
 	}
 }
+
+func TestValuesAtTheStart(t *testing.T) {
+	want := map[string]struct {
+		n int
+		f float64
+	}{
+		// From the table of S2MPJ, Gratton and Toint's translation of CUTEst.
+		"DIXMAANB": {300, 4717}, "DIXMAANE": {300, 2211.4166666666665}, "DIXMAANH": {300, 15143.066666666666},
+		"DIXMAANJ": {300, 3894.9420833333334}, "DIXMAANK": {300, 7386.881944444444}, "DIXMAANO": {300, 3631.8819444444453},
+		"DIXON3DQ": {100, 8}, "DQRTIC": {500, 6156790168650}, "EDENSCH": {36, 128851},
+		// Worked by hand.
+		"ARWHEAD": {500, 3 * 499}, "BDQRTIC": {1000, 226 * 996}, "BOX": {1000, 0}, "LIARWHD": {500, 585 * 500},
+		"NONDQUAR": {1000, 1006}, "POWER": {100, 5050 * 5050}, "TQUARTIC": {500, 0.81}, "WATSON": {12, 30},
+	}
+	for _, p := range slices.Concat(Tuning(), Reporting()) {
+		if known, ok := want[p.Name]; ok {
+			p.N = known.n
+			if f := p.Eval(p.Start(), make([]float64, p.N)); !(math.Abs(f-known.f) <= 1e-12*known.f) {
+				t.Errorf("%s: f = %v, want %v", p.Name, f, known.f)
+			}
+		}
+	}
+}

@@ -29,7 +29,9 @@ func (t *sum) add(term func(v []num) num, at ...int) {
 		v[k] = c(t.x[i-1])
 		t.g[i-1] += imag(z) / tiny
 	}
-	t.f += real(z)
+	if !(math.Abs(real(z)) < tiny) { // or the term is zero, but for the square of the step
+		t.f += real(z)
+	}
 }
 
 // chain adds a term for every run of width neighbours, stride apart.

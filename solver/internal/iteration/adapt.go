@@ -26,15 +26,19 @@ func (m *Machine) boldLength() float64 {
 	if last := m.Adaptation.Length; last > 0 {
 		return 4 * last
 	}
-	length := max(1, m.At.XNorm)
-	if m.Scaled { // the norm of x is in other units
-		length = math.Sqrt(float64(m.N))
-	}
 	// That is where the minimum would be if f were a parabola that falls to 0.
 	if toZero := 2 * m.Unit * math.Abs(m.At.F) / math.Sqrt(m.History.GG()); toZero > 0 {
-		return min(length, toZero)
+		return min(m.sizeOfX(), toZero)
 	}
-	return length
+	return m.sizeOfX()
+}
+
+// sizeOfX is in the method's units, in which a diagonal makes each variable about 1.
+func (m *Machine) sizeOfX() float64 {
+	if m.Scaled {
+		return math.Sqrt(float64(m.N))
+	}
+	return max(1, m.At.XNorm)
 }
 
 // adaptTo follows an accepted step along the line, which has added a pair or not.
@@ -50,6 +54,8 @@ func (m *Machine) adaptTo(curved bool) {
 		m.History.Weigh(bend)
 	}
 	switch {
+	case m.stepsTaken() == 1 && m.lastStep.yy <= 1e-26*m.History.GG(): // f was near 0 by chance, and g saw no step
+		a.Length = max(a.Length, m.sizeOfX()/4)
 	case l.Search.Guess:
 	case !curved:
 		a.Stretch = bounded(4 * m.Step)
