@@ -25,6 +25,8 @@ type State struct {
 	Started bool  `json:"started"`
 	First   Point `json:"first"`
 	At      Point `json:"at"`
+	// Diameter is that of the bounds, if all are finite.
+	Diameter float64 `json:"diameter,omitempty"`
 	// Unit is a power of two: 1, unless the gradient's squares would leave the range.
 	Unit float64 `json:"unit"`
 	// Fall and Step are those of the last iteration.
