@@ -50,8 +50,8 @@ func (v *Vectors) handOut(ctx context.Context, id int) error {
 		}
 		return nil
 	})
-	sum, err := v.store.Checksum(ctx, v.xt)
-	if v.team.Hold(fault.InterruptedOr(ctx, err)) && v.team.Hold(v.store.Withdraw(true)) {
+	sum := v.checksumX(ctx)
+	if v.team.OK() && v.team.Hold(v.store.Withdraw(true)) {
 		_, errX := v.store.Publish(v.xt, id, "x")
 		_, errG := v.store.Publish(v.gt, id, "g")
 		v.team.Hold(errors.Join(errX, errG))
@@ -89,12 +89,22 @@ func (v *Vectors) RequestUsable(ctx context.Context) (bool, error) {
 }
 
 func (v *Vectors) sameX(ctx context.Context) bool {
-	if !v.store.Intact(v.xt, "") || !v.team.Hold(v.store.Return(v.xt)) {
-		return false
+	return v.store.Intact(v.xt, "") && v.team.Hold(v.store.Return(v.xt)) && v.checksumX(ctx) == v.handedOut.xSum
+}
+
+func (v *Vectors) checksumX(ctx context.Context) uint64 {
+	if v.verifiesByNorm() {
+		return 0
 	}
 	sum, err := v.store.Checksum(ctx, v.xt)
 	v.team.Hold(fault.InterruptedOr(ctx, err))
-	return sum == v.handedOut.xSum
+	return sum
+}
+
+// verifiesByNorm reports whether a change to x is left for Measure to notice. Two
+// checksums would add a tenth to the solver's time, which only a quick objective feels.
+func (v *Vectors) verifiesByNorm() bool {
+	return v.cfg.Func != nil || v.cfg.Store.Lasting && !v.HandOut
 }
 
 // Receive checks an answer, takes in its gradient, and returns f over all ranks.

@@ -61,7 +61,7 @@ func (v *Vectors) Evaluate(ctx context.Context, t work.Trial) (sums work.Sums, e
 // Measure takes the sums of a trial whose gradient is stored.
 func (v *Vectors) Measure(ctx context.Context, t work.Trial) (work.Sums, error) {
 	stages := measuring(t)
-	if v.cfg.Func != nil {
+	if v.verifiesByNorm() {
 		stages |= verify
 	}
 	v.takePair(t)
