@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/bits"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -22,12 +23,15 @@ type ledger struct {
 // watched rounds x for the objective if the problem says that it reads float32.
 func watched(p solver.Problem) (solver.Problem, *ledger) {
 	p = whole(p)
-	f, l, seen, narrow := p.Func, &ledger{lowest: math.Inf(1)}, map[string]bool{}, p.ReadsFloat32
+	f, l, seen, narrow := p.Func, &ledger{lowest: math.Inf(1)}, map[uint64]bool{}, p.ReadsFloat32
 	p.Func = func(x, g []float64) (float64, error) {
 		if narrow {
 			x = single(slices.Clone(x))
 		}
-		key := fmt.Sprintf("%x", x)
+		key := uint64(0)
+		for _, v := range x {
+			key = (bits.RotateLeft64(key, 29) ^ math.Float64bits(v)) * 0x9e3779b97f4a7c15
+		}
 		if l.calls++; seen[key] {
 			l.repeats++
 		}

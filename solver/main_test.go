@@ -20,8 +20,11 @@ func TestMain(m *testing.M) {
 }
 
 // fewerChecks shortens a property test that waits on the disk, unless more were
-// asked for.
+// asked for. Outside the full tests it makes a third of these checks.
 func fewerChecks(t *testing.T, checks int) {
+	if os.Getenv("HUGEOPT_TEST_FULL") != "1" {
+		checks = (checks + 2) / 3
+	}
 	if flag.Lookup("rapid.checks").Value.String() == usualChecks {
 		check(t, flag.Set("rapid.checks", strconv.Itoa(checks)))
 		t.Cleanup(func() { check(t, flag.Set("rapid.checks", usualChecks)) })

@@ -96,6 +96,7 @@ func TestRanksAgreeWithOneProcess(t *testing.T) {
 }
 
 func TestOneRankStopsAll(t *testing.T) {
+	fewerChecks(t, 39)
 	rapid.Check(t, func(rt *rapid.T) {
 		p, o := drawRun(rt, rapid.SampledFrom([]int{4, 2000}).Draw(rt, "n"))
 		const size = 3

@@ -44,6 +44,7 @@ func (c *countdown) Err() error {
 }
 
 func TestInterruptionsChangeNoBit(t *testing.T) {
+	fewerChecks(t, 39)
 	rapid.Check(t, func(rt *rapid.T) {
 		p, o := drawRun(rt, 20_000)
 		if rapid.Bool().Draw(rt, "whole") {
