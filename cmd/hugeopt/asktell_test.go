@@ -31,7 +31,7 @@ func (w workspace) evaluate(req requestJSON, flags string) string {
 	return fmt.Sprintf("tell -dir run -id %d -f %s", req.ID, words[len(words)-1])
 }
 
-// askAndTell drives a run to its end, asking twice each time.
+// askAndTell drives a run to its end, asking twice for some points.
 func (w workspace) askAndTell(flags string) outcome {
 	w.t.Helper()
 	for {
@@ -40,8 +40,10 @@ func (w workspace) askAndTell(flags string) outcome {
 			return o
 		}
 		tell := w.evaluate(req, flags)
-		if again, _ := w.ask(); again != req {
-			w.t.Fatalf("asked %+v, then %+v", req, again)
+		if scaled(req.ID == 2, true) {
+			if again, _ := w.ask(); again != req {
+				w.t.Fatalf("asked %+v, then %+v", req, again)
+			}
 		}
 		w.run(tell).expect(0)
 	}

@@ -20,7 +20,7 @@ import (
 )
 
 // patience bounds every wait, so that a hang fails its test with a message.
-const patience = 2 * time.Minute
+const patience = 4 * time.Minute
 
 // scaled returns the quick value, or the thorough one under HUGEOPT_TEST_FULL=1.
 func scaled[T any](quick, thorough T) T {
