@@ -74,7 +74,7 @@ func TestReportOfBareFilesTakesAShape(t *testing.T) {
 	t.Parallel()
 	w := newWorkspace(t)
 	w.python(`x = np.ones(48, "f4"); x[10] = 0.5; x.tofile("x0.f32")`)
-	w.run("-dir run -x0 x0.f32").expect(0)
+	w.run("-dir run -x0 x0.f32 -lower -5").expect(0)
 	for flags, at := range map[string]image.Point{"6,8": {2, 1}, "6x8 -fortran": {1, 4}} {
 		w.run("report -dir run -shape " + flags).expect(0)
 		if p := w.pictures(w.page("run.html"), "x less the start")[0]; p.Rect.Dx() != 8 || p.ColorIndexAt(at.X, at.Y) != 254 {
@@ -83,7 +83,7 @@ func TestReportOfBareFilesTakesAShape(t *testing.T) {
 	}
 	w.python(`np.zeros(48, "f4").tofile("x0.f32")`)
 	w.run("report -dir run -shape 6,8").expect(0)
-	w.page("run.html", "The start is not shown")
+	w.page("run.html", "The start is not shown", "Projected gradient", "0 variables on a bound")
 	for flags, phrase := range map[string]string{"-shape 6,9": "the run has 48", "-shape 48": "two or three", "-shape 6,": "such as", "-fortran": "needs -shape"} {
 		w.run("report -dir run "+flags).expect(2, phrase)
 	}
@@ -145,7 +145,7 @@ func TestReportWithoutAWholeJournal(t *testing.T) {
 	w.must(os.Remove(w.path("run/hugeopt.journal.start")))
 	report("are taken from", "stop threshold", "The start is not shown")
 	w.run("-problem wood -n 4 -max-iter 9 -trace trace.csv").expect(3)
-	if page := report("has no journal"); strings.Contains(page, "<svg") {
+	if page := report("has no journal", "no longer as this run wrote it"); strings.Contains(page, "<svg") {
 		t.Error("another run's trace was drawn")
 	}
 	w.run("-dir run -problem msqrt1 -n 25 -stop relative -max-iter 15").expect(3)

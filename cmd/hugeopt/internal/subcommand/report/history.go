@@ -54,7 +54,8 @@ func (r *run) readTrace(before int) []journal.Entry {
 	defer file.Close()
 	steps := parseTrace(file, r.Checkpoint.Iterations, r.Tags)
 	if len(steps) == 0 || !r.checkpointFollows(steps[len(steps)-1]) {
-		return nil // another run has written the file since
+		r.lacks("%s is no longer as this run wrote it, so it is not used.", path)
+		return nil
 	}
 	return slices.DeleteFunc(steps, func(e journal.Entry) bool { return e.Iterations >= before })
 }
@@ -90,7 +91,10 @@ func parseTrace(trace io.Reader, last int, flags map[string]string) (steps []jou
 		if column("iteration") != float64(i) || !(column("evaluations") > float64(previous.Evaluations) && column("evaluations") < 1e15) {
 			break
 		}
-		ratio := math.NaN()
+		if !(math.Abs(column("f")) <= math.MaxFloat64 && column("gnorm") >= 0) {
+			break
+		}
+		ratio := 0.0
 		switch flags["-stop"] {
 		case "", "relative":
 			ratio = column("gnorm") / (tolerance * max(1, column("xnorm")))

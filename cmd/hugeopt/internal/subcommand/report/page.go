@@ -13,6 +13,7 @@ import (
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flagval"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/forecast"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/journal"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/objective"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/page"
 	"github.com/hugeopt/hugeopt/solver"
 )
@@ -29,7 +30,7 @@ func (r *run) page() page.Page {
 		{Title: "Settings", Blocks: r.settings()},
 	}
 	return page.Page{
-		Title: "The run in " + filepath.Base(r.dir),
+		Title: "Run “" + filepath.Base(r.dir) + "”",
 		Subtitle: fmt.Sprintf("%s, n\u00a0=\u00a0%d; %s, m\u00a0=\u00a0%v. As of %s.",
 			cmp.Or(r.Name, "Your objective"), r.N, r.Method, flagval.Pairs(r.M), time.Now().Format(timeLayout)),
 		Facts:    r.facts(),
@@ -56,7 +57,11 @@ func (r *run) facts() []page.Fact {
 		if len(steps) > 0 && steps[0].Iterations == 0 {
 			value.Detail, slope.Detail = fmt.Sprintf("from %.6g", steps[0].F), fmt.Sprintf("from %.3g", steps[0].GNorm)
 		}
-		facts = append(facts, value, slope)
+		if objective.Constrained(r.Lower, r.Upper, r.L1) {
+			slope.Label = "Projected gradient norm"
+			status.Detail += fmt.Sprintf("; %s on a bound, %d at zero", page.Count(r.AtBound, "variable"), r.AtZero)
+		}
+		facts = []page.Fact{status, value, slope}
 	}
 	seconds := r.Stats.Elapsed.Seconds()
 	if r.journal.Terms.AskTell && len(steps) > 0 {
