@@ -32,6 +32,7 @@ func TestReleasedFoldersGoOnAsTheirReleaseDid(t *testing.T) {
 		"format1-all":       {M: solver.AllPairs},
 		"format1-searching": {M: 3, C2: 0.1},
 		"format2-int16":     {M: 3, Pairs: solver.PairsInt16},
+		"format2-adaptive":  {M: 4, Method: "adaptive"},
 		"format2-bounds":    {M: 3},
 	} {
 		t.Run(name, func(t *testing.T) {
