@@ -22,6 +22,7 @@ def examples(page):
 
 
 @pytest.mark.parametrize("page, printed", [
+    ("README.md", "True "),
     ("docs/python.md", "True\nTrue\nTrue\n"),
     ("docs/protocol.md", "converged\n"),
 ])
