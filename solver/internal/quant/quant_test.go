@@ -249,7 +249,7 @@ func TestRunsOfAnySize(t *testing.T) {
 }
 
 func TestNaNAndInfinityShow(t *testing.T) {
-	finite := func(v float64) bool { return v-v == 0 }
+	finite := func(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
 	everySet(t, func(t *testing.T, a *arena) {
 		const n = runLen + 40
 		for _, bad := range []float64{math.NaN(), math.Inf(1), math.Inf(-1)} {
