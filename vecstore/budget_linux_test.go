@@ -73,6 +73,9 @@ func TestBudgetHoldsAndChangesNoBit(t *testing.T) {
 		wants[p.Blocks != nil], err = finish(t, p, solver.Options{M: m, MaxIter: m + 5})
 		check(t, err)
 	}
+	// The first run that streams makes the Go runtime take about a megabyte for good.
+	_, err = finish(t, blocks, solver.Options{M: m, MaxIter: 3, Threads: 2, Dir: onDisk(t), Mem: vector * 3 / 4})
+	check(t, err)
 	withAndWithoutLegacy(t, func(t *testing.T) {
 		for name, c := range map[string]struct {
 			p   solver.Problem
@@ -111,7 +114,7 @@ func TestBudgetHoldsAndChangesNoBit(t *testing.T) {
 			if check(t, err); got != want {
 				t.Errorf("%s: the budget changed the result", name)
 			}
-			if most > c.mem+max(c.mem/10, 1<<20) || most < plan.Resident*3/4 {
+			if most > c.mem*11/10 || most < plan.Resident*3/4 {
 				t.Errorf("%s: used %v of %v, with %v meant to be resident", name, vecstore.Size(most), vecstore.Size(c.mem), vecstore.Size(plan.Resident))
 			}
 		}
