@@ -45,7 +45,7 @@ func (m *Machine) diagnoseSearch() diagnosis {
 		if p.Rise <= 0 {
 			verb = "hardly falls"
 		}
-		return diagnosis{wrongGradient, fmt.Sprintf("the gradient seems wrong: f %s where the gradient says that it falls, by %+.3g against %+.3g over a step of %.3g, and in proportion over shorter ones. Test it with `hugeopt check` or solver.Check",
+		return diagnosis{wrongGradient, fmt.Sprintf("the gradient seems wrong: f %s where the gradient says that it falls, by %+.3g against %+.3g over a step of %.3g, and in proportion over shorter ones. Test it with `hugeopt check`, or the library's check",
 			verb, p.Rise/m.Unit, p.Start/m.Unit, p.Step*l.Length)}
 	}
 	if count := len(s.Samples); count > 5 && s.Unseen() == count {
