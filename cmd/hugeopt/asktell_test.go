@@ -75,6 +75,7 @@ func TestAskAndTellGiveTheBitsOfExec(t *testing.T) {
 }
 
 func TestTellRefusesWrongAnswers(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	for _, raw := range []string{"", "-raw float64"} {
 		w := newWorkspace(t)
@@ -110,6 +111,7 @@ func TestTellRefusesWrongAnswers(t *testing.T) {
 }
 
 func TestTellingNaNBacksOff(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	w := newWorkspace(t)
 	w.write("x0.txt", scaled("3", "10"))
@@ -123,6 +125,7 @@ func TestTellingNaNBacksOff(t *testing.T) {
 }
 
 func TestAskAndTellSurviveKills(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	random := rand.New(rand.NewPCG(5, 5))
 	for _, raw := range []string{"", "-raw float64"} {

@@ -33,6 +33,7 @@ func (w workspace) onSmallDisk(script string) outcome {
 }
 
 func TestFullDisk(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	w := newWorkspace(t)
 	w.onSmallDisk("hugeopt -n 1e6 -dir small/run").expect(1, "needs", "MiB")
@@ -69,6 +70,7 @@ func TestFileSizeLimit(t *testing.T) {
 
 // Mapped files do not count against ulimit -d, so vectors must stay in them.
 func TestDataSizeLimit(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	w := newWorkspace(t)
 	w.startProgram("sh", "-c", "ulimit -d 174080; exec hugeopt -problem rosenbrock-spread -n 2e6 -threads 2 -mem 300MiB -max-iter 12").wait().expect(3)
@@ -136,6 +138,7 @@ func cachedBytes(t *testing.T, path string) (bytes int64) {
 }
 
 func TestWholeProcessStaysWithinTheBudget(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	last := scaled(8, 36)
 	for name, more := range map[string][]string{"free": nil, "bounded": boundsFlags(t, 1_000_000)} {

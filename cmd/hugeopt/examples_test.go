@@ -43,6 +43,7 @@ print(np.sum(r * r))`)
 }
 
 func TestAskTellExample(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	if exec.Command(needNumPy(t), "-c", "import scipy").Run() != nil {
 		t.Skip("SciPy is not installed")
@@ -63,6 +64,7 @@ assert result['status'] == 'converged' and result['evaluations'] == len(calls) a
 }
 
 func TestFortranExample(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	w := newWorkspace(t)
 	w.startProgram(needProgram(t, "gfortran"), "-O2", "-Wall", "-Werror", "-o", "model", examplePath(t, "model.f90")).wait().expect(0)
@@ -73,6 +75,7 @@ func TestFortranExample(t *testing.T) {
 }
 
 func TestInversionExampleConvergesWithDefaultFlags(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	w, python, script := newWorkspace(t), needNumPy(t), examplePath(t, "inversion.py")
 	w.startProgram(python, script, "setup").wait().expect(0)

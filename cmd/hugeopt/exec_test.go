@@ -26,6 +26,7 @@ func (w workspace) evaluations() []string {
 const rosenbrockStart = "-1.2\n1\n-1\n2\n"
 
 func TestEveryWayToPassTheGradientGivesTheSameBits(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	w := newWorkspace(t)
 	w.write("x0.txt", rosenbrockStart)
@@ -127,6 +128,7 @@ func TestNameLetsTheCommandChange(t *testing.T) {
 }
 
 func TestHardObjectives(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	solve := func(t *testing.T, start, ours, theirs string) (workspace, outcome) {
 		w := newWorkspace(t)

@@ -103,6 +103,7 @@ func TestReferenceNamesEveryFlag(t *testing.T) {
 }
 
 func TestEverythingListedCanBeUsed(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	var list struct{ Methods, Problems []struct{ Name string } }
 	hugeopt(t, "list", "-json").expect(0).decode(&list)

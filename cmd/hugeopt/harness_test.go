@@ -36,6 +36,13 @@ func some[T any](cases map[string]T, quick ...string) map[string]T {
 	return cases
 }
 
+// slow leaves a test to the full run, which .ci/run makes.
+func slow(t *testing.T) {
+	if os.Getenv("HUGEOPT_TEST_FULL") != "1" {
+		t.Skip("slow: HUGEOPT_TEST_FULL=1 runs it")
+	}
+}
+
 // buildDir holds the programs that the tests build, until they have all run.
 var buildDir string
 

@@ -15,6 +15,7 @@ import (
 )
 
 func TestKilledRanksEndOnTheSameBits(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	program := mpiHugeoptPath(t)
 	cases := []struct {
@@ -46,6 +47,7 @@ func TestKilledRanksEndOnTheSameBits(t *testing.T) {
 }
 
 func TestSignalToOneRankStopsAll(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	folder := t.TempDir()
 	args := slices.Concat(strings.Fields("-problem tridia -m 3 -gtol 0 -n "+scaled("5e4", "3e5")), resultFlags(folder), []string{"-dir", filepath.Join(folder, "run")})
@@ -73,6 +75,7 @@ func TestSignalToOneRankStopsAll(t *testing.T) {
 }
 
 func TestErrorOnOneRankStopsAll(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	t.Run("program", func(t *testing.T) {
 		t.Parallel()
@@ -129,6 +132,7 @@ func TestErrorOnOneRankStopsAll(t *testing.T) {
 }
 
 func TestRanksRefuseAFolderThatDoesNotMatch(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	solve := strings.Fields("-problem tridia -n 50000 -gtol 0 -max-iter")
 	t.Run("count", func(t *testing.T) {
@@ -183,6 +187,7 @@ func TestRanksRefuseAFolderThatDoesNotMatch(t *testing.T) {
 }
 
 func TestRanksSaveIteratesAndKeepTheirBestPoint(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	w := newWorkspace(t)
 	w.write("fail-1-5", "")

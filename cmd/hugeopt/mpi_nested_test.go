@@ -9,6 +9,7 @@ import (
 )
 
 func TestProgramsThatUseMPI(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	mpiHugeoptPath(t)
 	simulator := filepath.Join(t.TempDir(), "simulator")

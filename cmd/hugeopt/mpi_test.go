@@ -33,6 +33,7 @@ func TestRanksReachTheSerialMinimum(t *testing.T) {
 }
 
 func TestRanksTrackTheSerialRun(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	const spread = "-problem rosenbrock-spread -n 50002 -m 3 -max-iter 8 "
 	cases := map[string]string{
@@ -65,6 +66,7 @@ func TestRanksTrackTheSerialRun(t *testing.T) {
 
 // An image has the widest halos: whole rows.
 func TestRanksDeblurAnImage(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	picture := image.NewRGBA(image.Rect(0, 0, 61, 83))
 	for i := range picture.Pix {
@@ -83,6 +85,7 @@ func TestRanksDeblurAnImage(t *testing.T) {
 }
 
 func TestRanksReadAndWriteOneShapedFile(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	folder := t.TempDir()
 	x0, diag, out := filepath.Join(folder, "x0.npy"), filepath.Join(folder, "diag.npy"), filepath.Join(folder, "x.npy")
@@ -97,6 +100,7 @@ np.save(sys.argv[1], x.astype('>f4')); np.save(sys.argv[2], x)`, x0, diag)
 }
 
 func TestRanksRunAProgramOnShards(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	const n = 50_002
 	notes, x0 := t.TempDir(), spreadStartFile(t, n)
@@ -117,6 +121,7 @@ func TestRanksRunAProgramOnShards(t *testing.T) {
 }
 
 func TestRanksShareTheirNode(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	var alone, shared struct {
 		Plan struct {
@@ -133,6 +138,7 @@ func TestRanksShareTheirNode(t *testing.T) {
 }
 
 func TestRanksRefuseWhatCannotBeSplit(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	requireOneMessage(t, onRanks(t, t.TempDir(), 2, "-problem", "msqrt1").expect(2, "msqrt1"), "cannot be split")
 	requireOneMessage(t, onRanks(t, t.TempDir(), 2, "-m", "0").expect(2), "-m")
@@ -166,6 +172,7 @@ func requireOneMessage(t *testing.T, o outcome, phrase string) {
 }
 
 func TestRanksAgreeWithinBounds(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	args := append(strings.Fields("-problem chained-rosenbrock -n 50002 -m 3 -max-iter 8"), boundsFlags(t, 50002)...)
 	serial := endingOn(t, 0, args...)

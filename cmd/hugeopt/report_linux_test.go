@@ -6,6 +6,7 @@ import (
 )
 
 func TestReportJoinsTheRanksSamples(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	w := newWorkspace(t)
 	w.python(`np.save("x0.npy", np.linspace(-1, 1, 9600).reshape(80, 120))`)

@@ -109,6 +109,7 @@ func TestStatusExportAndClean(t *testing.T) {
 }
 
 func TestDamageIsNamed(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	damages := map[string]func(path string) error{
 		"missing":   os.Remove,

@@ -116,6 +116,7 @@ func TestServeEndsOnTheBitsOfExec(t *testing.T) {
 }
 
 func TestServeResumesHoweverItWasEnded(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	w, want := execReference(t)
 	for i, c := range []struct {

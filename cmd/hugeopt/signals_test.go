@@ -140,6 +140,7 @@ func TestBuiltInRunLeavesNoFiles(t *testing.T) {
 }
 
 func TestLiveRunCanBeWatchedButNotShared(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	w := newWorkspace(t)
 	p := w.startHung("hang", "-dir run -checkpoint 0s -trace t.csv")
@@ -161,6 +162,7 @@ func TestLiveRunCanBeWatchedButNotShared(t *testing.T) {
 }
 
 func TestLogGetsPlainLinesOfProgress(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	w := newWorkspace(t)
 	p := w.startHung("hang", "")

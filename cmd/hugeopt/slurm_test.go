@@ -19,6 +19,7 @@ cp "$1" "$2"; printf '50%%\r100%%\r 0.25D+01\r\n \n\n'`,
 }
 
 func TestChainOfEvaluationJobsGoesOn(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	folder := t.TempDir()
 	files := map[string]string{"start.txt": "1 2"}

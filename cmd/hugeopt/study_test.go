@@ -131,6 +131,7 @@ func TestStudySurvivesKills(t *testing.T) {
 }
 
 func TestStudySplitsAndMerges(t *testing.T) {
+	slow(t)
 	t.Parallel()
 	whole, shared, merged := t.TempDir(), t.TempDir(), t.TempDir()
 	hugeopt(t, studyIn(whole, studyGrid...)...).expect(0)
