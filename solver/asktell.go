@@ -28,6 +28,9 @@ func (r *Run) enterAskTell() error {
 	if r.problem.Func != nil || r.problem.Blocks != nil {
 		return errors.New("a problem with a Func or Blocks is solved by Solve, not by Ask and Tell")
 	}
+	if r.problem.Lasting && r.problem.External != nil {
+		return errors.New("a lasting program is served by Solve, not by Ask and Tell")
+	}
 	return r.enter()
 }
 

@@ -305,3 +305,20 @@ func TestCallbackAndGradientSeeTheCurrentPoint(t *testing.T) {
 		t.Errorf("the gradient is off by %v", distance(g, want))
 	}
 }
+
+func TestStepsTooShortToTellAreNotConvergence(t *testing.T) {
+	far := scalar(0, func(x float64) (float64, float64) {
+		d := (x - 1e9) / 1e9
+		return float64(float32(1 + d*d)), 2 * d / 1e9
+	})
+	coarse := bowl(10000, 3000, 3100)
+	coarse.ReadsFloat32 = true
+	for most, p := range map[float64]solver.Problem{1: far, 0.01: coarse} {
+		res, _ := solve(t, p, solver.Options{MaxStep: most, MaxEvals: 2000})
+		wantCause(t, res, solver.CauseSearch, "-max-step")
+	}
+	res, x := solve(t, far, solver.Options{})
+	if wantStatus(t, res, solver.Converged); math.Abs(x[0]/1e9-1) > 1e-3 {
+		t.Errorf("x = %v", x)
+	}
+}

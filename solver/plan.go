@@ -3,6 +3,8 @@ package solver
 import (
 	"cmp"
 	"context"
+	"errors"
+	"fmt"
 	"strings"
 
 	"github.com/hugeopt/hugeopt/kernels"
@@ -67,7 +69,15 @@ func newBlueprint(p Problem, opts Options) (*blueprint, error) {
 			return b, err
 		}
 	}
-	return b, b.team.Agree(b.plan(&p, m, share))
+	if err := b.team.Agree(b.plan(&p, m, share)); err != nil {
+		return b, err
+	}
+	// They may differ if a restart was cut short, and would then not stay in step.
+	same, err := b.team.Same(fmt.Sprint(b.identity.Box, b.identity.Diagonal))
+	if err == nil && !same {
+		err = errors.New("the ranks have different bounds, weights or diagonals; if a restart was cut short, give its flags again")
+	}
+	return b, err
 }
 
 // plan completes the blueprint on this rank alone.
@@ -117,7 +127,7 @@ func (b *blueprint) planVectors(p *Problem, share ranks.Share) error {
 	o, c, store := &b.opts, &b.vectors, &b.vectors.Store
 	*c = sweep.Config{Objective: objectiveOf(p), N: p.N, M: b.settings.M, Renews: b.settings.Method.Adapts, Float32: o.Float32, Int16: o.Pairs == PairsInt16, Memory: p.Memory}
 	c.Lo, c.Hi = Partition(p.N, p.halo(), b.team.Rank, b.team.Size)
-	*store = vecstore.Config{Dir: b.identity.Folder(o.Dir), Scratch: o.Scratch, Threads: cmp.Or(o.Threads, share.Threads()), Mem: o.Mem, Lasting: p.Lasting}
+	*store = vecstore.Config{Dir: b.identity.Folder(o.Dir), Scratch: o.Scratch, Threads: cmp.Or(o.Threads, share.Threads()), Mem: o.Mem, Lasting: p.Lasting && p.External != nil}
 	if b.team.Size == 1 {
 		store.Shape, store.ColumnMajor = p.Shape, p.ColumnMajor
 	}

@@ -180,7 +180,7 @@ func TestLargeResidentSetIsWrittenOnlyByCheckpoints(t *testing.T) {
 	o.Mem = 40 * vector
 	temporary, private := written()
 	o.Dir = o.Scratch
-	durable, saved := written() // the start, and at the end x, g and the pairs
+	durable, saved := written()                                                // the start, and at the end x, g and the pairs
 	if mapped < 2*m+2.5 || private > 0.5 || saved < 2*m+2.5 || saved > 2*m+4 { // the count is off by some pages
 		t.Errorf("wrote %.1f vectors when mapped, %.1f in private memory, and %.1f with checkpoints", mapped, private, saved)
 	}

@@ -27,7 +27,7 @@ func (s *Store) Take(class Class) (*Vec, error) {
 			v = c
 		}
 	}
-	if v == nil && class == Iterate && s.durable() && len(s.pool[class]) < 2*s.cfg.Iterates {
+	if v == nil && class == Iterate && s.durable() && s.unpinned(class) < s.cfg.Iterates {
 		v = s.slot(class, len(s.pool[class])) // a constant is replaced while a checkpoint holds it
 	}
 	if v == nil {
@@ -74,6 +74,15 @@ func (s *Store) Replace(ctx context.Context, v *Vec) (*Vec, error) {
 		v.moveOut()
 	}
 	return v, err
+}
+
+func (s *Store) unpinned(class Class) (count int) {
+	for _, v := range s.pool[class] {
+		if !v.pinned {
+			count++
+		}
+	}
+	return count
 }
 
 // cost ranks free vectors. roomy says that a room is to be had.

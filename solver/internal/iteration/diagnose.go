@@ -70,6 +70,10 @@ func (m *Machine) diagnoseWall() diagnosis {
 		m.Line.Search.Wall*m.Line.Length)}
 }
 
+func (m *Machine) diagnoseShortSteps(effect string) diagnosis {
+	return diagnosis{outOfTrials, fmt.Sprintf("the longest step tried %s, whose norm is %.3g. Raise -max-step if it is set, or give the sizes of x as -diag", effect, m.At.XNorm)}
+}
+
 func kink(evidence string) diagnosis {
 	return diagnosis{notSmooth, "f seems not smooth here: " + evidence + ". If it has a sum of abs(x), leave that out and give its weight as -l1; otherwise smooth the kink"}
 }
@@ -80,6 +84,8 @@ func (m *Machine) diagnoseFloor() diagnosis {
 	switch {
 	case w.Suspect.Cause != "":
 		return w.Suspect
+	case w.Steep >= maxBarren/2, m.Line != nil && m.Line.Search.StillSteep():
+		return m.diagnoseShortSteps("changes neither f nor its slope near x")
 	case m.sizeRatio() > 100 && at.GX > 1e-3*max(m.First.F-at.F, math.Abs(at.F)):
 		return diagnosis{badScaling, fmt.Sprintf("no step lowers f, which seems badly scaled: %s. %s", m.scalingEvidence(0), m.scalingAdvice())}
 	case w.Roughness > 100*rounding:

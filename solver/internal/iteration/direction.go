@@ -38,6 +38,10 @@ func (m *Machine) chooseDirection() {
 	}
 	slope := first * h.Slope(d.Vec)
 	if !(slope < -rules.Blur && finite(slope)) { // uphill, or too short to alter x
+		if h.Count == 0 && rules.MaxStep == 1 {
+			m.stall(m.diagnoseShortSteps("is too short to alter x"))
+			return
+		}
 		m.dropDirection()
 		return
 	}
@@ -128,6 +132,9 @@ func (m *Machine) gamma() float64 {
 // dropDirection drops one that is of no use, and the history that gave it.
 func (m *Machine) dropDirection() {
 	switch {
+	case m.History.Count == 0 && m.stepsTaken() == 0:
+		m.dropLine()
+		m.stall(diagnosis{badScaling, "the first step is beyond the range of float64. Give each variable's typical size, squared, as -diag, or check the one that you gave"})
 	case m.History.Count == 0:
 		m.dropLine()
 		m.stall(m.diagnoseFloor())

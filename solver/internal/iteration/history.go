@@ -21,8 +21,9 @@ func (m *Machine) dropOldestPair() {
 	m.History.DropOldest()
 }
 
-// curvature is what a step showed of f. bend is 1/2 if f was quadratic along it.
-type curvature struct{ ss, sy, yy, bend float64 }
+// curvature is what a step showed of f. bend is 1/2 if f was quadratic along it,
+// and flattening is the share of the slope that it took away.
+type curvature struct{ ss, sy, yy, bend, flattening float64 }
 
 // updateHistory enters the accepted trial's products into the Gram matrix, and its
 // pair into the history unless the curvature is not clearly positive.
@@ -45,7 +46,7 @@ func (m *Machine) updateHistory(t trial) (curved bool) {
 		pair.Fall = -(pair.OldGS + pair.NewGS) / 2
 	}
 	curved = sy > 100*epsilon*length*math.Sqrt(yy) && finite(sy/yy) && finite(1/sy) && sy/yy > 0 && finite(pair.Fall)
-	m.lastStep = curvature{length * length, sy, yy, (pair.Fall + pair.NewGS) / sy}
+	m.lastStep = curvature{length * length, sy, yy, (pair.Fall + pair.NewGS) / sy, sy / -pair.OldGS}
 	if m.Boxed && math.Abs(m.Unit*m.Trial.Promise/pair.OldGS-1) > 1e-6 {
 		m.lastStep.bend = 0.5 // the corners are the box's
 	}

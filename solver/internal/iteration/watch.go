@@ -30,9 +30,10 @@ type Watch struct {
 	Idle   int `json:"idle"`
 	Barren int `json:"barren,omitempty"`
 	// These count iterations in a row: that met no curvature, that changed f by no
-	// more than noise, and that made do with a slight gain from a failed search.
+	// more than noise while its slope flattened, or did not, and that made do with a slight gain from a failed search.
 	Straight int `json:"straight"`
 	Level    int `json:"level,omitempty"`
+	Steep    int `json:"steep,omitempty"`
 	Salvaged int `json:"salvaged,omitempty"`
 
 	// Roughness is the noise in f that the last failed search showed, and Rechecked
@@ -93,7 +94,8 @@ func (m *Machine) watchProgress(curved bool) {
 		m.Earlier = m.Earlier[1:]
 	}
 	m.Earlier = append(m.Earlier, bounded(at.F+m.Fall))
-	w.Straight, w.Level = inARow(w.Straight, !curved), inARow(w.Level, math.Abs(m.Fall) <= noise)
+	level, flattened := math.Abs(m.Fall) <= noise, m.lastStep.flattening > 0.05
+	w.Straight, w.Level, w.Steep = inARow(w.Straight, !curved), inARow(w.Level, level && flattened), inARow(w.Steep, level && !flattened)
 	w.Idle = inARow(w.Idle, !(at.F < w.LowestF || m.Fall > noise || at.GNorm < w.LowestG))
 	coarse := noise > 1e-9*math.Abs(at.F) // slopes are then seldom good for much longer than f
 	if at.F < w.LowestF || m.Fall > noise || at.GNorm < w.LowestG && (!coarse || at.GNorm < w.LowestG/2) {

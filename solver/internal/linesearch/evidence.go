@@ -133,3 +133,9 @@ func (s *Search) SlopesMinimum() float64 {
 	}
 	return p.Step / max(1-p.End/p.Start, 0.25)
 }
+
+// StillSteep reports that many ever longer trials have all ended on the first slope.
+func (s *Search) StillSteep() bool {
+	last := len(s.Samples) - 1
+	return last >= 8 && s.Interval.Best.Step == s.Samples[last].Step && s.Samples[last].End < 0.9*s.Samples[last].Start
+}

@@ -27,7 +27,7 @@ func (k *Keeper) Resume(ctx context.Context, in sweep.Inputs) (*Record, error) {
 	}
 	for {
 		// Starting over is no fallback if the start was in the checkpoint alone.
-		if len(damage) > 0 && generation(list) == 0 && !k.canStartFrom(in) {
+		if len(damage) > 0 && generation(list) == 0 && (in.Start == nil || !k.hasConstants(in, Identity{})) {
 			list = nil
 		}
 		newest, oldest, err := k.Team.Span(float64(generation(list)))
@@ -48,7 +48,7 @@ func (k *Keeper) Resume(ctx context.Context, in sweep.Inputs) (*Record, error) {
 			}
 			return nil, k.Team.Agree(nil)
 		}
-		rec, err := k.restore(ctx, list[0])
+		rec, err := k.restore(ctx, list[0], in)
 		if err = k.Team.Agree(fault.InterruptedOr(ctx, err)); err == nil {
 			k.warnOf(damage, fmt.Sprintf("going on from the checkpoint at iteration %d", rec.State.Iterations))
 			if !k.Restart {
@@ -64,13 +64,14 @@ func (k *Keeper) Resume(ctx context.Context, in sweep.Inputs) (*Record, error) {
 
 func (k *Keeper) folder() string { return k.Identity.Folder(k.Dir) }
 
-func (k *Keeper) canStartFrom(in sweep.Inputs) bool {
+// hasConstants reports whether the inputs or a stored run supply all that this run needs.
+func (k *Keeper) hasConstants(in sweep.Inputs, stored Identity) bool {
 	for part, text := range k.Identity.Box {
-		if text == vector && in.Box[part] == nil {
+		if text == vector && in.Box[part] == nil && stored.Box[part] != vector {
 			return false
 		}
 	}
-	return in.Start != nil && (in.Diagonal != nil || !k.Identity.Diagonal)
+	return !k.Identity.Diagonal || in.Diagonal != nil || stored.Diagonal
 }
 
 func generation(list []*vecstore.Checkpoint) int {
@@ -112,13 +113,16 @@ func (k *Keeper) noCheckpoint(list []*vecstore.Checkpoint, damage []error) error
 	return fmt.Errorf("the ranks' folders in %s have no checkpoint in common", k.Dir)
 }
 
-func (k *Keeper) restore(ctx context.Context, c *vecstore.Checkpoint) (*Record, error) {
+func (k *Keeper) restore(ctx context.Context, c *vecstore.Checkpoint, in sweep.Inputs) (*Record, error) {
 	rec, err := decodeRecord(c, k.folder())
 	if err != nil {
 		return nil, err
 	}
 	if err := rec.Identity.admit(k.Identity, k.Dir, k.Restart); err != nil {
 		return nil, err
+	}
+	if !k.hasConstants(in, rec.Identity) {
+		return nil, fmt.Errorf("the checkpoint in %s is from before a restart; give again the vectors that the restart brought", k.folder())
 	}
 	vecs, err := k.Store.Restore(ctx, c)
 	if err != nil {
@@ -143,7 +147,11 @@ func (k *Keeper) adopt(c *vecstore.Checkpoint, rec *Record) error {
 	} else if !same {
 		return fmt.Errorf("the ranks' folders in %s belong to different runs", k.Dir)
 	}
-	if k.Vectors.OtherKernels = rec.Kernels != kernels.Name(); k.Vectors.OtherKernels {
+	var err error
+	if k.Vectors.OtherKernels, err = k.Team.Any(rec.Kernels != kernels.Name()); err != nil {
+		return err
+	}
+	if rec.Kernels != kernels.Name() {
 		k.Warn(fmt.Sprintf("the run was on the %s kernels and is now on %s, so the last bits may differ from an unbroken run's", rec.Kernels, kernels.Name()))
 	}
 	k.Identity.Shape, k.Identity.ColumnMajor = rec.Identity.Shape, rec.Identity.ColumnMajor

@@ -1,7 +1,9 @@
 package sweep
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"slices"
 	"sync/atomic"
 
@@ -21,6 +23,8 @@ func (c *Config) lags() bool {
 type lag struct {
 	s    *vecstore.Vec // nil if there is none
 	step float64
+	// lost is an error of storage that left x neither here nor there.
+	lost error
 	// A sweep that had moved half of x could not be undone. So one that catches up
 	// goes on moving x whatever happens, and keeps the first error for the end.
 	ctx     context.Context
@@ -32,11 +36,14 @@ func (v *Vectors) sweepCatchingUp(ctx context.Context, sw vecstore.Sweep) []floa
 	l, runs := &v.lag, v.team.OK()
 	l.ctx, sw.Do = ctx, v.doChunkCatchingUp
 	results := v.sweepHere(context.WithoutCancel(ctx), sw)
-	if failure := l.failure.Swap(nil); failure != nil {
-		v.team.Hold(fault.InterruptedOr(ctx, *failure))
-	}
 	if runs {
 		l.s = nil
+		if !v.team.OK() {
+			l.lost = errors.New("the best point was lost with the storage")
+		}
+	}
+	if failure := l.failure.Swap(nil); failure != nil {
+		v.team.Hold(fault.InterruptedOr(ctx, *failure))
 	}
 	return results
 }
@@ -81,7 +88,7 @@ func (v *Vectors) catchUpNow() {
 		return nil
 	})
 	v.team.Hold(err)
-	v.s, v.lag.s = s, nil
+	v.s, v.lag.s, v.lag.lost = s, nil, cmp.Or(v.lag.lost, err)
 }
 
 // lagPosition returns that of the step's s in the history.

@@ -56,7 +56,9 @@ func (r Recipe) Point(pieces [][]float64) []float64 {
 
 // ReadPoint passes this rank's part of x + step*s to write, in pieces.
 func (v *Vectors) ReadPoint(ctx context.Context, step float64, write Source) error {
-	v.catchUpNow()
+	if v.catchUpNow(); v.lag.lost != nil {
+		return v.lag.lost
+	}
 	recipe := Recipe{Step: step, Diagonal: v.root != nil, Box: v.cfg.Box}
 	_, err := v.readPieces(ctx, recipe.Roles(), vecstore.Sweep{}, func(c *vecstore.Chunk, pieces [][]float64) error {
 		return write(v.cfg.Lo+c.Lo, recipe.Point(pieces))

@@ -18,7 +18,7 @@ func (v *Vectors) Place(ctx context.Context, t work.Trial) (work.Sums, error) {
 	if !v.cfg.lags() {
 		v.xt = v.take(vecstore.Iterate)
 	}
-	v.gt = v.take(vecstore.Iterate)
+	v.gt, v.placedAt = v.take(vecstore.Iterate), t.Step
 	v.takePair(t)
 	v.tradeHalos(ctx, t)
 	stages := placing(t) | surveying(t)

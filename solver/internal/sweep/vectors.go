@@ -37,6 +37,7 @@ type Vectors struct {
 	root, given *vecstore.Vec
 	learned     bool
 
+	placedAt   float64 // the trial's step
 	lag        lag
 	pass       pass
 	rewriting  *rewriting // during a renewal
@@ -61,7 +62,7 @@ func New(c Config, layout vecstore.Layout, store *vecstore.Store, team *ranks.Te
 func (v *Vectors) Accept(keepPair bool) {
 	if !v.cfg.lags() {
 		v.x, v.xt = v.xt, v.x
-	} else if v.lag.s, v.lag.step = v.s, v.pass.Step; !keepPair {
+	} else if v.lag.s, v.lag.step = v.s, v.placedAt; !keepPair {
 		v.catchUpNow()
 	}
 	if keepPair {
