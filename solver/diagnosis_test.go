@@ -7,6 +7,7 @@ import (
 	"math/bits"
 	"math/rand/v2"
 	"slices"
+	"strconv"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -320,5 +321,20 @@ func TestStepsTooShortToTellAreNotConvergence(t *testing.T) {
 	res, x := solve(t, far, solver.Options{})
 	if wantStatus(t, res, solver.Converged); math.Abs(x[0]/1e9-1) > 1e-3 {
 		t.Errorf("x = %v", x)
+	}
+}
+
+func TestFOfFewDigitsIsSolvedFromAShortFirstStep(t *testing.T) {
+	for _, scale := range []float64{1, 1e4, 1e7, 1e10} {
+		for _, format := range []string{"%.6g", "%.9g"} {
+			exact := inUnits(t, bowl(100, 0, 3), 1.234567, scale, 0)
+			p := altered(exact, func(_, _ []float64, f float64) float64 {
+				printed, _ := strconv.ParseFloat(fmt.Sprintf(format, 100+f), 64)
+				return printed
+			})
+			if res, x := solve(t, p, solver.Options{}); res.Status != solver.Converged || valueAt(t, exact, x) > 1e-5*valueAt(t, exact, start(t, exact)) {
+				t.Errorf("x of size %g, f as %s: %d evaluations, f = %v: %s", scale, format, res.Evaluations, res.F, res.Message)
+			}
+		}
 	}
 }

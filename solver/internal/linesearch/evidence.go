@@ -46,7 +46,7 @@ func (s *Search) hopeless(decreased bool) bool {
 	}
 	swamped := 0
 	for _, p := range s.Samples {
-		if p.straight() && math.Abs(p.excess()) > max(s.Noise, -3*p.Start) && p.Rise > 0 {
+		if excess := math.Abs(p.excess()); p.straight() && excess > s.Noise && (p.Rise == 0 || p.Rise > 0 && excess > -3*p.Start) {
 			swamped++
 		}
 	}
@@ -71,7 +71,8 @@ func (s *Search) Unseen() (count int) {
 func (s *Search) Contradiction() (Sample, bool) {
 	for i, short := range s.Samples {
 		rate, count, last := short.excess()/short.Step, 1, short
-		if short.unseen() || math.Abs(short.excess()) <= max(s.Noise, -0.1*short.Start) {
+		// An f of few digits stays exactly the same over short steps, whatever its slope.
+		if short.Rise == 0 && short.straight() || math.Abs(short.excess()) <= max(s.Noise, -0.1*short.Start) {
 			continue
 		}
 		for _, p := range s.Samples[i+1:] {
@@ -134,8 +135,12 @@ func (s *Search) SlopesMinimum() float64 {
 	return p.Step / max(1-p.End/p.Start, 0.25)
 }
 
-// StillSteep reports that many ever longer trials have all ended on the first slope.
+// StillSteep reports that the longest trial ended on the first slope, and that the cap
+// or the count of trials kept the search from going further.
 func (s *Search) StillSteep() bool {
-	last := len(s.Samples) - 1
-	return last >= 8 && s.Interval.Best.Step == s.Samples[last].Step && s.Samples[last].End < 0.9*s.Samples[last].Start
+	if len(s.Samples) == 0 {
+		return false
+	}
+	longest := s.Samples[len(s.Samples)-1]
+	return longest.End < 0.9*longest.Start && (longest.Step >= s.MaxStep || len(s.Samples) > 8 && s.Interval.Best.Step == longest.Step)
 }
