@@ -109,7 +109,7 @@ func (s summary) draw(path string) error {
 		}
 	}
 	p.NominalX(names(s.Cases, func(title string) string {
-		return strings.Replace(strings.ReplaceAll(title, ", ", "\n"), "\n", ", ", 1)
+		return strings.ReplaceAll(title, ", ", "\n")
 	})...)
 	// The top is left free for the legend.
 	p.X.Min, p.X.Max, p.Y.Max = -0.5, float64(len(s.Cases))-0.5, 1.5*p.Y.Max
