@@ -15,9 +15,13 @@ const lead = 2
 
 func mustReach(vs [][]vecstore.Packed, off, n int) {
 	end := Runs(off + n)
-	mustFit(off >= 0 && off%runLen == 0, off)
 	for _, v := range vs {
-		mustFit(len(v) >= end, len(v)*runLen, off, n)
+		if len(v) < end {
+			mismatch(len(v)*runLen, off, n)
+		}
+	}
+	if off < 0 || off%runLen != 0 {
+		mismatch(off)
 	}
 }
 
@@ -28,7 +32,9 @@ func mustReach(vs [][]vecstore.Packed, off, n int) {
 // of that to a MultiDot on the same tile, so that the memory is busy during both.
 func MultiAxpy(dst []float64, c float64, src, coef []float64, vs [][]vecstore.Packed, off, shared int) {
 	n := len(dst)
-	mustFit(len(src) == n && len(coef) == len(vs), n, len(src), len(coef), len(vs))
+	if len(src) != n || len(coef) != len(vs) {
+		mismatch(n, len(src), len(coef), len(vs))
+	}
 	mustReach(vs, off, n)
 	ahead := distance(n, shared > 0)
 	for lo := 0; lo < n; lo += runLen {
@@ -62,7 +68,9 @@ var paddings = sync.Pool{New: func() any { return new([runLen]float64) }}
 // that a MultiAxpy on the same tile has done its half of the prefetching.
 func MultiDot(sums []float64, probes [][]float64, vs [][]vecstore.Packed, off int, shared bool) {
 	np, n := len(probes), len(probes[0])
-	mustFit(np <= 3 && len(probes[np/2]) == n && len(probes[np-1]) == n && len(sums) == np*len(vs), np, n, len(sums), len(vs))
+	if np > 3 || len(probes[np/2]) != n || len(probes[np-1]) != n || len(sums) != np*len(vs) {
+		mismatch(np, n, len(sums), len(vs))
+	}
 	mustReach(vs, off, n)
 	ahead := distance(n, shared)
 	for lo := 0; lo < n && len(vs) > 0; lo += runLen {

@@ -49,8 +49,6 @@ func (s *set) whole(lo, hi int) bool { return s != nil && hi-lo == runLen }
 // Runs returns the number of runs that hold n elements.
 func Runs(n int) int { return (n + runLen - 1) / runLen }
 
-func mustFit(ok bool, lengths ...int) {
-	if !ok {
-		panic(fmt.Sprintf("quant: slices of lengths %v do not fit each other", append([]int(nil), lengths...)))
-	}
+func mismatch(lengths ...int) {
+	panic(fmt.Sprintf("quant: slices of lengths %v do not fit each other", lengths))
 }

@@ -9,7 +9,9 @@ import (
 // Store rounds v in place, stores it in dst, and adds v.w and v.v to sums.
 func Store(sums *[2]float64, dst []vecstore.Packed, v, w []float64) {
 	n := len(v)
-	mustFit(len(dst) == Runs(n) && len(w) == n, len(dst)*runLen, n, len(w))
+	if len(dst) != Runs(n) || len(w) != n {
+		mismatch(len(dst)*runLen, n, len(w))
+	}
 	for k := range dst {
 		lo, hi := k*runLen, min((k+1)*runLen, n)
 		var peak float64
@@ -26,7 +28,9 @@ func Store(sums *[2]float64, dst []vecstore.Packed, v, w []float64) {
 // a.v, v.w and v.v to sums, and returns the largest magnitude in a that is not NaN.
 func Difference(sums *[5]float64, dst []vecstore.Packed, v, a, b, w []float64, c float64) (largest float64) {
 	n := len(v)
-	mustFit(len(dst) == Runs(n) && len(a) == n && len(b) == n && len(w) == n, len(dst)*runLen, n, len(a), len(b), len(w))
+	if len(dst) != Runs(n) || len(a) != n || len(b) != n || len(w) != n {
+		mismatch(len(dst)*runLen, n, len(a), len(b), len(w))
+	}
 	for k := range dst {
 		lo, hi := k*runLen, min((k+1)*runLen, n)
 		var peakA, peakV float64
@@ -78,7 +82,9 @@ func scaleFor(peak float64) (scale, inverse float64) {
 
 // Widen sets dst to the first elements of v.
 func Widen(dst []float64, v []vecstore.Packed) {
-	mustFit(len(v) == Runs(len(dst)), len(dst), len(v)*runLen)
+	if len(v) != Runs(len(dst)) {
+		mismatch(len(dst), len(v)*runLen)
+	}
 	for k := range v {
 		if lo, hi := k*runLen, min((k+1)*runLen, len(dst)); active.whole(lo, hi) {
 			active.widen(&dst[lo], &v[k].Values[0], v[k].Scale)

@@ -40,26 +40,29 @@ func (b *Box) roles() (roles []string) {
 	return roles
 }
 
-// cut returns the box of the elements from lo to hi, given pieces of its vectors.
-func (b *Box) cut(pieces *[3][]float64, lo, hi int) simd.Box {
-	var values [3]simd.Values
-	for part, limit := range b {
-		if values[part].All = limit.All; limit.Vector {
-			values[part].Each = pieces[part][lo:hi]
-		}
+// cut sets dst to the box of the elements from lo to hi, given pieces of its vectors.
+func (b *Box) cut(dst *simd.Box, pieces *[3][]float64, lo, hi int) {
+	b[Lower].cut(&dst.Lower, pieces[Lower], lo, hi)
+	b[Upper].cut(&dst.Upper, pieces[Upper], lo, hi)
+	b[Weight].cut(&dst.Weight, pieces[Weight], lo, hi)
+}
+
+func (l *Limit) cut(dst *simd.Values, piece []float64, lo, hi int) {
+	if dst.All = l.All; l.Vector {
+		dst.Each = piece[lo:hi]
 	}
-	return simd.Box{Lower: values[Lower], Upper: values[Upper], Weight: values[Weight]}
 }
 
 // over returns the box of a whole piece, given the pieces of [Box.roles].
-func (b *Box) over(pieces [][]float64, length int) simd.Box {
+func (b *Box) over(pieces [][]float64, length int) (box simd.Box) {
 	var byPart [3][]float64
 	for part, limit := range b {
 		if limit.Vector {
 			byPart[part], pieces = pieces[0], pieces[1:]
 		}
 	}
-	return b.cut(&byPart, 0, length)
+	b.cut(&box, &byPart, 0, length)
+	return box
 }
 
 func valueAt(v simd.Values, i int) float64 {
@@ -94,7 +97,7 @@ func moveInside(dst, x []float64, box simd.Box, lo int) (moved int, widths float
 
 // boxOf returns the box of the chunk's elements from lo to hi.
 func (w *worker) boxOf(lo, hi int) *simd.Box {
-	w.box = w.cfg.Box.cut(&w.src.box, lo, hi)
+	w.cfg.Box.cut(&w.box, &w.src.box, lo, hi)
 	return &w.box
 }
 
@@ -124,7 +127,7 @@ func (w *worker) clipPoint(xt, x, s, p []float64) {
 		simd.Step(&w.three, dst, xt[lo:hi], x[lo:hi], s[lo:hi], p[lo:hi], w.Step, w.boxOf(w.from+lo, w.from+hi))
 	}
 	lo, hi, sums := w.lo-w.from, w.hi-w.from, &w.sums
-	w.three = [...]float64{sums.XX, sums.Promise, sums.L1}
+	w.three[0], w.three[1], w.three[2] = sums.XX, sums.Promise, sums.L1
 	clip(lo, hi, true)
 	sums.XX, sums.Promise, sums.L1 = w.three[0], w.three[1], w.three[2]
 	if w.halo > 0 {
@@ -143,7 +146,7 @@ func (w *worker) verifyInBox(xt []float64) {
 // measureInBox returns the trial point's p, and takes the sums that need the box.
 func (w *worker) measureInBox(gt, xt []float64) []float64 {
 	pt, sums := w.pt[:len(gt)], &w.sums
-	w.four = [...]float64{sums.Hindsight, sums.GX, sums.AtBound, sums.AtZero}
+	w.four[0], w.four[1], w.four[2], w.four[3] = sums.Hindsight, sums.GX, sums.AtBound, sums.AtZero
 	simd.Measure(&w.four, pt, gt, xt, w.src.x[w.lo:w.hi], w.boxOf(w.lo, w.hi))
 	sums.Hindsight, sums.GX, sums.AtBound, sums.AtZero = w.four[0], w.four[1], w.four[2], w.four[3]
 	return pt

@@ -83,7 +83,7 @@ func (w *worker) combineDirection(raw []float64) (s, g []float64) {
 // storeDirection returns s as stored.
 func (w *worker) storeDirection(s, g []float64) []float64 {
 	lo, hi := w.lo-w.from, w.hi-w.from
-	w.two = [...]float64{w.sums.GS, w.sums.SS}
+	w.two[0], w.two[1] = w.sums.GS, w.sums.SS
 	w.pairs.storeS(&w.two, s[lo:hi], g[lo:hi], w.lo)
 	w.sums.GS, w.sums.SS = w.two[0], w.two[1]
 	if w.halo > 0 {
@@ -160,11 +160,11 @@ func (w *worker) measureGradient(raw, rawOld, s []float64) {
 	if s == nil {
 		s = g // at the start, where nobody asks for a slope
 	}
-	w.five = [...]float64{sums.GG, sums.Slope, sums.GY, sums.SY, sums.YY}
+	w.five[0], w.five[1], w.five[2], w.five[3], w.five[4] = sums.GG, sums.Slope, sums.GY, sums.SY, sums.YY
 	largest := w.pairs.storeY(&w.five, y, g, old, s, scale, w.lo)
 	sums.GG, sums.Slope, sums.GY, sums.SY, sums.YY = w.five[0], w.five[1], w.five[2], w.five[3], w.five[4]
 	if w.has(project) {
-		w.probes = [...][]float64{g, y, s}
+		w.probes[0], w.probes[1], w.probes[2] = g, y, s
 		w.pairs.multiDot(w.rest, w.probes[:w.Probes], w.outgoing, w.lo, w.projectPF)
 	}
 	if w.src.root != nil { // the stop rules want the norms without the diagonal

@@ -12,10 +12,10 @@ const (
 
 // tileSize sets the order of summation, so it must not depend on the machine. Short
 // tiles keep the buffers in the first-level cache, and prefetches under way while
-// the objective runs. A long history gains more from being read a page at a time,
-// and a halo is computed twice.
+// the objective runs. A long history of floats gains more from being read a page at a
+// time, and a halo is computed twice.
 func (c *Config) tileSize() int {
-	if c.Halo == 0 && !c.keepsAll() && c.M <= 16 {
+	if c.Halo == 0 && (c.Int16 || !c.keepsAll() && c.M <= 16) {
 		return 256
 	}
 	return max(512, 8*c.Store.Halo)

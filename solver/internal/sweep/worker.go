@@ -40,7 +40,8 @@ type worker struct {
 	// store and the pass does not keep.
 	s, x, g, y, weighted, weightedNew, spare, unwanted, p, pt []float64
 	renewalBuffers
-	// These are here so that passing them on allocates nothing.
+	// These are here so that passing them on allocates nothing. Set them element by
+	// element: the copy of a literal waits for the stores that bypass the cache.
 	block  Block
 	probes [3][]float64
 	two    [2]float64
