@@ -30,6 +30,7 @@ type Layout struct {
 	private   [2]int // how many of those may be in rooms
 	reserve   int64  // the available RAM that rooms must leave
 	greedy    bool   // rooms may take more than half of the RAM
+	padded    bool   // files may end with the rest of a huge page
 	buffers   int
 	head      int // bytes kept in RAM of the one vector that fits only in part
 	headClass Class
@@ -115,6 +116,7 @@ func (c Config) fit(held int64) (Layout, error) {
 	if !fs.InRAM && !c.Publishes { // other programs need the files, and RAM of their own
 		l.planRooms(c)
 	}
+	l.planPadding(c, fs.Free+held)
 	return l, nil
 }
 

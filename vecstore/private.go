@@ -105,7 +105,7 @@ func (v *Vec) moveIn(r *room) {
 func (v *Vec) moveOut() {
 	if v.room != nil {
 		v.room.guest, v.room = nil, nil
-		v.data, v.resident = v.mapping[v.offset():], false
+		v.data, v.resident = v.mapped(), false
 	}
 }
 

@@ -147,7 +147,13 @@ func (s *Store) Grow(history int, overhead int64) error {
 	if s.layout.greedy { // which the RAM that is left by now would hide
 		layout.greedy, layout.reserve = true, s.layout.reserve
 	}
-	s.cfg, s.layout = cfg, layout
+	wasPadded := s.layout.padded
+	layout.padded = layout.padded && wasPadded
+	if s.cfg, s.layout = cfg, layout; wasPadded && !layout.padded {
+		if err := s.dropPadding(); err != nil {
+			return err
+		}
+	}
 	if err := errors.Join(s.stream.head.flush(s.stream.head.owner), s.stream.close()); err != nil {
 		return err
 	}

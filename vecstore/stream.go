@@ -22,7 +22,7 @@ const (
 
 // residentWindow is the chunks that a worker takes at a time in RAM: enough for
 // prefetching to pay, and few enough that others can cover for a slow worker.
-const residentWindow = 8
+const residentWindow = 32
 
 // lanesFor leaves four lanes at the disk while every worker computes.
 func lanesFor(threads int) int { return threads + max(4, threads/2) }

@@ -75,7 +75,18 @@ func (v *Vec) path() string {
 
 func (v *Vec) encoding() encoding { return v.store.cfg.encoding(v.class) }
 func (v *Vec) bytes() int         { return v.store.cfg.bytes(v.class) }
-func (v *Vec) size() int64        { return v.offset() + int64(v.bytes()) }
+
+// size is that of the file.
+func (v *Vec) size() int64 {
+	size := v.offset() + int64(v.bytes())
+	if v.store.layout.padded {
+		size += v.store.cfg.padding(v.class, v.id)
+	}
+	return size
+}
+
+// mapped returns the elements in the file's mapping.
+func (v *Vec) mapped() []byte { return v.mapping[v.offset():][:v.bytes()] }
 
 // offset is where the elements start in the file.
 func (v *Vec) offset() int64 { return v.store.cfg.offset(v.class, v.id) }
@@ -197,7 +208,7 @@ func (v *Vec) mapFile() (err error) {
 		return err
 	}
 	sys.HugePages(v.mapping)
-	v.data = v.mapping[v.offset():]
+	v.data = v.mapped()
 	return nil
 }
 

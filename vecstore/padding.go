@@ -1,0 +1,40 @@
+package vecstore
+
+import "errors"
+
+// hugePage is the size of one on the common systems. A file's last part gets small
+// pages unless it fills one, and a vector of a few megabytes then pays for hundreds
+// of faults, and for misses in the TLB at every sweep.
+const hugePage = 2 << 20
+
+// padding returns what fills a file's last huge page, if that is half full already.
+func (c Config) padding(class Class, id int) int64 {
+	if used := (c.offset(class, id) + int64(c.bytes(class))) % hugePage; used >= hugePage/2 {
+		return hugePage - used
+	}
+	return 0
+}
+
+// planPadding pads files that nobody else reads, where RAM and disk are plentiful.
+// It at most doubles them.
+func (l *Layout) planPadding(c Config, freeDisk int64) {
+	if c.Dir != "" || c.Publishes || !l.allMapped() || l.Disk > min(c.Mem-c.Overhead, freeDisk)/4 {
+		return
+	}
+	l.padded = true
+	for class, files := range l.files {
+		for id := range files {
+			l.Disk += c.padding(Class(class), id)
+		}
+	}
+}
+
+// dropPadding cuts the files of a store that has outgrown it.
+func (s *Store) dropPadding() (err error) {
+	s.each(func(v *Vec) {
+		if v.file != nil {
+			err = errors.Join(err, v.settle())
+		}
+	})
+	return err
+}
