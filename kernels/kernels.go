@@ -26,10 +26,14 @@ const (
 	// granule is the number of elements that assembly handles at a time. What is
 	// left over at the end of a slice is done in Go.
 	granule = 32
-	// lead is how many elements ahead the assembly prefetches. Half of it leaves
-	// the memory idle at times; twice crowds the cache when the history is long.
-	lead = 512
+	// The assembly prefetches so many elements ahead. Half of it leaves the memory
+	// idle at times; twice crowds the cache when the history is long.
+	farLead, nearLead = 512, 256
 )
+
+// fetchNear has the assembly prefetch into the first-level cache, from nearLead, and
+// not into the second, from farLead. That gains up to a tenth on a Zen 5.
+var fetchNear bool
 
 // A set is the assembly for one instruction set; the portable set has none.
 // Arrays are indexed by kind, and dot then by the number of probes less one.

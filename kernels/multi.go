@@ -23,7 +23,10 @@ const (
 
 // cursor returns the first element to prefetch, and how many per granule.
 func (p Prefetch) cursor(n int) (ahead, pace int) {
-	switch ahead = max(n, lead); p {
+	if ahead = max(n, farLead); fetchNear {
+		ahead = max(n, nearLead)
+	}
+	switch p {
 	case WholeTile:
 		return ahead, granule
 	case FirstHalf:

@@ -4,6 +4,8 @@ package kernels
 
 import "golang.org/x/sys/cpu"
 
+func init() { fetchNear = isZen5() }
+
 // simdSets returns the sets that this CPU can run, best first.
 func simdSets() []*set {
 	var sets []*set

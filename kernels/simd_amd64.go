@@ -101,3 +101,6 @@ func widenAVX2(dst *float64, v *float32, n int)
 func copyAVX2(dst *float64, v *float64, n int, bypass bool)
 
 func storeFence()
+
+// isZen5 reports whether the CPU is AMD's, of family 26 or later.
+func isZen5() bool

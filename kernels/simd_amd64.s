@@ -41,6 +41,19 @@ group1:
 loop3:
 	CMPQ       pace+72(FP), $0x00
 	JEQ        fetched4
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far5
+	PREFETCHT0 (DI)(R11*8)
+	PREFETCHT0 64(DI)(R11*8)
+	PREFETCHT0 (R8)(R11*8)
+	PREFETCHT0 64(R8)(R11*8)
+	PREFETCHT0 (R9)(R11*8)
+	PREFETCHT0 64(R9)(R11*8)
+	PREFETCHT0 (R10)(R11*8)
+	PREFETCHT0 64(R10)(R11*8)
+	JMP        fetched6
+
+far5:
 	PREFETCHT1 (DI)(R11*8)
 	PREFETCHT1 64(DI)(R11*8)
 	PREFETCHT1 (R8)(R11*8)
@@ -49,8 +62,23 @@ loop3:
 	PREFETCHT1 64(R9)(R11*8)
 	PREFETCHT1 (R10)(R11*8)
 	PREFETCHT1 64(R10)(R11*8)
+
+fetched6:
 	CMPQ       pace+72(FP), $0x10
 	JEQ        fetched4
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far7
+	PREFETCHT0 128(DI)(R11*8)
+	PREFETCHT0 192(DI)(R11*8)
+	PREFETCHT0 128(R8)(R11*8)
+	PREFETCHT0 192(R8)(R11*8)
+	PREFETCHT0 128(R9)(R11*8)
+	PREFETCHT0 192(R9)(R11*8)
+	PREFETCHT0 128(R10)(R11*8)
+	PREFETCHT0 192(R10)(R11*8)
+	JMP        fetched8
+
+far7:
 	PREFETCHT1 128(DI)(R11*8)
 	PREFETCHT1 192(DI)(R11*8)
 	PREFETCHT1 128(R8)(R11*8)
@@ -60,6 +88,7 @@ loop3:
 	PREFETCHT1 128(R10)(R11*8)
 	PREFETCHT1 192(R10)(R11*8)
 
+fetched8:
 fetched4:
 	ADDQ        pace+72(FP), R11
 	VMULPD      (CX)(R13*8), Z0, Z6
@@ -97,9 +126,9 @@ fetched4:
 	JMP         group1
 
 done2:
-group5:
+group9:
 	CMPQ         SI, $0x02
-	JLT          done6
+	JLT          done10
 	MOVQ         (BX), DI
 	MOVQ         24(BX), R8
 	MOVQ         off+48(FP), R9
@@ -111,21 +140,42 @@ group5:
 	MOVQ         n+56(FP), R10
 	XORQ         R11, R11
 
-loop7:
+loop11:
 	CMPQ       pace+72(FP), $0x00
-	JEQ        fetched8
+	JEQ        fetched12
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far13
+	PREFETCHT0 (DI)(R9*8)
+	PREFETCHT0 64(DI)(R9*8)
+	PREFETCHT0 (R8)(R9*8)
+	PREFETCHT0 64(R8)(R9*8)
+	JMP        fetched14
+
+far13:
 	PREFETCHT1 (DI)(R9*8)
 	PREFETCHT1 64(DI)(R9*8)
 	PREFETCHT1 (R8)(R9*8)
 	PREFETCHT1 64(R8)(R9*8)
+
+fetched14:
 	CMPQ       pace+72(FP), $0x10
-	JEQ        fetched8
+	JEQ        fetched12
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far15
+	PREFETCHT0 128(DI)(R9*8)
+	PREFETCHT0 192(DI)(R9*8)
+	PREFETCHT0 128(R8)(R9*8)
+	PREFETCHT0 192(R8)(R9*8)
+	JMP        fetched16
+
+far15:
 	PREFETCHT1 128(DI)(R9*8)
 	PREFETCHT1 192(DI)(R9*8)
 	PREFETCHT1 128(R8)(R9*8)
 	PREFETCHT1 192(R8)(R9*8)
 
-fetched8:
+fetched16:
+fetched12:
 	ADDQ        pace+72(FP), R9
 	VMULPD      (CX)(R11*8), Z0, Z4
 	VFMADD231PD (DI)(R11*8), Z2, Z4
@@ -145,18 +195,18 @@ fetched8:
 	VMOVUPD     Z4, 192(AX)(R11*8)
 	ADDQ        $0x20, R11
 	CMPQ        R11, R10
-	JLT         loop7
+	JLT         loop11
 	ADDQ        $0x10, DX
 	MOVQ        AX, CX
 	VMOVAPD     Z1, Z0
 	ADDQ        $0x30, BX
 	SUBQ        $0x02, SI
-	JMP         group5
+	JMP         group9
 
-done6:
-group9:
+done10:
+group17:
 	CMPQ         SI, $0x01
-	JLT          done10
+	JLT          done18
 	MOVQ         (BX), DI
 	MOVQ         off+48(FP), R8
 	LEAQ         (DI)(R8*8), DI
@@ -165,17 +215,34 @@ group9:
 	MOVQ         n+56(FP), R9
 	XORQ         R10, R10
 
-loop11:
+loop19:
 	CMPQ       pace+72(FP), $0x00
-	JEQ        fetched12
+	JEQ        fetched20
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far21
+	PREFETCHT0 (DI)(R8*8)
+	PREFETCHT0 64(DI)(R8*8)
+	JMP        fetched22
+
+far21:
 	PREFETCHT1 (DI)(R8*8)
 	PREFETCHT1 64(DI)(R8*8)
+
+fetched22:
 	CMPQ       pace+72(FP), $0x10
-	JEQ        fetched12
+	JEQ        fetched20
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far23
+	PREFETCHT0 128(DI)(R8*8)
+	PREFETCHT0 192(DI)(R8*8)
+	JMP        fetched24
+
+far23:
 	PREFETCHT1 128(DI)(R8*8)
 	PREFETCHT1 192(DI)(R8*8)
 
-fetched12:
+fetched24:
+fetched20:
 	ADDQ        pace+72(FP), R8
 	VMULPD      (CX)(R10*8), Z0, Z3
 	VFMADD231PD (DI)(R10*8), Z2, Z3
@@ -191,15 +258,15 @@ fetched12:
 	VMOVUPD     Z3, 192(AX)(R10*8)
 	ADDQ        $0x20, R10
 	CMPQ        R10, R9
-	JLT         loop11
+	JLT         loop19
 	ADDQ        $0x08, DX
 	MOVQ        AX, CX
 	VMOVAPD     Z1, Z0
 	ADDQ        $0x18, BX
 	SUBQ        $0x01, SI
-	JMP         group9
+	JMP         group17
 
-done10:
+done18:
 	VZEROUPPER
 	RET
 
@@ -212,9 +279,9 @@ TEXT ·dot1F64AVX512(SB), NOSPLIT, $0-64
 	MOVQ vs+16(FP), DX
 	MOVQ count+24(FP), BX
 
-group13:
+group25:
 	CMPQ   BX, $0x04
-	JLT    done14
+	JLT    done26
 	MOVQ   (DX), SI
 	MOVQ   24(DX), DI
 	MOVQ   48(DX), R8
@@ -236,9 +303,22 @@ group13:
 	MOVQ   n+40(FP), R11
 	XORQ   R12, R12
 
-loop15:
+loop27:
 	CMPQ       pace+56(FP), $0x00
-	JEQ        fetched16
+	JEQ        fetched28
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far29
+	PREFETCHT0 (SI)(R10*8)
+	PREFETCHT0 64(SI)(R10*8)
+	PREFETCHT0 (DI)(R10*8)
+	PREFETCHT0 64(DI)(R10*8)
+	PREFETCHT0 (R8)(R10*8)
+	PREFETCHT0 64(R8)(R10*8)
+	PREFETCHT0 (R9)(R10*8)
+	PREFETCHT0 64(R9)(R10*8)
+	JMP        fetched30
+
+far29:
 	PREFETCHT1 (SI)(R10*8)
 	PREFETCHT1 64(SI)(R10*8)
 	PREFETCHT1 (DI)(R10*8)
@@ -247,8 +327,23 @@ loop15:
 	PREFETCHT1 64(R8)(R10*8)
 	PREFETCHT1 (R9)(R10*8)
 	PREFETCHT1 64(R9)(R10*8)
+
+fetched30:
 	CMPQ       pace+56(FP), $0x10
-	JEQ        fetched16
+	JEQ        fetched28
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far31
+	PREFETCHT0 128(SI)(R10*8)
+	PREFETCHT0 192(SI)(R10*8)
+	PREFETCHT0 128(DI)(R10*8)
+	PREFETCHT0 192(DI)(R10*8)
+	PREFETCHT0 128(R8)(R10*8)
+	PREFETCHT0 192(R8)(R10*8)
+	PREFETCHT0 128(R9)(R10*8)
+	PREFETCHT0 192(R9)(R10*8)
+	JMP        fetched32
+
+far31:
 	PREFETCHT1 128(SI)(R10*8)
 	PREFETCHT1 192(SI)(R10*8)
 	PREFETCHT1 128(DI)(R10*8)
@@ -258,7 +353,8 @@ loop15:
 	PREFETCHT1 128(R9)(R10*8)
 	PREFETCHT1 192(R9)(R10*8)
 
-fetched16:
+fetched32:
+fetched28:
 	ADDQ          pace+56(FP), R10
 	VMOVUPD       (CX)(R12*8), Z8
 	VMOVUPD       (SI)(R12*8), Z9
@@ -298,7 +394,7 @@ fetched16:
 	VFMADD231PD   Z9, Z8, Z7
 	ADDQ          $0x20, R12
 	CMPQ          R12, R11
-	JLT           loop15
+	JLT           loop27
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z2
 	VUNPCKLPD     Z2, Z0, Z1
@@ -324,12 +420,12 @@ fetched16:
 	ADDQ          $0x20, AX
 	ADDQ          $0x60, DX
 	SUBQ          $0x04, BX
-	JMP           group13
+	JMP           group25
 
-done14:
-group17:
+done26:
+group33:
 	CMPQ   BX, $0x02
-	JLT    done18
+	JLT    done34
 	MOVQ   (DX), SI
 	MOVQ   24(DX), DI
 	MOVQ   off+32(FP), R8
@@ -347,21 +443,42 @@ group17:
 	MOVQ   n+40(FP), R9
 	XORQ   R10, R10
 
-loop19:
+loop35:
 	CMPQ       pace+56(FP), $0x00
-	JEQ        fetched20
+	JEQ        fetched36
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far37
+	PREFETCHT0 (SI)(R8*8)
+	PREFETCHT0 64(SI)(R8*8)
+	PREFETCHT0 (DI)(R8*8)
+	PREFETCHT0 64(DI)(R8*8)
+	JMP        fetched38
+
+far37:
 	PREFETCHT1 (SI)(R8*8)
 	PREFETCHT1 64(SI)(R8*8)
 	PREFETCHT1 (DI)(R8*8)
 	PREFETCHT1 64(DI)(R8*8)
+
+fetched38:
 	CMPQ       pace+56(FP), $0x10
-	JEQ        fetched20
+	JEQ        fetched36
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far39
+	PREFETCHT0 128(SI)(R8*8)
+	PREFETCHT0 192(SI)(R8*8)
+	PREFETCHT0 128(DI)(R8*8)
+	PREFETCHT0 192(DI)(R8*8)
+	JMP        fetched40
+
+far39:
 	PREFETCHT1 128(SI)(R8*8)
 	PREFETCHT1 192(SI)(R8*8)
 	PREFETCHT1 128(DI)(R8*8)
 	PREFETCHT1 192(DI)(R8*8)
 
-fetched20:
+fetched40:
+fetched36:
 	ADDQ          pace+56(FP), R8
 	VMOVUPD       (CX)(R10*8), Z8
 	VMOVUPD       (SI)(R10*8), Z9
@@ -385,7 +502,7 @@ fetched20:
 	VFMADD231PD   Z9, Z8, Z7
 	ADDQ          $0x20, R10
 	CMPQ          R10, R9
-	JLT           loop19
+	JLT           loop35
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z2, Z0, Z0
 	VADDPD        Z3, Z0, Z0
@@ -404,12 +521,12 @@ fetched20:
 	ADDQ          $0x10, AX
 	ADDQ          $0x30, DX
 	SUBQ          $0x02, BX
-	JMP           group17
+	JMP           group33
 
-done18:
-group21:
+done34:
+group41:
 	CMPQ   BX, $0x01
-	JLT    done22
+	JLT    done42
 	MOVQ   (DX), SI
 	MOVQ   off+32(FP), DI
 	LEAQ   (SI)(DI*8), SI
@@ -421,17 +538,34 @@ group21:
 	MOVQ   n+40(FP), R8
 	XORQ   R9, R9
 
-loop23:
+loop43:
 	CMPQ       pace+56(FP), $0x00
-	JEQ        fetched24
+	JEQ        fetched44
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far45
+	PREFETCHT0 (SI)(DI*8)
+	PREFETCHT0 64(SI)(DI*8)
+	JMP        fetched46
+
+far45:
 	PREFETCHT1 (SI)(DI*8)
 	PREFETCHT1 64(SI)(DI*8)
+
+fetched46:
 	CMPQ       pace+56(FP), $0x10
-	JEQ        fetched24
+	JEQ        fetched44
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far47
+	PREFETCHT0 128(SI)(DI*8)
+	PREFETCHT0 192(SI)(DI*8)
+	JMP        fetched48
+
+far47:
 	PREFETCHT1 128(SI)(DI*8)
 	PREFETCHT1 192(SI)(DI*8)
 
-fetched24:
+fetched48:
+fetched44:
 	ADDQ          pace+56(FP), DI
 	VMOVUPD       (CX)(R9*8), Z4
 	VMOVUPD       (SI)(R9*8), Z5
@@ -447,7 +581,7 @@ fetched24:
 	VFMADD231PD   Z5, Z4, Z3
 	ADDQ          $0x20, R9
 	CMPQ          R9, R8
-	JLT           loop23
+	JLT           loop43
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z2, Z0, Z0
 	VADDPD        Z3, Z0, Z0
@@ -462,9 +596,9 @@ fetched24:
 	ADDQ          $0x08, AX
 	ADDQ          $0x18, DX
 	SUBQ          $0x01, BX
-	JMP           group21
+	JMP           group41
 
-done22:
+done42:
 	VZEROUPPER
 	RET
 
@@ -478,9 +612,9 @@ TEXT ·dot2F64AVX512(SB), NOSPLIT, $0-64
 	MOVQ vs+16(FP), BX
 	MOVQ count+24(FP), SI
 
-group25:
+group49:
 	CMPQ   SI, $0x04
-	JLT    done26
+	JLT    done50
 	MOVQ   (BX), DI
 	MOVQ   24(BX), R8
 	MOVQ   48(BX), R9
@@ -502,9 +636,22 @@ group25:
 	MOVQ   n+40(FP), R12
 	XORQ   R13, R13
 
-loop27:
+loop51:
 	CMPQ       pace+56(FP), $0x00
-	JEQ        fetched28
+	JEQ        fetched52
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far53
+	PREFETCHT0 (DI)(R11*8)
+	PREFETCHT0 64(DI)(R11*8)
+	PREFETCHT0 (R8)(R11*8)
+	PREFETCHT0 64(R8)(R11*8)
+	PREFETCHT0 (R9)(R11*8)
+	PREFETCHT0 64(R9)(R11*8)
+	PREFETCHT0 (R10)(R11*8)
+	PREFETCHT0 64(R10)(R11*8)
+	JMP        fetched54
+
+far53:
 	PREFETCHT1 (DI)(R11*8)
 	PREFETCHT1 64(DI)(R11*8)
 	PREFETCHT1 (R8)(R11*8)
@@ -513,8 +660,23 @@ loop27:
 	PREFETCHT1 64(R9)(R11*8)
 	PREFETCHT1 (R10)(R11*8)
 	PREFETCHT1 64(R10)(R11*8)
+
+fetched54:
 	CMPQ       pace+56(FP), $0x10
-	JEQ        fetched28
+	JEQ        fetched52
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far55
+	PREFETCHT0 128(DI)(R11*8)
+	PREFETCHT0 192(DI)(R11*8)
+	PREFETCHT0 128(R8)(R11*8)
+	PREFETCHT0 192(R8)(R11*8)
+	PREFETCHT0 128(R9)(R11*8)
+	PREFETCHT0 192(R9)(R11*8)
+	PREFETCHT0 128(R10)(R11*8)
+	PREFETCHT0 192(R10)(R11*8)
+	JMP        fetched56
+
+far55:
 	PREFETCHT1 128(DI)(R11*8)
 	PREFETCHT1 192(DI)(R11*8)
 	PREFETCHT1 128(R8)(R11*8)
@@ -524,7 +686,8 @@ loop27:
 	PREFETCHT1 128(R10)(R11*8)
 	PREFETCHT1 192(R10)(R11*8)
 
-fetched28:
+fetched56:
+fetched52:
 	ADDQ          pace+56(FP), R11
 	VMOVUPD       (DX)(R13*8), Z8
 	VMOVUPD       (CX)(R13*8), Z9
@@ -584,7 +747,7 @@ fetched28:
 	VFMADD231PD   Z10, Z9, Z7
 	ADDQ          $0x20, R13
 	CMPQ          R13, R12
-	JLT           loop27
+	JLT           loop51
 	VUNPCKLPD     Z1, Z0, Z8
 	VUNPCKHPD     Z1, Z0, Z0
 	VADDPD        Z0, Z8, Z8
@@ -624,12 +787,12 @@ fetched28:
 	ADDQ          $0x40, AX
 	ADDQ          $0x60, BX
 	SUBQ          $0x04, SI
-	JMP           group25
+	JMP           group49
 
-done26:
-group29:
+done50:
+group57:
 	CMPQ   SI, $0x02
-	JLT    done30
+	JLT    done58
 	MOVQ   (BX), DI
 	MOVQ   24(BX), R8
 	MOVQ   off+32(FP), R9
@@ -647,21 +810,42 @@ group29:
 	MOVQ   n+40(FP), R10
 	XORQ   R11, R11
 
-loop31:
+loop59:
 	CMPQ       pace+56(FP), $0x00
-	JEQ        fetched32
+	JEQ        fetched60
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far61
+	PREFETCHT0 (DI)(R9*8)
+	PREFETCHT0 64(DI)(R9*8)
+	PREFETCHT0 (R8)(R9*8)
+	PREFETCHT0 64(R8)(R9*8)
+	JMP        fetched62
+
+far61:
 	PREFETCHT1 (DI)(R9*8)
 	PREFETCHT1 64(DI)(R9*8)
 	PREFETCHT1 (R8)(R9*8)
 	PREFETCHT1 64(R8)(R9*8)
+
+fetched62:
 	CMPQ       pace+56(FP), $0x10
-	JEQ        fetched32
+	JEQ        fetched60
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far63
+	PREFETCHT0 128(DI)(R9*8)
+	PREFETCHT0 192(DI)(R9*8)
+	PREFETCHT0 128(R8)(R9*8)
+	PREFETCHT0 192(R8)(R9*8)
+	JMP        fetched64
+
+far63:
 	PREFETCHT1 128(DI)(R9*8)
 	PREFETCHT1 192(DI)(R9*8)
 	PREFETCHT1 128(R8)(R9*8)
 	PREFETCHT1 192(R8)(R9*8)
 
-fetched32:
+fetched64:
+fetched60:
 	ADDQ          pace+56(FP), R9
 	VMOVUPD       (DX)(R11*8), Z8
 	VMOVUPD       (CX)(R11*8), Z9
@@ -697,7 +881,7 @@ fetched32:
 	VFMADD231PD   Z10, Z9, Z7
 	ADDQ          $0x20, R11
 	CMPQ          R11, R10
-	JLT           loop31
+	JLT           loop59
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z2
 	VUNPCKLPD     Z2, Z0, Z1
@@ -723,12 +907,12 @@ fetched32:
 	ADDQ          $0x20, AX
 	ADDQ          $0x30, BX
 	SUBQ          $0x02, SI
-	JMP           group29
+	JMP           group57
 
-done30:
-group33:
+done58:
+group65:
 	CMPQ   SI, $0x01
-	JLT    done34
+	JLT    done66
 	MOVQ   (BX), DI
 	MOVQ   off+32(FP), R8
 	LEAQ   (DI)(R8*8), DI
@@ -744,17 +928,34 @@ group33:
 	MOVQ   n+40(FP), R9
 	XORQ   R10, R10
 
-loop35:
+loop67:
 	CMPQ       pace+56(FP), $0x00
-	JEQ        fetched36
+	JEQ        fetched68
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far69
+	PREFETCHT0 (DI)(R8*8)
+	PREFETCHT0 64(DI)(R8*8)
+	JMP        fetched70
+
+far69:
 	PREFETCHT1 (DI)(R8*8)
 	PREFETCHT1 64(DI)(R8*8)
+
+fetched70:
 	CMPQ       pace+56(FP), $0x10
-	JEQ        fetched36
+	JEQ        fetched68
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far71
+	PREFETCHT0 128(DI)(R8*8)
+	PREFETCHT0 192(DI)(R8*8)
+	JMP        fetched72
+
+far71:
 	PREFETCHT1 128(DI)(R8*8)
 	PREFETCHT1 192(DI)(R8*8)
 
-fetched36:
+fetched72:
+fetched68:
 	ADDQ          pace+56(FP), R8
 	VMOVUPD       (DX)(R10*8), Z8
 	VMOVUPD       (CX)(R10*8), Z9
@@ -778,7 +979,7 @@ fetched36:
 	VFMADD231PD   Z10, Z9, Z7
 	ADDQ          $0x20, R10
 	CMPQ          R10, R9
-	JLT           loop35
+	JLT           loop67
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z2, Z0, Z0
 	VADDPD        Z3, Z0, Z0
@@ -797,9 +998,9 @@ fetched36:
 	ADDQ          $0x10, AX
 	ADDQ          $0x18, BX
 	SUBQ          $0x01, SI
-	JMP           group33
+	JMP           group65
 
-done34:
+done66:
 	VZEROUPPER
 	RET
 
@@ -814,9 +1015,9 @@ TEXT ·dot3F64AVX512(SB), NOSPLIT, $0-64
 	MOVQ vs+16(FP), SI
 	MOVQ count+24(FP), DI
 
-group37:
+group73:
 	CMPQ   DI, $0x04
-	JLT    done38
+	JLT    done74
 	MOVQ   (SI), R8
 	MOVQ   24(SI), R9
 	MOVQ   48(SI), R10
@@ -842,9 +1043,22 @@ group37:
 	MOVQ   n+40(FP), R13
 	XORQ   R14, R14
 
-loop39:
+loop75:
 	CMPQ       pace+56(FP), $0x00
-	JEQ        fetched40
+	JEQ        fetched76
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far77
+	PREFETCHT0 (R8)(R12*8)
+	PREFETCHT0 64(R8)(R12*8)
+	PREFETCHT0 (R9)(R12*8)
+	PREFETCHT0 64(R9)(R12*8)
+	PREFETCHT0 (R10)(R12*8)
+	PREFETCHT0 64(R10)(R12*8)
+	PREFETCHT0 (R11)(R12*8)
+	PREFETCHT0 64(R11)(R12*8)
+	JMP        fetched78
+
+far77:
 	PREFETCHT1 (R8)(R12*8)
 	PREFETCHT1 64(R8)(R12*8)
 	PREFETCHT1 (R9)(R12*8)
@@ -853,8 +1067,23 @@ loop39:
 	PREFETCHT1 64(R10)(R12*8)
 	PREFETCHT1 (R11)(R12*8)
 	PREFETCHT1 64(R11)(R12*8)
+
+fetched78:
 	CMPQ       pace+56(FP), $0x10
-	JEQ        fetched40
+	JEQ        fetched76
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far79
+	PREFETCHT0 128(R8)(R12*8)
+	PREFETCHT0 192(R8)(R12*8)
+	PREFETCHT0 128(R9)(R12*8)
+	PREFETCHT0 192(R9)(R12*8)
+	PREFETCHT0 128(R10)(R12*8)
+	PREFETCHT0 192(R10)(R12*8)
+	PREFETCHT0 128(R11)(R12*8)
+	PREFETCHT0 192(R11)(R12*8)
+	JMP        fetched80
+
+far79:
 	PREFETCHT1 128(R8)(R12*8)
 	PREFETCHT1 192(R8)(R12*8)
 	PREFETCHT1 128(R9)(R12*8)
@@ -864,7 +1093,8 @@ loop39:
 	PREFETCHT1 128(R11)(R12*8)
 	PREFETCHT1 192(R11)(R12*8)
 
-fetched40:
+fetched80:
+fetched76:
 	ADDQ          pace+56(FP), R12
 	VMOVUPD       (DX)(R14*8), Z12
 	VMOVUPD       (BX)(R14*8), Z13
@@ -944,7 +1174,7 @@ fetched40:
 	VFMADD231PD   Z15, Z14, Z11
 	ADDQ          $0x20, R14
 	CMPQ          R14, R13
-	JLT           loop39
+	JLT           loop75
 	VUNPCKLPD     Z1, Z0, Z12
 	VUNPCKHPD     Z1, Z0, Z0
 	VADDPD        Z0, Z12, Z12
@@ -1002,12 +1232,12 @@ fetched40:
 	ADDQ          $0x60, AX
 	ADDQ          $0x60, SI
 	SUBQ          $0x04, DI
-	JMP           group37
+	JMP           group73
 
-done38:
-group41:
+done74:
+group81:
 	CMPQ   DI, $0x02
-	JLT    done42
+	JLT    done82
 	MOVQ   (SI), R8
 	MOVQ   24(SI), R9
 	MOVQ   off+32(FP), R10
@@ -1023,21 +1253,42 @@ group41:
 	MOVQ   n+40(FP), R11
 	XORQ   R12, R12
 
-loop43:
+loop83:
 	CMPQ       pace+56(FP), $0x00
-	JEQ        fetched44
+	JEQ        fetched84
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far85
+	PREFETCHT0 (R8)(R10*8)
+	PREFETCHT0 64(R8)(R10*8)
+	PREFETCHT0 (R9)(R10*8)
+	PREFETCHT0 64(R9)(R10*8)
+	JMP        fetched86
+
+far85:
 	PREFETCHT1 (R8)(R10*8)
 	PREFETCHT1 64(R8)(R10*8)
 	PREFETCHT1 (R9)(R10*8)
 	PREFETCHT1 64(R9)(R10*8)
+
+fetched86:
 	CMPQ       pace+56(FP), $0x10
-	JEQ        fetched44
+	JEQ        fetched84
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far87
+	PREFETCHT0 128(R8)(R10*8)
+	PREFETCHT0 192(R8)(R10*8)
+	PREFETCHT0 128(R9)(R10*8)
+	PREFETCHT0 192(R9)(R10*8)
+	JMP        fetched88
+
+far87:
 	PREFETCHT1 128(R8)(R10*8)
 	PREFETCHT1 192(R8)(R10*8)
 	PREFETCHT1 128(R9)(R10*8)
 	PREFETCHT1 192(R9)(R10*8)
 
-fetched44:
+fetched88:
+fetched84:
 	ADDQ          pace+56(FP), R10
 	VMOVUPD       (DX)(R12*8), Z6
 	VMOVUPD       (BX)(R12*8), Z7
@@ -1085,7 +1336,7 @@ fetched44:
 	VFMADD231PD   Z9, Z8, Z5
 	ADDQ          $0x20, R12
 	CMPQ          R12, R11
-	JLT           loop43
+	JLT           loop83
 	VUNPCKLPD     Z1, Z0, Z6
 	VUNPCKHPD     Z1, Z0, Z0
 	VADDPD        Z0, Z6, Z6
@@ -1116,12 +1367,12 @@ fetched44:
 	ADDQ          $0x30, AX
 	ADDQ          $0x30, SI
 	SUBQ          $0x02, DI
-	JMP           group41
+	JMP           group81
 
-done42:
-group45:
+done82:
+group89:
 	CMPQ   DI, $0x01
-	JLT    done46
+	JLT    done90
 	MOVQ   (SI), R8
 	MOVQ   off+32(FP), R9
 	LEAQ   (R8)(R9*8), R8
@@ -1135,17 +1386,34 @@ group45:
 	MOVQ   n+40(FP), R10
 	XORQ   R11, R11
 
-loop47:
+loop91:
 	CMPQ       pace+56(FP), $0x00
-	JEQ        fetched48
+	JEQ        fetched92
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far93
+	PREFETCHT0 (R8)(R9*8)
+	PREFETCHT0 64(R8)(R9*8)
+	JMP        fetched94
+
+far93:
 	PREFETCHT1 (R8)(R9*8)
 	PREFETCHT1 64(R8)(R9*8)
+
+fetched94:
 	CMPQ       pace+56(FP), $0x10
-	JEQ        fetched48
+	JEQ        fetched92
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far95
+	PREFETCHT0 128(R8)(R9*8)
+	PREFETCHT0 192(R8)(R9*8)
+	JMP        fetched96
+
+far95:
 	PREFETCHT1 128(R8)(R9*8)
 	PREFETCHT1 192(R8)(R9*8)
 
-fetched48:
+fetched96:
+fetched92:
 	ADDQ          pace+56(FP), R9
 	VMOVUPD       (DX)(R11*8), Z6
 	VMOVUPD       (BX)(R11*8), Z7
@@ -1177,7 +1445,7 @@ fetched48:
 	VFMADD231PD   Z9, Z8, Z5
 	ADDQ          $0x20, R11
 	CMPQ          R11, R10
-	JLT           loop47
+	JLT           loop91
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z2
 	VUNPCKLPD     Z2, Z0, Z1
@@ -1201,9 +1469,9 @@ fetched48:
 	ADDQ          $0x18, AX
 	ADDQ          $0x18, SI
 	SUBQ          $0x01, DI
-	JMP           group45
+	JMP           group89
 
-done46:
+done90:
 	VZEROUPPER
 	RET
 
@@ -1219,17 +1487,28 @@ TEXT ·storeF64AVX512(SB), NOSPLIT, $0-41
 	MOVQ   dst+8(FP), DX
 	MOVB   bypass+40(FP), BL
 	TESTB  BL, BL
-	JEQ    plain49
+	JEQ    plain97
 	TESTQ  $0x0000003f, DX
-	JNE    plain49
+	JNE    plain97
 	MOVQ   n+32(FP), BX
 	XORQ   SI, SI
 
-loop51:
-	PREFETCHT1  4096(CX)(SI*8)
-	PREFETCHT1  4160(CX)(SI*8)
-	PREFETCHT1  4224(CX)(SI*8)
-	PREFETCHT1  4288(CX)(SI*8)
+loop99:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far100
+	PREFETCHT0 2048(CX)(SI*8)
+	PREFETCHT0 2112(CX)(SI*8)
+	PREFETCHT0 2176(CX)(SI*8)
+	PREFETCHT0 2240(CX)(SI*8)
+	JMP        fetched101
+
+far100:
+	PREFETCHT1 4096(CX)(SI*8)
+	PREFETCHT1 4160(CX)(SI*8)
+	PREFETCHT1 4224(CX)(SI*8)
+	PREFETCHT1 4288(CX)(SI*8)
+
+fetched101:
 	VMOVUPD     (AX)(SI*8), Z4
 	VMOVNTPD    Z4, (DX)(SI*8)
 	VFMADD231PD (CX)(SI*8), Z4, Z0
@@ -1248,18 +1527,29 @@ loop51:
 	VFMADD231PD Z4, Z4, Z3
 	ADDQ        $0x20, SI
 	CMPQ        SI, BX
-	JLT         loop51
-	JMP         done50
+	JLT         loop99
+	JMP         done98
 
-plain49:
+plain97:
 	MOVQ n+32(FP), BX
 	XORQ SI, SI
 
-loop52:
-	PREFETCHT1  4096(CX)(SI*8)
-	PREFETCHT1  4160(CX)(SI*8)
-	PREFETCHT1  4224(CX)(SI*8)
-	PREFETCHT1  4288(CX)(SI*8)
+loop102:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far103
+	PREFETCHT0 2048(CX)(SI*8)
+	PREFETCHT0 2112(CX)(SI*8)
+	PREFETCHT0 2176(CX)(SI*8)
+	PREFETCHT0 2240(CX)(SI*8)
+	JMP        fetched104
+
+far103:
+	PREFETCHT1 4096(CX)(SI*8)
+	PREFETCHT1 4160(CX)(SI*8)
+	PREFETCHT1 4224(CX)(SI*8)
+	PREFETCHT1 4288(CX)(SI*8)
+
+fetched104:
 	VMOVUPD     (AX)(SI*8), Z4
 	VMOVUPD     Z4, (DX)(SI*8)
 	VFMADD231PD (CX)(SI*8), Z4, Z0
@@ -1278,9 +1568,9 @@ loop52:
 	VFMADD231PD Z4, Z4, Z3
 	ADDQ        $0x20, SI
 	CMPQ        SI, BX
-	JLT         loop52
+	JLT         loop102
 
-done50:
+done98:
 	MOVQ          sums+0(FP), AX
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z2
@@ -1317,25 +1607,44 @@ TEXT ·differenceF64AVX512(SB), NOSPLIT, $0-80
 	MOVQ         dst+8(FP), SI
 	MOVB         bypass+64(FP), DI
 	TESTB        DI, DI
-	JEQ          plain53
+	JEQ          plain105
 	TESTQ        $0x0000003f, SI
-	JNE          plain53
+	JNE          plain105
 	MOVQ         n+56(FP), DI
 	XORQ         R8, R8
 
-loop55:
-	PREFETCHT1  4096(CX)(R8*8)
-	PREFETCHT1  4160(CX)(R8*8)
-	PREFETCHT1  4224(CX)(R8*8)
-	PREFETCHT1  4288(CX)(R8*8)
-	PREFETCHT1  4096(DX)(R8*8)
-	PREFETCHT1  4160(DX)(R8*8)
-	PREFETCHT1  4224(DX)(R8*8)
-	PREFETCHT1  4288(DX)(R8*8)
-	PREFETCHT1  4096(BX)(R8*8)
-	PREFETCHT1  4160(BX)(R8*8)
-	PREFETCHT1  4224(BX)(R8*8)
-	PREFETCHT1  4288(BX)(R8*8)
+loop107:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far108
+	PREFETCHT0 2048(CX)(R8*8)
+	PREFETCHT0 2112(CX)(R8*8)
+	PREFETCHT0 2176(CX)(R8*8)
+	PREFETCHT0 2240(CX)(R8*8)
+	PREFETCHT0 2048(DX)(R8*8)
+	PREFETCHT0 2112(DX)(R8*8)
+	PREFETCHT0 2176(DX)(R8*8)
+	PREFETCHT0 2240(DX)(R8*8)
+	PREFETCHT0 2048(BX)(R8*8)
+	PREFETCHT0 2112(BX)(R8*8)
+	PREFETCHT0 2176(BX)(R8*8)
+	PREFETCHT0 2240(BX)(R8*8)
+	JMP        fetched109
+
+far108:
+	PREFETCHT1 4096(CX)(R8*8)
+	PREFETCHT1 4160(CX)(R8*8)
+	PREFETCHT1 4224(CX)(R8*8)
+	PREFETCHT1 4288(CX)(R8*8)
+	PREFETCHT1 4096(DX)(R8*8)
+	PREFETCHT1 4160(DX)(R8*8)
+	PREFETCHT1 4224(DX)(R8*8)
+	PREFETCHT1 4288(DX)(R8*8)
+	PREFETCHT1 4096(BX)(R8*8)
+	PREFETCHT1 4160(BX)(R8*8)
+	PREFETCHT1 4224(BX)(R8*8)
+	PREFETCHT1 4288(BX)(R8*8)
+
+fetched109:
 	VMOVUPD     (CX)(R8*8), Z8
 	VMOVUPD     (BX)(R8*8), Z9
 	VSUBPD      (DX)(R8*8), Z8, Z10
@@ -1390,26 +1699,45 @@ loop55:
 	VMAXPD      Z6, Z8, Z6
 	ADDQ        $0x20, R8
 	CMPQ        R8, DI
-	JLT         loop55
-	JMP         done54
+	JLT         loop107
+	JMP         done106
 
-plain53:
+plain105:
 	MOVQ n+56(FP), DI
 	XORQ R8, R8
 
-loop56:
-	PREFETCHT1  4096(CX)(R8*8)
-	PREFETCHT1  4160(CX)(R8*8)
-	PREFETCHT1  4224(CX)(R8*8)
-	PREFETCHT1  4288(CX)(R8*8)
-	PREFETCHT1  4096(DX)(R8*8)
-	PREFETCHT1  4160(DX)(R8*8)
-	PREFETCHT1  4224(DX)(R8*8)
-	PREFETCHT1  4288(DX)(R8*8)
-	PREFETCHT1  4096(BX)(R8*8)
-	PREFETCHT1  4160(BX)(R8*8)
-	PREFETCHT1  4224(BX)(R8*8)
-	PREFETCHT1  4288(BX)(R8*8)
+loop110:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far111
+	PREFETCHT0 2048(CX)(R8*8)
+	PREFETCHT0 2112(CX)(R8*8)
+	PREFETCHT0 2176(CX)(R8*8)
+	PREFETCHT0 2240(CX)(R8*8)
+	PREFETCHT0 2048(DX)(R8*8)
+	PREFETCHT0 2112(DX)(R8*8)
+	PREFETCHT0 2176(DX)(R8*8)
+	PREFETCHT0 2240(DX)(R8*8)
+	PREFETCHT0 2048(BX)(R8*8)
+	PREFETCHT0 2112(BX)(R8*8)
+	PREFETCHT0 2176(BX)(R8*8)
+	PREFETCHT0 2240(BX)(R8*8)
+	JMP        fetched112
+
+far111:
+	PREFETCHT1 4096(CX)(R8*8)
+	PREFETCHT1 4160(CX)(R8*8)
+	PREFETCHT1 4224(CX)(R8*8)
+	PREFETCHT1 4288(CX)(R8*8)
+	PREFETCHT1 4096(DX)(R8*8)
+	PREFETCHT1 4160(DX)(R8*8)
+	PREFETCHT1 4224(DX)(R8*8)
+	PREFETCHT1 4288(DX)(R8*8)
+	PREFETCHT1 4096(BX)(R8*8)
+	PREFETCHT1 4160(BX)(R8*8)
+	PREFETCHT1 4224(BX)(R8*8)
+	PREFETCHT1 4288(BX)(R8*8)
+
+fetched112:
 	VMOVUPD     (CX)(R8*8), Z8
 	VMOVUPD     (BX)(R8*8), Z9
 	VSUBPD      (DX)(R8*8), Z8, Z10
@@ -1464,9 +1792,9 @@ loop56:
 	VMAXPD      Z6, Z8, Z6
 	ADDQ        $0x20, R8
 	CMPQ        R8, DI
-	JLT         loop56
+	JLT         loop110
 
-done54:
+done106:
 	MOVQ          sums+0(FP), AX
 	VUNPCKLPD     Z2, Z1, Z0
 	VUNPCKHPD     Z2, Z1, Z1
@@ -1518,9 +1846,9 @@ TEXT ·axpyF32AVX512(SB), NOSPLIT, $0-80
 	MOVQ         vs+32(FP), BX
 	MOVQ         count+40(FP), SI
 
-group57:
+group113:
 	CMPQ         SI, $0x04
-	JLT          done58
+	JLT          done114
 	MOVQ         (BX), DI
 	MOVQ         24(BX), R8
 	MOVQ         48(BX), R9
@@ -1538,21 +1866,42 @@ group57:
 	MOVQ         n+56(FP), R12
 	XORQ         R13, R13
 
-loop59:
+loop115:
 	CMPQ       pace+72(FP), $0x00
-	JEQ        fetched60
+	JEQ        fetched116
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far117
+	PREFETCHT0 (DI)(R11*4)
+	PREFETCHT0 (R8)(R11*4)
+	PREFETCHT0 (R9)(R11*4)
+	PREFETCHT0 (R10)(R11*4)
+	JMP        fetched118
+
+far117:
 	PREFETCHT1 (DI)(R11*4)
 	PREFETCHT1 (R8)(R11*4)
 	PREFETCHT1 (R9)(R11*4)
 	PREFETCHT1 (R10)(R11*4)
+
+fetched118:
 	CMPQ       pace+72(FP), $0x10
-	JEQ        fetched60
+	JEQ        fetched116
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far119
+	PREFETCHT0 64(DI)(R11*4)
+	PREFETCHT0 64(R8)(R11*4)
+	PREFETCHT0 64(R9)(R11*4)
+	PREFETCHT0 64(R10)(R11*4)
+	JMP        fetched120
+
+far119:
 	PREFETCHT1 64(DI)(R11*4)
 	PREFETCHT1 64(R8)(R11*4)
 	PREFETCHT1 64(R9)(R11*4)
 	PREFETCHT1 64(R10)(R11*4)
 
-fetched60:
+fetched120:
+fetched116:
 	ADDQ        pace+72(FP), R11
 	VMULPD      (CX)(R13*8), Z0, Z6
 	VCVTPS2PD   (DI)(R13*4), Z7
@@ -1596,18 +1945,18 @@ fetched60:
 	VMOVUPD     Z6, 192(AX)(R13*8)
 	ADDQ        $0x20, R13
 	CMPQ        R13, R12
-	JLT         loop59
+	JLT         loop115
 	ADDQ        $0x20, DX
 	MOVQ        AX, CX
 	VMOVAPD     Z1, Z0
 	ADDQ        $0x60, BX
 	SUBQ        $0x04, SI
-	JMP         group57
+	JMP         group113
 
-done58:
-group61:
+done114:
+group121:
 	CMPQ         SI, $0x02
-	JLT          done62
+	JLT          done122
 	MOVQ         (BX), DI
 	MOVQ         24(BX), R8
 	MOVQ         off+48(FP), R9
@@ -1619,17 +1968,34 @@ group61:
 	MOVQ         n+56(FP), R10
 	XORQ         R11, R11
 
-loop63:
+loop123:
 	CMPQ       pace+72(FP), $0x00
-	JEQ        fetched64
+	JEQ        fetched124
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far125
+	PREFETCHT0 (DI)(R9*4)
+	PREFETCHT0 (R8)(R9*4)
+	JMP        fetched126
+
+far125:
 	PREFETCHT1 (DI)(R9*4)
 	PREFETCHT1 (R8)(R9*4)
+
+fetched126:
 	CMPQ       pace+72(FP), $0x10
-	JEQ        fetched64
+	JEQ        fetched124
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far127
+	PREFETCHT0 64(DI)(R9*4)
+	PREFETCHT0 64(R8)(R9*4)
+	JMP        fetched128
+
+far127:
 	PREFETCHT1 64(DI)(R9*4)
 	PREFETCHT1 64(R8)(R9*4)
 
-fetched64:
+fetched128:
+fetched124:
 	ADDQ        pace+72(FP), R9
 	VMULPD      (CX)(R11*8), Z0, Z4
 	VCVTPS2PD   (DI)(R11*4), Z5
@@ -1657,18 +2023,18 @@ fetched64:
 	VMOVUPD     Z4, 192(AX)(R11*8)
 	ADDQ        $0x20, R11
 	CMPQ        R11, R10
-	JLT         loop63
+	JLT         loop123
 	ADDQ        $0x10, DX
 	MOVQ        AX, CX
 	VMOVAPD     Z1, Z0
 	ADDQ        $0x30, BX
 	SUBQ        $0x02, SI
-	JMP         group61
+	JMP         group121
 
-done62:
-group65:
+done122:
+group129:
 	CMPQ         SI, $0x01
-	JLT          done66
+	JLT          done130
 	MOVQ         (BX), DI
 	MOVQ         off+48(FP), R8
 	LEAQ         (DI)(R8*4), DI
@@ -1677,15 +2043,30 @@ group65:
 	MOVQ         n+56(FP), R9
 	XORQ         R10, R10
 
-loop67:
+loop131:
 	CMPQ       pace+72(FP), $0x00
-	JEQ        fetched68
+	JEQ        fetched132
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far133
+	PREFETCHT0 (DI)(R8*4)
+	JMP        fetched134
+
+far133:
 	PREFETCHT1 (DI)(R8*4)
+
+fetched134:
 	CMPQ       pace+72(FP), $0x10
-	JEQ        fetched68
+	JEQ        fetched132
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far135
+	PREFETCHT0 64(DI)(R8*4)
+	JMP        fetched136
+
+far135:
 	PREFETCHT1 64(DI)(R8*4)
 
-fetched68:
+fetched136:
+fetched132:
 	ADDQ        pace+72(FP), R8
 	VMULPD      (CX)(R10*8), Z0, Z3
 	VCVTPS2PD   (DI)(R10*4), Z4
@@ -1705,15 +2086,15 @@ fetched68:
 	VMOVUPD     Z3, 192(AX)(R10*8)
 	ADDQ        $0x20, R10
 	CMPQ        R10, R9
-	JLT         loop67
+	JLT         loop131
 	ADDQ        $0x08, DX
 	MOVQ        AX, CX
 	VMOVAPD     Z1, Z0
 	ADDQ        $0x18, BX
 	SUBQ        $0x01, SI
-	JMP         group65
+	JMP         group129
 
-done66:
+done130:
 	VZEROUPPER
 	RET
 
@@ -1726,9 +2107,9 @@ TEXT ·dot1F32AVX512(SB), NOSPLIT, $0-64
 	MOVQ vs+16(FP), DX
 	MOVQ count+24(FP), BX
 
-group69:
+group137:
 	CMPQ   BX, $0x04
-	JLT    done70
+	JLT    done138
 	MOVQ   (DX), SI
 	MOVQ   24(DX), DI
 	MOVQ   48(DX), R8
@@ -1750,21 +2131,42 @@ group69:
 	MOVQ   n+40(FP), R11
 	XORQ   R12, R12
 
-loop71:
+loop139:
 	CMPQ       pace+56(FP), $0x00
-	JEQ        fetched72
+	JEQ        fetched140
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far141
+	PREFETCHT0 (SI)(R10*4)
+	PREFETCHT0 (DI)(R10*4)
+	PREFETCHT0 (R8)(R10*4)
+	PREFETCHT0 (R9)(R10*4)
+	JMP        fetched142
+
+far141:
 	PREFETCHT1 (SI)(R10*4)
 	PREFETCHT1 (DI)(R10*4)
 	PREFETCHT1 (R8)(R10*4)
 	PREFETCHT1 (R9)(R10*4)
+
+fetched142:
 	CMPQ       pace+56(FP), $0x10
-	JEQ        fetched72
+	JEQ        fetched140
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far143
+	PREFETCHT0 64(SI)(R10*4)
+	PREFETCHT0 64(DI)(R10*4)
+	PREFETCHT0 64(R8)(R10*4)
+	PREFETCHT0 64(R9)(R10*4)
+	JMP        fetched144
+
+far143:
 	PREFETCHT1 64(SI)(R10*4)
 	PREFETCHT1 64(DI)(R10*4)
 	PREFETCHT1 64(R8)(R10*4)
 	PREFETCHT1 64(R9)(R10*4)
 
-fetched72:
+fetched144:
+fetched140:
 	ADDQ          pace+56(FP), R10
 	VMOVUPD       (CX)(R12*8), Z8
 	VCVTPS2PD     (SI)(R12*4), Z9
@@ -1804,7 +2206,7 @@ fetched72:
 	VFMADD231PD   Z9, Z8, Z7
 	ADDQ          $0x20, R12
 	CMPQ          R12, R11
-	JLT           loop71
+	JLT           loop139
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z2
 	VUNPCKLPD     Z2, Z0, Z1
@@ -1830,12 +2232,12 @@ fetched72:
 	ADDQ          $0x20, AX
 	ADDQ          $0x60, DX
 	SUBQ          $0x04, BX
-	JMP           group69
+	JMP           group137
 
-done70:
-group73:
+done138:
+group145:
 	CMPQ   BX, $0x02
-	JLT    done74
+	JLT    done146
 	MOVQ   (DX), SI
 	MOVQ   24(DX), DI
 	MOVQ   off+32(FP), R8
@@ -1853,17 +2255,34 @@ group73:
 	MOVQ   n+40(FP), R9
 	XORQ   R10, R10
 
-loop75:
+loop147:
 	CMPQ       pace+56(FP), $0x00
-	JEQ        fetched76
+	JEQ        fetched148
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far149
+	PREFETCHT0 (SI)(R8*4)
+	PREFETCHT0 (DI)(R8*4)
+	JMP        fetched150
+
+far149:
 	PREFETCHT1 (SI)(R8*4)
 	PREFETCHT1 (DI)(R8*4)
+
+fetched150:
 	CMPQ       pace+56(FP), $0x10
-	JEQ        fetched76
+	JEQ        fetched148
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far151
+	PREFETCHT0 64(SI)(R8*4)
+	PREFETCHT0 64(DI)(R8*4)
+	JMP        fetched152
+
+far151:
 	PREFETCHT1 64(SI)(R8*4)
 	PREFETCHT1 64(DI)(R8*4)
 
-fetched76:
+fetched152:
+fetched148:
 	ADDQ          pace+56(FP), R8
 	VMOVUPD       (CX)(R10*8), Z8
 	VCVTPS2PD     (SI)(R10*4), Z9
@@ -1887,7 +2306,7 @@ fetched76:
 	VFMADD231PD   Z9, Z8, Z7
 	ADDQ          $0x20, R10
 	CMPQ          R10, R9
-	JLT           loop75
+	JLT           loop147
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z2, Z0, Z0
 	VADDPD        Z3, Z0, Z0
@@ -1906,12 +2325,12 @@ fetched76:
 	ADDQ          $0x10, AX
 	ADDQ          $0x30, DX
 	SUBQ          $0x02, BX
-	JMP           group73
+	JMP           group145
 
-done74:
-group77:
+done146:
+group153:
 	CMPQ   BX, $0x01
-	JLT    done78
+	JLT    done154
 	MOVQ   (DX), SI
 	MOVQ   off+32(FP), DI
 	LEAQ   (SI)(DI*4), SI
@@ -1923,15 +2342,30 @@ group77:
 	MOVQ   n+40(FP), R8
 	XORQ   R9, R9
 
-loop79:
+loop155:
 	CMPQ       pace+56(FP), $0x00
-	JEQ        fetched80
+	JEQ        fetched156
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far157
+	PREFETCHT0 (SI)(DI*4)
+	JMP        fetched158
+
+far157:
 	PREFETCHT1 (SI)(DI*4)
+
+fetched158:
 	CMPQ       pace+56(FP), $0x10
-	JEQ        fetched80
+	JEQ        fetched156
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far159
+	PREFETCHT0 64(SI)(DI*4)
+	JMP        fetched160
+
+far159:
 	PREFETCHT1 64(SI)(DI*4)
 
-fetched80:
+fetched160:
+fetched156:
 	ADDQ          pace+56(FP), DI
 	VMOVUPD       (CX)(R9*8), Z4
 	VCVTPS2PD     (SI)(R9*4), Z5
@@ -1947,7 +2381,7 @@ fetched80:
 	VFMADD231PD   Z5, Z4, Z3
 	ADDQ          $0x20, R9
 	CMPQ          R9, R8
-	JLT           loop79
+	JLT           loop155
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z2, Z0, Z0
 	VADDPD        Z3, Z0, Z0
@@ -1962,9 +2396,9 @@ fetched80:
 	ADDQ          $0x08, AX
 	ADDQ          $0x18, DX
 	SUBQ          $0x01, BX
-	JMP           group77
+	JMP           group153
 
-done78:
+done154:
 	VZEROUPPER
 	RET
 
@@ -1978,9 +2412,9 @@ TEXT ·dot2F32AVX512(SB), NOSPLIT, $0-64
 	MOVQ vs+16(FP), BX
 	MOVQ count+24(FP), SI
 
-group81:
+group161:
 	CMPQ   SI, $0x04
-	JLT    done82
+	JLT    done162
 	MOVQ   (BX), DI
 	MOVQ   24(BX), R8
 	MOVQ   48(BX), R9
@@ -2002,21 +2436,42 @@ group81:
 	MOVQ   n+40(FP), R12
 	XORQ   R13, R13
 
-loop83:
+loop163:
 	CMPQ       pace+56(FP), $0x00
-	JEQ        fetched84
+	JEQ        fetched164
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far165
+	PREFETCHT0 (DI)(R11*4)
+	PREFETCHT0 (R8)(R11*4)
+	PREFETCHT0 (R9)(R11*4)
+	PREFETCHT0 (R10)(R11*4)
+	JMP        fetched166
+
+far165:
 	PREFETCHT1 (DI)(R11*4)
 	PREFETCHT1 (R8)(R11*4)
 	PREFETCHT1 (R9)(R11*4)
 	PREFETCHT1 (R10)(R11*4)
+
+fetched166:
 	CMPQ       pace+56(FP), $0x10
-	JEQ        fetched84
+	JEQ        fetched164
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far167
+	PREFETCHT0 64(DI)(R11*4)
+	PREFETCHT0 64(R8)(R11*4)
+	PREFETCHT0 64(R9)(R11*4)
+	PREFETCHT0 64(R10)(R11*4)
+	JMP        fetched168
+
+far167:
 	PREFETCHT1 64(DI)(R11*4)
 	PREFETCHT1 64(R8)(R11*4)
 	PREFETCHT1 64(R9)(R11*4)
 	PREFETCHT1 64(R10)(R11*4)
 
-fetched84:
+fetched168:
+fetched164:
 	ADDQ          pace+56(FP), R11
 	VMOVUPD       (DX)(R13*8), Z8
 	VMOVUPD       (CX)(R13*8), Z9
@@ -2076,7 +2531,7 @@ fetched84:
 	VFMADD231PD   Z10, Z9, Z7
 	ADDQ          $0x20, R13
 	CMPQ          R13, R12
-	JLT           loop83
+	JLT           loop163
 	VUNPCKLPD     Z1, Z0, Z8
 	VUNPCKHPD     Z1, Z0, Z0
 	VADDPD        Z0, Z8, Z8
@@ -2116,12 +2571,12 @@ fetched84:
 	ADDQ          $0x40, AX
 	ADDQ          $0x60, BX
 	SUBQ          $0x04, SI
-	JMP           group81
+	JMP           group161
 
-done82:
-group85:
+done162:
+group169:
 	CMPQ   SI, $0x02
-	JLT    done86
+	JLT    done170
 	MOVQ   (BX), DI
 	MOVQ   24(BX), R8
 	MOVQ   off+32(FP), R9
@@ -2139,17 +2594,34 @@ group85:
 	MOVQ   n+40(FP), R10
 	XORQ   R11, R11
 
-loop87:
+loop171:
 	CMPQ       pace+56(FP), $0x00
-	JEQ        fetched88
+	JEQ        fetched172
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far173
+	PREFETCHT0 (DI)(R9*4)
+	PREFETCHT0 (R8)(R9*4)
+	JMP        fetched174
+
+far173:
 	PREFETCHT1 (DI)(R9*4)
 	PREFETCHT1 (R8)(R9*4)
+
+fetched174:
 	CMPQ       pace+56(FP), $0x10
-	JEQ        fetched88
+	JEQ        fetched172
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far175
+	PREFETCHT0 64(DI)(R9*4)
+	PREFETCHT0 64(R8)(R9*4)
+	JMP        fetched176
+
+far175:
 	PREFETCHT1 64(DI)(R9*4)
 	PREFETCHT1 64(R8)(R9*4)
 
-fetched88:
+fetched176:
+fetched172:
 	ADDQ          pace+56(FP), R9
 	VMOVUPD       (DX)(R11*8), Z8
 	VMOVUPD       (CX)(R11*8), Z9
@@ -2185,7 +2657,7 @@ fetched88:
 	VFMADD231PD   Z10, Z9, Z7
 	ADDQ          $0x20, R11
 	CMPQ          R11, R10
-	JLT           loop87
+	JLT           loop171
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z2
 	VUNPCKLPD     Z2, Z0, Z1
@@ -2211,12 +2683,12 @@ fetched88:
 	ADDQ          $0x20, AX
 	ADDQ          $0x30, BX
 	SUBQ          $0x02, SI
-	JMP           group85
+	JMP           group169
 
-done86:
-group89:
+done170:
+group177:
 	CMPQ   SI, $0x01
-	JLT    done90
+	JLT    done178
 	MOVQ   (BX), DI
 	MOVQ   off+32(FP), R8
 	LEAQ   (DI)(R8*4), DI
@@ -2232,15 +2704,30 @@ group89:
 	MOVQ   n+40(FP), R9
 	XORQ   R10, R10
 
-loop91:
+loop179:
 	CMPQ       pace+56(FP), $0x00
-	JEQ        fetched92
+	JEQ        fetched180
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far181
+	PREFETCHT0 (DI)(R8*4)
+	JMP        fetched182
+
+far181:
 	PREFETCHT1 (DI)(R8*4)
+
+fetched182:
 	CMPQ       pace+56(FP), $0x10
-	JEQ        fetched92
+	JEQ        fetched180
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far183
+	PREFETCHT0 64(DI)(R8*4)
+	JMP        fetched184
+
+far183:
 	PREFETCHT1 64(DI)(R8*4)
 
-fetched92:
+fetched184:
+fetched180:
 	ADDQ          pace+56(FP), R8
 	VMOVUPD       (DX)(R10*8), Z8
 	VMOVUPD       (CX)(R10*8), Z9
@@ -2264,7 +2751,7 @@ fetched92:
 	VFMADD231PD   Z10, Z9, Z7
 	ADDQ          $0x20, R10
 	CMPQ          R10, R9
-	JLT           loop91
+	JLT           loop179
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z2, Z0, Z0
 	VADDPD        Z3, Z0, Z0
@@ -2283,9 +2770,9 @@ fetched92:
 	ADDQ          $0x10, AX
 	ADDQ          $0x18, BX
 	SUBQ          $0x01, SI
-	JMP           group89
+	JMP           group177
 
-done90:
+done178:
 	VZEROUPPER
 	RET
 
@@ -2300,9 +2787,9 @@ TEXT ·dot3F32AVX512(SB), NOSPLIT, $0-64
 	MOVQ vs+16(FP), SI
 	MOVQ count+24(FP), DI
 
-group93:
+group185:
 	CMPQ   DI, $0x04
-	JLT    done94
+	JLT    done186
 	MOVQ   (SI), R8
 	MOVQ   24(SI), R9
 	MOVQ   48(SI), R10
@@ -2328,21 +2815,42 @@ group93:
 	MOVQ   n+40(FP), R13
 	XORQ   R14, R14
 
-loop95:
+loop187:
 	CMPQ       pace+56(FP), $0x00
-	JEQ        fetched96
+	JEQ        fetched188
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far189
+	PREFETCHT0 (R8)(R12*4)
+	PREFETCHT0 (R9)(R12*4)
+	PREFETCHT0 (R10)(R12*4)
+	PREFETCHT0 (R11)(R12*4)
+	JMP        fetched190
+
+far189:
 	PREFETCHT1 (R8)(R12*4)
 	PREFETCHT1 (R9)(R12*4)
 	PREFETCHT1 (R10)(R12*4)
 	PREFETCHT1 (R11)(R12*4)
+
+fetched190:
 	CMPQ       pace+56(FP), $0x10
-	JEQ        fetched96
+	JEQ        fetched188
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far191
+	PREFETCHT0 64(R8)(R12*4)
+	PREFETCHT0 64(R9)(R12*4)
+	PREFETCHT0 64(R10)(R12*4)
+	PREFETCHT0 64(R11)(R12*4)
+	JMP        fetched192
+
+far191:
 	PREFETCHT1 64(R8)(R12*4)
 	PREFETCHT1 64(R9)(R12*4)
 	PREFETCHT1 64(R10)(R12*4)
 	PREFETCHT1 64(R11)(R12*4)
 
-fetched96:
+fetched192:
+fetched188:
 	ADDQ          pace+56(FP), R12
 	VMOVUPD       (DX)(R14*8), Z12
 	VMOVUPD       (BX)(R14*8), Z13
@@ -2422,7 +2930,7 @@ fetched96:
 	VFMADD231PD   Z15, Z14, Z11
 	ADDQ          $0x20, R14
 	CMPQ          R14, R13
-	JLT           loop95
+	JLT           loop187
 	VUNPCKLPD     Z1, Z0, Z12
 	VUNPCKHPD     Z1, Z0, Z0
 	VADDPD        Z0, Z12, Z12
@@ -2480,12 +2988,12 @@ fetched96:
 	ADDQ          $0x60, AX
 	ADDQ          $0x60, SI
 	SUBQ          $0x04, DI
-	JMP           group93
+	JMP           group185
 
-done94:
-group97:
+done186:
+group193:
 	CMPQ   DI, $0x02
-	JLT    done98
+	JLT    done194
 	MOVQ   (SI), R8
 	MOVQ   24(SI), R9
 	MOVQ   off+32(FP), R10
@@ -2501,17 +3009,34 @@ group97:
 	MOVQ   n+40(FP), R11
 	XORQ   R12, R12
 
-loop99:
+loop195:
 	CMPQ       pace+56(FP), $0x00
-	JEQ        fetched100
+	JEQ        fetched196
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far197
+	PREFETCHT0 (R8)(R10*4)
+	PREFETCHT0 (R9)(R10*4)
+	JMP        fetched198
+
+far197:
 	PREFETCHT1 (R8)(R10*4)
 	PREFETCHT1 (R9)(R10*4)
+
+fetched198:
 	CMPQ       pace+56(FP), $0x10
-	JEQ        fetched100
+	JEQ        fetched196
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far199
+	PREFETCHT0 64(R8)(R10*4)
+	PREFETCHT0 64(R9)(R10*4)
+	JMP        fetched200
+
+far199:
 	PREFETCHT1 64(R8)(R10*4)
 	PREFETCHT1 64(R9)(R10*4)
 
-fetched100:
+fetched200:
+fetched196:
 	ADDQ          pace+56(FP), R10
 	VMOVUPD       (DX)(R12*8), Z6
 	VMOVUPD       (BX)(R12*8), Z7
@@ -2559,7 +3084,7 @@ fetched100:
 	VFMADD231PD   Z9, Z8, Z5
 	ADDQ          $0x20, R12
 	CMPQ          R12, R11
-	JLT           loop99
+	JLT           loop195
 	VUNPCKLPD     Z1, Z0, Z6
 	VUNPCKHPD     Z1, Z0, Z0
 	VADDPD        Z0, Z6, Z6
@@ -2590,12 +3115,12 @@ fetched100:
 	ADDQ          $0x30, AX
 	ADDQ          $0x30, SI
 	SUBQ          $0x02, DI
-	JMP           group97
+	JMP           group193
 
-done98:
-group101:
+done194:
+group201:
 	CMPQ   DI, $0x01
-	JLT    done102
+	JLT    done202
 	MOVQ   (SI), R8
 	MOVQ   off+32(FP), R9
 	LEAQ   (R8)(R9*4), R8
@@ -2609,15 +3134,30 @@ group101:
 	MOVQ   n+40(FP), R10
 	XORQ   R11, R11
 
-loop103:
+loop203:
 	CMPQ       pace+56(FP), $0x00
-	JEQ        fetched104
+	JEQ        fetched204
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far205
+	PREFETCHT0 (R8)(R9*4)
+	JMP        fetched206
+
+far205:
 	PREFETCHT1 (R8)(R9*4)
+
+fetched206:
 	CMPQ       pace+56(FP), $0x10
-	JEQ        fetched104
+	JEQ        fetched204
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far207
+	PREFETCHT0 64(R8)(R9*4)
+	JMP        fetched208
+
+far207:
 	PREFETCHT1 64(R8)(R9*4)
 
-fetched104:
+fetched208:
+fetched204:
 	ADDQ          pace+56(FP), R9
 	VMOVUPD       (DX)(R11*8), Z6
 	VMOVUPD       (BX)(R11*8), Z7
@@ -2649,7 +3189,7 @@ fetched104:
 	VFMADD231PD   Z9, Z8, Z5
 	ADDQ          $0x20, R11
 	CMPQ          R11, R10
-	JLT           loop103
+	JLT           loop203
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z2
 	VUNPCKLPD     Z2, Z0, Z1
@@ -2673,9 +3213,9 @@ fetched104:
 	ADDQ          $0x18, AX
 	ADDQ          $0x18, SI
 	SUBQ          $0x01, DI
-	JMP           group101
+	JMP           group201
 
-done102:
+done202:
 	VZEROUPPER
 	RET
 
@@ -2691,17 +3231,28 @@ TEXT ·storeF32AVX512(SB), NOSPLIT, $0-41
 	MOVQ   dst+8(FP), DX
 	MOVB   bypass+40(FP), BL
 	TESTB  BL, BL
-	JEQ    plain105
+	JEQ    plain209
 	TESTQ  $0x0000003f, DX
-	JNE    plain105
+	JNE    plain209
 	MOVQ   n+32(FP), BX
 	XORQ   SI, SI
 
-loop107:
-	PREFETCHT1  4096(CX)(SI*8)
-	PREFETCHT1  4160(CX)(SI*8)
-	PREFETCHT1  4224(CX)(SI*8)
-	PREFETCHT1  4288(CX)(SI*8)
+loop211:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far212
+	PREFETCHT0 2048(CX)(SI*8)
+	PREFETCHT0 2112(CX)(SI*8)
+	PREFETCHT0 2176(CX)(SI*8)
+	PREFETCHT0 2240(CX)(SI*8)
+	JMP        fetched213
+
+far212:
+	PREFETCHT1 4096(CX)(SI*8)
+	PREFETCHT1 4160(CX)(SI*8)
+	PREFETCHT1 4224(CX)(SI*8)
+	PREFETCHT1 4288(CX)(SI*8)
+
+fetched213:
 	VMOVUPD     (AX)(SI*8), Z4
 	VCVTPD2PS   Z4, Y5
 	VCVTPS2PD   Y5, Z4
@@ -2732,18 +3283,29 @@ loop107:
 	VFMADD231PD Z4, Z4, Z3
 	ADDQ        $0x20, SI
 	CMPQ        SI, BX
-	JLT         loop107
-	JMP         done106
+	JLT         loop211
+	JMP         done210
 
-plain105:
+plain209:
 	MOVQ n+32(FP), BX
 	XORQ SI, SI
 
-loop108:
-	PREFETCHT1  4096(CX)(SI*8)
-	PREFETCHT1  4160(CX)(SI*8)
-	PREFETCHT1  4224(CX)(SI*8)
-	PREFETCHT1  4288(CX)(SI*8)
+loop214:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far215
+	PREFETCHT0 2048(CX)(SI*8)
+	PREFETCHT0 2112(CX)(SI*8)
+	PREFETCHT0 2176(CX)(SI*8)
+	PREFETCHT0 2240(CX)(SI*8)
+	JMP        fetched216
+
+far215:
+	PREFETCHT1 4096(CX)(SI*8)
+	PREFETCHT1 4160(CX)(SI*8)
+	PREFETCHT1 4224(CX)(SI*8)
+	PREFETCHT1 4288(CX)(SI*8)
+
+fetched216:
 	VMOVUPD     (AX)(SI*8), Z4
 	VCVTPD2PS   Z4, Y5
 	VCVTPS2PD   Y5, Z4
@@ -2774,9 +3336,9 @@ loop108:
 	VFMADD231PD Z4, Z4, Z3
 	ADDQ        $0x20, SI
 	CMPQ        SI, BX
-	JLT         loop108
+	JLT         loop214
 
-done106:
+done210:
 	MOVQ          sums+0(FP), AX
 	VADDPD        Z1, Z0, Z0
 	VADDPD        Z3, Z2, Z2
@@ -2813,25 +3375,44 @@ TEXT ·differenceF32AVX512(SB), NOSPLIT, $0-80
 	MOVQ         dst+8(FP), SI
 	MOVB         bypass+64(FP), DI
 	TESTB        DI, DI
-	JEQ          plain109
+	JEQ          plain217
 	TESTQ        $0x0000003f, SI
-	JNE          plain109
+	JNE          plain217
 	MOVQ         n+56(FP), DI
 	XORQ         R8, R8
 
-loop111:
-	PREFETCHT1  4096(CX)(R8*8)
-	PREFETCHT1  4160(CX)(R8*8)
-	PREFETCHT1  4224(CX)(R8*8)
-	PREFETCHT1  4288(CX)(R8*8)
-	PREFETCHT1  4096(DX)(R8*8)
-	PREFETCHT1  4160(DX)(R8*8)
-	PREFETCHT1  4224(DX)(R8*8)
-	PREFETCHT1  4288(DX)(R8*8)
-	PREFETCHT1  4096(BX)(R8*8)
-	PREFETCHT1  4160(BX)(R8*8)
-	PREFETCHT1  4224(BX)(R8*8)
-	PREFETCHT1  4288(BX)(R8*8)
+loop219:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far220
+	PREFETCHT0 2048(CX)(R8*8)
+	PREFETCHT0 2112(CX)(R8*8)
+	PREFETCHT0 2176(CX)(R8*8)
+	PREFETCHT0 2240(CX)(R8*8)
+	PREFETCHT0 2048(DX)(R8*8)
+	PREFETCHT0 2112(DX)(R8*8)
+	PREFETCHT0 2176(DX)(R8*8)
+	PREFETCHT0 2240(DX)(R8*8)
+	PREFETCHT0 2048(BX)(R8*8)
+	PREFETCHT0 2112(BX)(R8*8)
+	PREFETCHT0 2176(BX)(R8*8)
+	PREFETCHT0 2240(BX)(R8*8)
+	JMP        fetched221
+
+far220:
+	PREFETCHT1 4096(CX)(R8*8)
+	PREFETCHT1 4160(CX)(R8*8)
+	PREFETCHT1 4224(CX)(R8*8)
+	PREFETCHT1 4288(CX)(R8*8)
+	PREFETCHT1 4096(DX)(R8*8)
+	PREFETCHT1 4160(DX)(R8*8)
+	PREFETCHT1 4224(DX)(R8*8)
+	PREFETCHT1 4288(DX)(R8*8)
+	PREFETCHT1 4096(BX)(R8*8)
+	PREFETCHT1 4160(BX)(R8*8)
+	PREFETCHT1 4224(BX)(R8*8)
+	PREFETCHT1 4288(BX)(R8*8)
+
+fetched221:
 	VMOVUPD     (CX)(R8*8), Z8
 	VMOVUPD     (BX)(R8*8), Z9
 	VSUBPD      (DX)(R8*8), Z8, Z10
@@ -2894,26 +3475,45 @@ loop111:
 	VMAXPD      Z6, Z8, Z6
 	ADDQ        $0x20, R8
 	CMPQ        R8, DI
-	JLT         loop111
-	JMP         done110
+	JLT         loop219
+	JMP         done218
 
-plain109:
+plain217:
 	MOVQ n+56(FP), DI
 	XORQ R8, R8
 
-loop112:
-	PREFETCHT1  4096(CX)(R8*8)
-	PREFETCHT1  4160(CX)(R8*8)
-	PREFETCHT1  4224(CX)(R8*8)
-	PREFETCHT1  4288(CX)(R8*8)
-	PREFETCHT1  4096(DX)(R8*8)
-	PREFETCHT1  4160(DX)(R8*8)
-	PREFETCHT1  4224(DX)(R8*8)
-	PREFETCHT1  4288(DX)(R8*8)
-	PREFETCHT1  4096(BX)(R8*8)
-	PREFETCHT1  4160(BX)(R8*8)
-	PREFETCHT1  4224(BX)(R8*8)
-	PREFETCHT1  4288(BX)(R8*8)
+loop222:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far223
+	PREFETCHT0 2048(CX)(R8*8)
+	PREFETCHT0 2112(CX)(R8*8)
+	PREFETCHT0 2176(CX)(R8*8)
+	PREFETCHT0 2240(CX)(R8*8)
+	PREFETCHT0 2048(DX)(R8*8)
+	PREFETCHT0 2112(DX)(R8*8)
+	PREFETCHT0 2176(DX)(R8*8)
+	PREFETCHT0 2240(DX)(R8*8)
+	PREFETCHT0 2048(BX)(R8*8)
+	PREFETCHT0 2112(BX)(R8*8)
+	PREFETCHT0 2176(BX)(R8*8)
+	PREFETCHT0 2240(BX)(R8*8)
+	JMP        fetched224
+
+far223:
+	PREFETCHT1 4096(CX)(R8*8)
+	PREFETCHT1 4160(CX)(R8*8)
+	PREFETCHT1 4224(CX)(R8*8)
+	PREFETCHT1 4288(CX)(R8*8)
+	PREFETCHT1 4096(DX)(R8*8)
+	PREFETCHT1 4160(DX)(R8*8)
+	PREFETCHT1 4224(DX)(R8*8)
+	PREFETCHT1 4288(DX)(R8*8)
+	PREFETCHT1 4096(BX)(R8*8)
+	PREFETCHT1 4160(BX)(R8*8)
+	PREFETCHT1 4224(BX)(R8*8)
+	PREFETCHT1 4288(BX)(R8*8)
+
+fetched224:
 	VMOVUPD     (CX)(R8*8), Z8
 	VMOVUPD     (BX)(R8*8), Z9
 	VSUBPD      (DX)(R8*8), Z8, Z10
@@ -2976,9 +3576,9 @@ loop112:
 	VMAXPD      Z6, Z8, Z6
 	ADDQ        $0x20, R8
 	CMPQ        R8, DI
-	JLT         loop112
+	JLT         loop222
 
-done110:
+done218:
 	MOVQ          sums+0(FP), AX
 	VUNPCKLPD     Z2, Z1, Z0
 	VUNPCKHPD     Z2, Z1, Z1
@@ -3029,21 +3629,36 @@ TEXT ·stepAVX512(SB), NOSPLIT, $0-64
 	MOVQ         dst+0(FP), BX
 	MOVB         bypass+48(FP), SI
 	TESTB        SI, SI
-	JEQ          plain113
+	JEQ          plain225
 	TESTQ        $0x0000003f, BX
-	JNE          plain113
+	JNE          plain225
 	MOVQ         n+40(FP), SI
 	XORQ         DI, DI
 
-loop115:
-	PREFETCHT1  4096(CX)(DI*8)
-	PREFETCHT1  4160(CX)(DI*8)
-	PREFETCHT1  4224(CX)(DI*8)
-	PREFETCHT1  4288(CX)(DI*8)
-	PREFETCHT1  4096(DX)(DI*8)
-	PREFETCHT1  4160(DX)(DI*8)
-	PREFETCHT1  4224(DX)(DI*8)
-	PREFETCHT1  4288(DX)(DI*8)
+loop227:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far228
+	PREFETCHT0 2048(CX)(DI*8)
+	PREFETCHT0 2112(CX)(DI*8)
+	PREFETCHT0 2176(CX)(DI*8)
+	PREFETCHT0 2240(CX)(DI*8)
+	PREFETCHT0 2048(DX)(DI*8)
+	PREFETCHT0 2112(DX)(DI*8)
+	PREFETCHT0 2176(DX)(DI*8)
+	PREFETCHT0 2240(DX)(DI*8)
+	JMP        fetched229
+
+far228:
+	PREFETCHT1 4096(CX)(DI*8)
+	PREFETCHT1 4160(CX)(DI*8)
+	PREFETCHT1 4224(CX)(DI*8)
+	PREFETCHT1 4288(CX)(DI*8)
+	PREFETCHT1 4096(DX)(DI*8)
+	PREFETCHT1 4160(DX)(DI*8)
+	PREFETCHT1 4224(DX)(DI*8)
+	PREFETCHT1 4288(DX)(DI*8)
+
+fetched229:
 	VMULPD      (DX)(DI*8), Z0, Z3
 	VADDPD      (CX)(DI*8), Z3, Z3
 	VMOVNTPD    Z3, (BX)(DI*8)
@@ -3066,22 +3681,37 @@ loop115:
 	VFMADD231PD Z3, Z3, Z2
 	ADDQ        $0x20, DI
 	CMPQ        DI, SI
-	JLT         loop115
-	JMP         done114
+	JLT         loop227
+	JMP         done226
 
-plain113:
+plain225:
 	MOVQ n+40(FP), SI
 	XORQ DI, DI
 
-loop116:
-	PREFETCHT1  4096(CX)(DI*8)
-	PREFETCHT1  4160(CX)(DI*8)
-	PREFETCHT1  4224(CX)(DI*8)
-	PREFETCHT1  4288(CX)(DI*8)
-	PREFETCHT1  4096(DX)(DI*8)
-	PREFETCHT1  4160(DX)(DI*8)
-	PREFETCHT1  4224(DX)(DI*8)
-	PREFETCHT1  4288(DX)(DI*8)
+loop230:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far231
+	PREFETCHT0 2048(CX)(DI*8)
+	PREFETCHT0 2112(CX)(DI*8)
+	PREFETCHT0 2176(CX)(DI*8)
+	PREFETCHT0 2240(CX)(DI*8)
+	PREFETCHT0 2048(DX)(DI*8)
+	PREFETCHT0 2112(DX)(DI*8)
+	PREFETCHT0 2176(DX)(DI*8)
+	PREFETCHT0 2240(DX)(DI*8)
+	JMP        fetched232
+
+far231:
+	PREFETCHT1 4096(CX)(DI*8)
+	PREFETCHT1 4160(CX)(DI*8)
+	PREFETCHT1 4224(CX)(DI*8)
+	PREFETCHT1 4288(CX)(DI*8)
+	PREFETCHT1 4096(DX)(DI*8)
+	PREFETCHT1 4160(DX)(DI*8)
+	PREFETCHT1 4224(DX)(DI*8)
+	PREFETCHT1 4288(DX)(DI*8)
+
+fetched232:
 	VMULPD      (DX)(DI*8), Z0, Z3
 	VADDPD      (CX)(DI*8), Z3, Z3
 	VMOVUPD     Z3, (BX)(DI*8)
@@ -3104,9 +3734,9 @@ loop116:
 	VFMADD231PD Z3, Z3, Z2
 	ADDQ        $0x20, DI
 	CMPQ        DI, SI
-	JLT         loop116
+	JLT         loop230
 
-done114:
+done226:
 	VADDPD        Z2, Z1, Z1
 	VEXTRACTF64X4 $0x01, Z1, Y0
 	VADDPD        Y0, Y1, Y1
@@ -3129,7 +3759,20 @@ TEXT ·multiplyAVX512(SB), NOSPLIT, $0-40
 	MOVQ         n+32(FP), BX
 	XORQ         SI, SI
 
-loop117:
+loop233:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far234
+	PREFETCHT0 2048(CX)(SI*8)
+	PREFETCHT0 2112(CX)(SI*8)
+	PREFETCHT0 2176(CX)(SI*8)
+	PREFETCHT0 2240(CX)(SI*8)
+	PREFETCHT0 2048(DX)(SI*8)
+	PREFETCHT0 2112(DX)(SI*8)
+	PREFETCHT0 2176(DX)(SI*8)
+	PREFETCHT0 2240(DX)(SI*8)
+	JMP        fetched235
+
+far234:
 	PREFETCHT1 4096(CX)(SI*8)
 	PREFETCHT1 4160(CX)(SI*8)
 	PREFETCHT1 4224(CX)(SI*8)
@@ -3138,21 +3781,23 @@ loop117:
 	PREFETCHT1 4160(DX)(SI*8)
 	PREFETCHT1 4224(DX)(SI*8)
 	PREFETCHT1 4288(DX)(SI*8)
-	VMULPD     (CX)(SI*8), Z0, Z1
-	VMULPD     (DX)(SI*8), Z1, Z1
-	VMOVUPD    Z1, (AX)(SI*8)
-	VMULPD     64(CX)(SI*8), Z0, Z1
-	VMULPD     64(DX)(SI*8), Z1, Z1
-	VMOVUPD    Z1, 64(AX)(SI*8)
-	VMULPD     128(CX)(SI*8), Z0, Z1
-	VMULPD     128(DX)(SI*8), Z1, Z1
-	VMOVUPD    Z1, 128(AX)(SI*8)
-	VMULPD     192(CX)(SI*8), Z0, Z1
-	VMULPD     192(DX)(SI*8), Z1, Z1
-	VMOVUPD    Z1, 192(AX)(SI*8)
-	ADDQ       $0x20, SI
-	CMPQ       SI, BX
-	JLT        loop117
+
+fetched235:
+	VMULPD  (CX)(SI*8), Z0, Z1
+	VMULPD  (DX)(SI*8), Z1, Z1
+	VMOVUPD Z1, (AX)(SI*8)
+	VMULPD  64(CX)(SI*8), Z0, Z1
+	VMULPD  64(DX)(SI*8), Z1, Z1
+	VMOVUPD Z1, 64(AX)(SI*8)
+	VMULPD  128(CX)(SI*8), Z0, Z1
+	VMULPD  128(DX)(SI*8), Z1, Z1
+	VMOVUPD Z1, 128(AX)(SI*8)
+	VMULPD  192(CX)(SI*8), Z0, Z1
+	VMULPD  192(DX)(SI*8), Z1, Z1
+	VMOVUPD Z1, 192(AX)(SI*8)
+	ADDQ    $0x20, SI
+	CMPQ    SI, BX
+	JLT     loop233
 	VZEROUPPER
 	RET
 
@@ -3164,20 +3809,29 @@ TEXT ·widenAVX512(SB), NOSPLIT, $0-24
 	MOVQ n+16(FP), DX
 	XORQ BX, BX
 
-loop118:
+loop236:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far237
+	PREFETCHT0 1024(CX)(BX*4)
+	PREFETCHT0 1088(CX)(BX*4)
+	JMP        fetched238
+
+far237:
 	PREFETCHT1 2048(CX)(BX*4)
 	PREFETCHT1 2112(CX)(BX*4)
-	VCVTPS2PD  (CX)(BX*4), Z0
-	VMOVUPD    Z0, (AX)(BX*8)
-	VCVTPS2PD  32(CX)(BX*4), Z0
-	VMOVUPD    Z0, 64(AX)(BX*8)
-	VCVTPS2PD  64(CX)(BX*4), Z0
-	VMOVUPD    Z0, 128(AX)(BX*8)
-	VCVTPS2PD  96(CX)(BX*4), Z0
-	VMOVUPD    Z0, 192(AX)(BX*8)
-	ADDQ       $0x20, BX
-	CMPQ       BX, DX
-	JLT        loop118
+
+fetched238:
+	VCVTPS2PD (CX)(BX*4), Z0
+	VMOVUPD   Z0, (AX)(BX*8)
+	VCVTPS2PD 32(CX)(BX*4), Z0
+	VMOVUPD   Z0, 64(AX)(BX*8)
+	VCVTPS2PD 64(CX)(BX*4), Z0
+	VMOVUPD   Z0, 128(AX)(BX*8)
+	VCVTPS2PD 96(CX)(BX*4), Z0
+	VMOVUPD   Z0, 192(AX)(BX*8)
+	ADDQ      $0x20, BX
+	CMPQ      BX, DX
+	JLT       loop236
 	VZEROUPPER
 	RET
 
@@ -3188,13 +3842,13 @@ TEXT ·copyAVX512(SB), NOSPLIT, $0-25
 	MOVQ  dst+0(FP), CX
 	MOVB  bypass+24(FP), DL
 	TESTB DL, DL
-	JEQ   plain119
+	JEQ   plain239
 	TESTQ $0x0000003f, CX
-	JNE   plain119
+	JNE   plain239
 	MOVQ  n+16(FP), DX
 	XORQ  BX, BX
 
-loop121:
+loop241:
 	VMOVUPD  (AX)(BX*8), Z0
 	VMOVNTPD Z0, (CX)(BX*8)
 	VMOVUPD  64(AX)(BX*8), Z0
@@ -3205,14 +3859,14 @@ loop121:
 	VMOVNTPD Z0, 192(CX)(BX*8)
 	ADDQ     $0x20, BX
 	CMPQ     BX, DX
-	JLT      loop121
-	JMP      done120
+	JLT      loop241
+	JMP      done240
 
-plain119:
+plain239:
 	MOVQ n+16(FP), DX
 	XORQ BX, BX
 
-loop122:
+loop242:
 	VMOVUPD (AX)(BX*8), Z0
 	VMOVUPD Z0, (CX)(BX*8)
 	VMOVUPD 64(AX)(BX*8), Z0
@@ -3223,9 +3877,9 @@ loop122:
 	VMOVUPD Z0, 192(CX)(BX*8)
 	ADDQ    $0x20, BX
 	CMPQ    BX, DX
-	JLT     loop122
+	JLT     loop242
 
-done120:
+done240:
 	VZEROUPPER
 	RET
 
@@ -3243,9 +3897,9 @@ TEXT ·axpyF64AVX2(SB), NOSPLIT, $0-80
 	MOVQ         vs+32(FP), BX
 	MOVQ         count+40(FP), SI
 
-group123:
+group243:
 	CMPQ         SI, $0x04
-	JLT          done124
+	JLT          done244
 	MOVQ         (BX), DI
 	MOVQ         24(BX), R8
 	MOVQ         48(BX), R9
@@ -3263,9 +3917,22 @@ group123:
 	MOVQ         n+56(FP), R12
 	XORQ         R13, R13
 
-loop125:
+loop245:
 	CMPQ       pace+72(FP), $0x00
-	JEQ        fetched126
+	JEQ        fetched246
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far247
+	PREFETCHT0 (DI)(R11*8)
+	PREFETCHT0 64(DI)(R11*8)
+	PREFETCHT0 (R8)(R11*8)
+	PREFETCHT0 64(R8)(R11*8)
+	PREFETCHT0 (R9)(R11*8)
+	PREFETCHT0 64(R9)(R11*8)
+	PREFETCHT0 (R10)(R11*8)
+	PREFETCHT0 64(R10)(R11*8)
+	JMP        fetched248
+
+far247:
 	PREFETCHT1 (DI)(R11*8)
 	PREFETCHT1 64(DI)(R11*8)
 	PREFETCHT1 (R8)(R11*8)
@@ -3274,8 +3941,23 @@ loop125:
 	PREFETCHT1 64(R9)(R11*8)
 	PREFETCHT1 (R10)(R11*8)
 	PREFETCHT1 64(R10)(R11*8)
+
+fetched248:
 	CMPQ       pace+72(FP), $0x10
-	JEQ        fetched126
+	JEQ        fetched246
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far249
+	PREFETCHT0 128(DI)(R11*8)
+	PREFETCHT0 192(DI)(R11*8)
+	PREFETCHT0 128(R8)(R11*8)
+	PREFETCHT0 192(R8)(R11*8)
+	PREFETCHT0 128(R9)(R11*8)
+	PREFETCHT0 192(R9)(R11*8)
+	PREFETCHT0 128(R10)(R11*8)
+	PREFETCHT0 192(R10)(R11*8)
+	JMP        fetched250
+
+far249:
 	PREFETCHT1 128(DI)(R11*8)
 	PREFETCHT1 192(DI)(R11*8)
 	PREFETCHT1 128(R8)(R11*8)
@@ -3285,7 +3967,8 @@ loop125:
 	PREFETCHT1 128(R10)(R11*8)
 	PREFETCHT1 192(R10)(R11*8)
 
-fetched126:
+fetched250:
+fetched246:
 	ADDQ        pace+72(FP), R11
 	VMULPD      (CX)(R13*8), Y0, Y6
 	VFMADD231PD (DI)(R13*8), Y2, Y6
@@ -3337,18 +4020,18 @@ fetched126:
 	VMOVUPD     Y6, 224(AX)(R13*8)
 	ADDQ        $0x20, R13
 	CMPQ        R13, R12
-	JLT         loop125
+	JLT         loop245
 	ADDQ        $0x20, DX
 	MOVQ        AX, CX
 	VMOVAPD     Y1, Y0
 	ADDQ        $0x60, BX
 	SUBQ        $0x04, SI
-	JMP         group123
+	JMP         group243
 
-done124:
-group127:
+done244:
+group251:
 	CMPQ         SI, $0x02
-	JLT          done128
+	JLT          done252
 	MOVQ         (BX), DI
 	MOVQ         24(BX), R8
 	MOVQ         off+48(FP), R9
@@ -3360,21 +4043,42 @@ group127:
 	MOVQ         n+56(FP), R10
 	XORQ         R11, R11
 
-loop129:
+loop253:
 	CMPQ       pace+72(FP), $0x00
-	JEQ        fetched130
+	JEQ        fetched254
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far255
+	PREFETCHT0 (DI)(R9*8)
+	PREFETCHT0 64(DI)(R9*8)
+	PREFETCHT0 (R8)(R9*8)
+	PREFETCHT0 64(R8)(R9*8)
+	JMP        fetched256
+
+far255:
 	PREFETCHT1 (DI)(R9*8)
 	PREFETCHT1 64(DI)(R9*8)
 	PREFETCHT1 (R8)(R9*8)
 	PREFETCHT1 64(R8)(R9*8)
+
+fetched256:
 	CMPQ       pace+72(FP), $0x10
-	JEQ        fetched130
+	JEQ        fetched254
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far257
+	PREFETCHT0 128(DI)(R9*8)
+	PREFETCHT0 192(DI)(R9*8)
+	PREFETCHT0 128(R8)(R9*8)
+	PREFETCHT0 192(R8)(R9*8)
+	JMP        fetched258
+
+far257:
 	PREFETCHT1 128(DI)(R9*8)
 	PREFETCHT1 192(DI)(R9*8)
 	PREFETCHT1 128(R8)(R9*8)
 	PREFETCHT1 192(R8)(R9*8)
 
-fetched130:
+fetched258:
+fetched254:
 	ADDQ        pace+72(FP), R9
 	VMULPD      (CX)(R11*8), Y0, Y4
 	VFMADD231PD (DI)(R11*8), Y2, Y4
@@ -3410,18 +4114,18 @@ fetched130:
 	VMOVUPD     Y4, 224(AX)(R11*8)
 	ADDQ        $0x20, R11
 	CMPQ        R11, R10
-	JLT         loop129
+	JLT         loop253
 	ADDQ        $0x10, DX
 	MOVQ        AX, CX
 	VMOVAPD     Y1, Y0
 	ADDQ        $0x30, BX
 	SUBQ        $0x02, SI
-	JMP         group127
+	JMP         group251
 
-done128:
-group131:
+done252:
+group259:
 	CMPQ         SI, $0x01
-	JLT          done132
+	JLT          done260
 	MOVQ         (BX), DI
 	MOVQ         off+48(FP), R8
 	LEAQ         (DI)(R8*8), DI
@@ -3430,17 +4134,34 @@ group131:
 	MOVQ         n+56(FP), R9
 	XORQ         R10, R10
 
-loop133:
+loop261:
 	CMPQ       pace+72(FP), $0x00
-	JEQ        fetched134
+	JEQ        fetched262
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far263
+	PREFETCHT0 (DI)(R8*8)
+	PREFETCHT0 64(DI)(R8*8)
+	JMP        fetched264
+
+far263:
 	PREFETCHT1 (DI)(R8*8)
 	PREFETCHT1 64(DI)(R8*8)
+
+fetched264:
 	CMPQ       pace+72(FP), $0x10
-	JEQ        fetched134
+	JEQ        fetched262
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far265
+	PREFETCHT0 128(DI)(R8*8)
+	PREFETCHT0 192(DI)(R8*8)
+	JMP        fetched266
+
+far265:
 	PREFETCHT1 128(DI)(R8*8)
 	PREFETCHT1 192(DI)(R8*8)
 
-fetched134:
+fetched266:
+fetched262:
 	ADDQ        pace+72(FP), R8
 	VMULPD      (CX)(R10*8), Y0, Y3
 	VFMADD231PD (DI)(R10*8), Y2, Y3
@@ -3468,15 +4189,15 @@ fetched134:
 	VMOVUPD     Y3, 224(AX)(R10*8)
 	ADDQ        $0x20, R10
 	CMPQ        R10, R9
-	JLT         loop133
+	JLT         loop261
 	ADDQ        $0x08, DX
 	MOVQ        AX, CX
 	VMOVAPD     Y1, Y0
 	ADDQ        $0x18, BX
 	SUBQ        $0x01, SI
-	JMP         group131
+	JMP         group259
 
-done132:
+done260:
 	VZEROUPPER
 	RET
 
@@ -3489,9 +4210,9 @@ TEXT ·dot1F64AVX2(SB), NOSPLIT, $0-64
 	MOVQ vs+16(FP), DX
 	MOVQ count+24(FP), BX
 
-group135:
+group267:
 	CMPQ   BX, $0x04
-	JLT    done136
+	JLT    done268
 	MOVQ   (DX), SI
 	MOVQ   24(DX), DI
 	MOVQ   48(DX), R8
@@ -3513,9 +4234,22 @@ group135:
 	MOVQ   n+40(FP), R11
 	XORQ   R12, R12
 
-loop137:
+loop269:
 	CMPQ       pace+56(FP), $0x00
-	JEQ        fetched138
+	JEQ        fetched270
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far271
+	PREFETCHT0 (SI)(R10*8)
+	PREFETCHT0 64(SI)(R10*8)
+	PREFETCHT0 (DI)(R10*8)
+	PREFETCHT0 64(DI)(R10*8)
+	PREFETCHT0 (R8)(R10*8)
+	PREFETCHT0 64(R8)(R10*8)
+	PREFETCHT0 (R9)(R10*8)
+	PREFETCHT0 64(R9)(R10*8)
+	JMP        fetched272
+
+far271:
 	PREFETCHT1 (SI)(R10*8)
 	PREFETCHT1 64(SI)(R10*8)
 	PREFETCHT1 (DI)(R10*8)
@@ -3524,8 +4258,23 @@ loop137:
 	PREFETCHT1 64(R8)(R10*8)
 	PREFETCHT1 (R9)(R10*8)
 	PREFETCHT1 64(R9)(R10*8)
+
+fetched272:
 	CMPQ       pace+56(FP), $0x10
-	JEQ        fetched138
+	JEQ        fetched270
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far273
+	PREFETCHT0 128(SI)(R10*8)
+	PREFETCHT0 192(SI)(R10*8)
+	PREFETCHT0 128(DI)(R10*8)
+	PREFETCHT0 192(DI)(R10*8)
+	PREFETCHT0 128(R8)(R10*8)
+	PREFETCHT0 192(R8)(R10*8)
+	PREFETCHT0 128(R9)(R10*8)
+	PREFETCHT0 192(R9)(R10*8)
+	JMP        fetched274
+
+far273:
 	PREFETCHT1 128(SI)(R10*8)
 	PREFETCHT1 192(SI)(R10*8)
 	PREFETCHT1 128(DI)(R10*8)
@@ -3535,7 +4284,8 @@ loop137:
 	PREFETCHT1 128(R9)(R10*8)
 	PREFETCHT1 192(R9)(R10*8)
 
-fetched138:
+fetched274:
+fetched270:
 	ADDQ         pace+56(FP), R10
 	VMOVUPD      (CX)(R12*8), Y8
 	VMOVUPD      (SI)(R12*8), Y9
@@ -3611,7 +4361,7 @@ fetched138:
 	VFMADD231PD  Y9, Y8, Y7
 	ADDQ         $0x20, R12
 	CMPQ         R12, R11
-	JLT          loop137
+	JLT          loop269
 	VADDPD       Y1, Y0, Y0
 	VADDPD       Y3, Y2, Y2
 	VUNPCKLPD    Y2, Y0, Y1
@@ -3633,12 +4383,12 @@ fetched138:
 	ADDQ         $0x20, AX
 	ADDQ         $0x60, DX
 	SUBQ         $0x04, BX
-	JMP          group135
+	JMP          group267
 
-done136:
-group139:
+done268:
+group275:
 	CMPQ   BX, $0x02
-	JLT    done140
+	JLT    done276
 	MOVQ   (DX), SI
 	MOVQ   24(DX), DI
 	MOVQ   off+32(FP), R8
@@ -3656,21 +4406,42 @@ group139:
 	MOVQ   n+40(FP), R9
 	XORQ   R10, R10
 
-loop141:
+loop277:
 	CMPQ       pace+56(FP), $0x00
-	JEQ        fetched142
+	JEQ        fetched278
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far279
+	PREFETCHT0 (SI)(R8*8)
+	PREFETCHT0 64(SI)(R8*8)
+	PREFETCHT0 (DI)(R8*8)
+	PREFETCHT0 64(DI)(R8*8)
+	JMP        fetched280
+
+far279:
 	PREFETCHT1 (SI)(R8*8)
 	PREFETCHT1 64(SI)(R8*8)
 	PREFETCHT1 (DI)(R8*8)
 	PREFETCHT1 64(DI)(R8*8)
+
+fetched280:
 	CMPQ       pace+56(FP), $0x10
-	JEQ        fetched142
+	JEQ        fetched278
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far281
+	PREFETCHT0 128(SI)(R8*8)
+	PREFETCHT0 192(SI)(R8*8)
+	PREFETCHT0 128(DI)(R8*8)
+	PREFETCHT0 192(DI)(R8*8)
+	JMP        fetched282
+
+far281:
 	PREFETCHT1 128(SI)(R8*8)
 	PREFETCHT1 192(SI)(R8*8)
 	PREFETCHT1 128(DI)(R8*8)
 	PREFETCHT1 192(DI)(R8*8)
 
-fetched142:
+fetched282:
+fetched278:
 	ADDQ         pace+56(FP), R8
 	VMOVUPD      (CX)(R10*8), Y8
 	VMOVUPD      (SI)(R10*8), Y9
@@ -3714,7 +4485,7 @@ fetched142:
 	VFMADD231PD  Y9, Y8, Y7
 	ADDQ         $0x20, R10
 	CMPQ         R10, R9
-	JLT          loop141
+	JLT          loop277
 	VADDPD       Y1, Y0, Y0
 	VADDPD       Y2, Y0, Y0
 	VADDPD       Y3, Y0, Y0
@@ -3731,12 +4502,12 @@ fetched142:
 	ADDQ         $0x10, AX
 	ADDQ         $0x30, DX
 	SUBQ         $0x02, BX
-	JMP          group139
+	JMP          group275
 
-done140:
-group143:
+done276:
+group283:
 	CMPQ   BX, $0x01
-	JLT    done144
+	JLT    done284
 	MOVQ   (DX), SI
 	MOVQ   off+32(FP), DI
 	LEAQ   (SI)(DI*8), SI
@@ -3748,17 +4519,34 @@ group143:
 	MOVQ   n+40(FP), R8
 	XORQ   R9, R9
 
-loop145:
+loop285:
 	CMPQ       pace+56(FP), $0x00
-	JEQ        fetched146
+	JEQ        fetched286
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far287
+	PREFETCHT0 (SI)(DI*8)
+	PREFETCHT0 64(SI)(DI*8)
+	JMP        fetched288
+
+far287:
 	PREFETCHT1 (SI)(DI*8)
 	PREFETCHT1 64(SI)(DI*8)
+
+fetched288:
 	CMPQ       pace+56(FP), $0x10
-	JEQ        fetched146
+	JEQ        fetched286
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far289
+	PREFETCHT0 128(SI)(DI*8)
+	PREFETCHT0 192(SI)(DI*8)
+	JMP        fetched290
+
+far289:
 	PREFETCHT1 128(SI)(DI*8)
 	PREFETCHT1 192(SI)(DI*8)
 
-fetched146:
+fetched290:
+fetched286:
 	ADDQ         pace+56(FP), DI
 	VMOVUPD      (CX)(R9*8), Y4
 	VMOVUPD      (SI)(R9*8), Y5
@@ -3786,7 +4574,7 @@ fetched146:
 	VFMADD231PD  Y5, Y4, Y3
 	ADDQ         $0x20, R9
 	CMPQ         R9, R8
-	JLT          loop145
+	JLT          loop285
 	VADDPD       Y1, Y0, Y0
 	VADDPD       Y2, Y0, Y0
 	VADDPD       Y3, Y0, Y0
@@ -3799,9 +4587,9 @@ fetched146:
 	ADDQ         $0x08, AX
 	ADDQ         $0x18, DX
 	SUBQ         $0x01, BX
-	JMP          group143
+	JMP          group283
 
-done144:
+done284:
 	VZEROUPPER
 	RET
 
@@ -3815,9 +4603,9 @@ TEXT ·dot2F64AVX2(SB), NOSPLIT, $0-64
 	MOVQ vs+16(FP), BX
 	MOVQ count+24(FP), SI
 
-group147:
+group291:
 	CMPQ   SI, $0x04
-	JLT    done148
+	JLT    done292
 	MOVQ   (BX), DI
 	MOVQ   24(BX), R8
 	MOVQ   48(BX), R9
@@ -3839,9 +4627,22 @@ group147:
 	MOVQ   n+40(FP), R12
 	XORQ   R13, R13
 
-loop149:
+loop293:
 	CMPQ       pace+56(FP), $0x00
-	JEQ        fetched150
+	JEQ        fetched294
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far295
+	PREFETCHT0 (DI)(R11*8)
+	PREFETCHT0 64(DI)(R11*8)
+	PREFETCHT0 (R8)(R11*8)
+	PREFETCHT0 64(R8)(R11*8)
+	PREFETCHT0 (R9)(R11*8)
+	PREFETCHT0 64(R9)(R11*8)
+	PREFETCHT0 (R10)(R11*8)
+	PREFETCHT0 64(R10)(R11*8)
+	JMP        fetched296
+
+far295:
 	PREFETCHT1 (DI)(R11*8)
 	PREFETCHT1 64(DI)(R11*8)
 	PREFETCHT1 (R8)(R11*8)
@@ -3850,8 +4651,23 @@ loop149:
 	PREFETCHT1 64(R9)(R11*8)
 	PREFETCHT1 (R10)(R11*8)
 	PREFETCHT1 64(R10)(R11*8)
+
+fetched296:
 	CMPQ       pace+56(FP), $0x10
-	JEQ        fetched150
+	JEQ        fetched294
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far297
+	PREFETCHT0 128(DI)(R11*8)
+	PREFETCHT0 192(DI)(R11*8)
+	PREFETCHT0 128(R8)(R11*8)
+	PREFETCHT0 192(R8)(R11*8)
+	PREFETCHT0 128(R9)(R11*8)
+	PREFETCHT0 192(R9)(R11*8)
+	PREFETCHT0 128(R10)(R11*8)
+	PREFETCHT0 192(R10)(R11*8)
+	JMP        fetched298
+
+far297:
 	PREFETCHT1 128(DI)(R11*8)
 	PREFETCHT1 192(DI)(R11*8)
 	PREFETCHT1 128(R8)(R11*8)
@@ -3861,7 +4677,8 @@ loop149:
 	PREFETCHT1 128(R10)(R11*8)
 	PREFETCHT1 192(R10)(R11*8)
 
-fetched150:
+fetched298:
+fetched294:
 	ADDQ         pace+56(FP), R11
 	VMOVUPD      (DX)(R13*8), Y8
 	VMOVUPD      (CX)(R13*8), Y9
@@ -3977,7 +4794,7 @@ fetched150:
 	VFMADD231PD  Y10, Y9, Y7
 	ADDQ         $0x20, R13
 	CMPQ         R13, R12
-	JLT          loop149
+	JLT          loop293
 	VUNPCKLPD    Y1, Y0, Y8
 	VUNPCKHPD    Y1, Y0, Y0
 	VADDPD       Y0, Y8, Y8
@@ -4009,12 +4826,12 @@ fetched150:
 	ADDQ         $0x40, AX
 	ADDQ         $0x60, BX
 	SUBQ         $0x04, SI
-	JMP          group147
+	JMP          group291
 
-done148:
-group151:
+done292:
+group299:
 	CMPQ   SI, $0x02
-	JLT    done152
+	JLT    done300
 	MOVQ   (BX), DI
 	MOVQ   24(BX), R8
 	MOVQ   off+32(FP), R9
@@ -4032,21 +4849,42 @@ group151:
 	MOVQ   n+40(FP), R10
 	XORQ   R11, R11
 
-loop153:
+loop301:
 	CMPQ       pace+56(FP), $0x00
-	JEQ        fetched154
+	JEQ        fetched302
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far303
+	PREFETCHT0 (DI)(R9*8)
+	PREFETCHT0 64(DI)(R9*8)
+	PREFETCHT0 (R8)(R9*8)
+	PREFETCHT0 64(R8)(R9*8)
+	JMP        fetched304
+
+far303:
 	PREFETCHT1 (DI)(R9*8)
 	PREFETCHT1 64(DI)(R9*8)
 	PREFETCHT1 (R8)(R9*8)
 	PREFETCHT1 64(R8)(R9*8)
+
+fetched304:
 	CMPQ       pace+56(FP), $0x10
-	JEQ        fetched154
+	JEQ        fetched302
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far305
+	PREFETCHT0 128(DI)(R9*8)
+	PREFETCHT0 192(DI)(R9*8)
+	PREFETCHT0 128(R8)(R9*8)
+	PREFETCHT0 192(R8)(R9*8)
+	JMP        fetched306
+
+far305:
 	PREFETCHT1 128(DI)(R9*8)
 	PREFETCHT1 192(DI)(R9*8)
 	PREFETCHT1 128(R8)(R9*8)
 	PREFETCHT1 192(R8)(R9*8)
 
-fetched154:
+fetched306:
+fetched302:
 	ADDQ         pace+56(FP), R9
 	VMOVUPD      (DX)(R11*8), Y8
 	VMOVUPD      (CX)(R11*8), Y9
@@ -4114,7 +4952,7 @@ fetched154:
 	VFMADD231PD  Y10, Y9, Y7
 	ADDQ         $0x20, R11
 	CMPQ         R11, R10
-	JLT          loop153
+	JLT          loop301
 	VADDPD       Y1, Y0, Y0
 	VADDPD       Y3, Y2, Y2
 	VUNPCKLPD    Y2, Y0, Y1
@@ -4136,12 +4974,12 @@ fetched154:
 	ADDQ         $0x20, AX
 	ADDQ         $0x30, BX
 	SUBQ         $0x02, SI
-	JMP          group151
+	JMP          group299
 
-done152:
-group155:
+done300:
+group307:
 	CMPQ   SI, $0x01
-	JLT    done156
+	JLT    done308
 	MOVQ   (BX), DI
 	MOVQ   off+32(FP), R8
 	LEAQ   (DI)(R8*8), DI
@@ -4157,17 +4995,34 @@ group155:
 	MOVQ   n+40(FP), R9
 	XORQ   R10, R10
 
-loop157:
+loop309:
 	CMPQ       pace+56(FP), $0x00
-	JEQ        fetched158
+	JEQ        fetched310
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far311
+	PREFETCHT0 (DI)(R8*8)
+	PREFETCHT0 64(DI)(R8*8)
+	JMP        fetched312
+
+far311:
 	PREFETCHT1 (DI)(R8*8)
 	PREFETCHT1 64(DI)(R8*8)
+
+fetched312:
 	CMPQ       pace+56(FP), $0x10
-	JEQ        fetched158
+	JEQ        fetched310
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far313
+	PREFETCHT0 128(DI)(R8*8)
+	PREFETCHT0 192(DI)(R8*8)
+	JMP        fetched314
+
+far313:
 	PREFETCHT1 128(DI)(R8*8)
 	PREFETCHT1 192(DI)(R8*8)
 
-fetched158:
+fetched314:
+fetched310:
 	ADDQ         pace+56(FP), R8
 	VMOVUPD      (DX)(R10*8), Y8
 	VMOVUPD      (CX)(R10*8), Y9
@@ -4211,7 +5066,7 @@ fetched158:
 	VFMADD231PD  Y10, Y9, Y7
 	ADDQ         $0x20, R10
 	CMPQ         R10, R9
-	JLT          loop157
+	JLT          loop309
 	VADDPD       Y1, Y0, Y0
 	VADDPD       Y2, Y0, Y0
 	VADDPD       Y3, Y0, Y0
@@ -4228,9 +5083,9 @@ fetched158:
 	ADDQ         $0x10, AX
 	ADDQ         $0x18, BX
 	SUBQ         $0x01, SI
-	JMP          group155
+	JMP          group307
 
-done156:
+done308:
 	VZEROUPPER
 	RET
 
@@ -4245,9 +5100,9 @@ TEXT ·dot3F64AVX2(SB), NOSPLIT, $0-64
 	MOVQ vs+16(FP), SI
 	MOVQ count+24(FP), DI
 
-group159:
+group315:
 	CMPQ   DI, $0x04
-	JLT    done160
+	JLT    done316
 	MOVQ   (SI), R8
 	MOVQ   24(SI), R9
 	MOVQ   48(SI), R10
@@ -4273,9 +5128,22 @@ group159:
 	MOVQ   n+40(FP), R13
 	XORQ   R14, R14
 
-loop161:
+loop317:
 	CMPQ       pace+56(FP), $0x00
-	JEQ        fetched162
+	JEQ        fetched318
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far319
+	PREFETCHT0 (R8)(R12*8)
+	PREFETCHT0 64(R8)(R12*8)
+	PREFETCHT0 (R9)(R12*8)
+	PREFETCHT0 64(R9)(R12*8)
+	PREFETCHT0 (R10)(R12*8)
+	PREFETCHT0 64(R10)(R12*8)
+	PREFETCHT0 (R11)(R12*8)
+	PREFETCHT0 64(R11)(R12*8)
+	JMP        fetched320
+
+far319:
 	PREFETCHT1 (R8)(R12*8)
 	PREFETCHT1 64(R8)(R12*8)
 	PREFETCHT1 (R9)(R12*8)
@@ -4284,8 +5152,23 @@ loop161:
 	PREFETCHT1 64(R10)(R12*8)
 	PREFETCHT1 (R11)(R12*8)
 	PREFETCHT1 64(R11)(R12*8)
+
+fetched320:
 	CMPQ       pace+56(FP), $0x10
-	JEQ        fetched162
+	JEQ        fetched318
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far321
+	PREFETCHT0 128(R8)(R12*8)
+	PREFETCHT0 192(R8)(R12*8)
+	PREFETCHT0 128(R9)(R12*8)
+	PREFETCHT0 192(R9)(R12*8)
+	PREFETCHT0 128(R10)(R12*8)
+	PREFETCHT0 192(R10)(R12*8)
+	PREFETCHT0 128(R11)(R12*8)
+	PREFETCHT0 192(R11)(R12*8)
+	JMP        fetched322
+
+far321:
 	PREFETCHT1 128(R8)(R12*8)
 	PREFETCHT1 192(R8)(R12*8)
 	PREFETCHT1 128(R9)(R12*8)
@@ -4295,7 +5178,8 @@ loop161:
 	PREFETCHT1 128(R11)(R12*8)
 	PREFETCHT1 192(R11)(R12*8)
 
-fetched162:
+fetched322:
+fetched318:
 	ADDQ         pace+56(FP), R12
 	VMOVUPD      (DX)(R14*8), Y12
 	VMOVUPD      (BX)(R14*8), Y13
@@ -4451,7 +5335,7 @@ fetched162:
 	VFMADD231PD  Y15, Y14, Y11
 	ADDQ         $0x20, R14
 	CMPQ         R14, R13
-	JLT          loop161
+	JLT          loop317
 	VUNPCKLPD    Y1, Y0, Y12
 	VUNPCKHPD    Y1, Y0, Y0
 	VADDPD       Y0, Y12, Y12
@@ -4497,12 +5381,12 @@ fetched162:
 	ADDQ         $0x60, AX
 	ADDQ         $0x60, SI
 	SUBQ         $0x04, DI
-	JMP          group159
+	JMP          group315
 
-done160:
-group163:
+done316:
+group323:
 	CMPQ   DI, $0x02
-	JLT    done164
+	JLT    done324
 	MOVQ   (SI), R8
 	MOVQ   24(SI), R9
 	MOVQ   off+32(FP), R10
@@ -4518,21 +5402,42 @@ group163:
 	MOVQ   n+40(FP), R11
 	XORQ   R12, R12
 
-loop165:
+loop325:
 	CMPQ       pace+56(FP), $0x00
-	JEQ        fetched166
+	JEQ        fetched326
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far327
+	PREFETCHT0 (R8)(R10*8)
+	PREFETCHT0 64(R8)(R10*8)
+	PREFETCHT0 (R9)(R10*8)
+	PREFETCHT0 64(R9)(R10*8)
+	JMP        fetched328
+
+far327:
 	PREFETCHT1 (R8)(R10*8)
 	PREFETCHT1 64(R8)(R10*8)
 	PREFETCHT1 (R9)(R10*8)
 	PREFETCHT1 64(R9)(R10*8)
+
+fetched328:
 	CMPQ       pace+56(FP), $0x10
-	JEQ        fetched166
+	JEQ        fetched326
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far329
+	PREFETCHT0 128(R8)(R10*8)
+	PREFETCHT0 192(R8)(R10*8)
+	PREFETCHT0 128(R9)(R10*8)
+	PREFETCHT0 192(R9)(R10*8)
+	JMP        fetched330
+
+far329:
 	PREFETCHT1 128(R8)(R10*8)
 	PREFETCHT1 192(R8)(R10*8)
 	PREFETCHT1 128(R9)(R10*8)
 	PREFETCHT1 192(R9)(R10*8)
 
-fetched166:
+fetched330:
+fetched326:
 	ADDQ         pace+56(FP), R10
 	VMOVUPD      (DX)(R12*8), Y6
 	VMOVUPD      (BX)(R12*8), Y7
@@ -4624,7 +5529,7 @@ fetched166:
 	VFMADD231PD  Y9, Y8, Y5
 	ADDQ         $0x20, R12
 	CMPQ         R12, R11
-	JLT          loop165
+	JLT          loop325
 	VUNPCKLPD    Y1, Y0, Y6
 	VUNPCKHPD    Y1, Y0, Y0
 	VADDPD       Y0, Y6, Y6
@@ -4649,12 +5554,12 @@ fetched166:
 	ADDQ         $0x30, AX
 	ADDQ         $0x30, SI
 	SUBQ         $0x02, DI
-	JMP          group163
+	JMP          group323
 
-done164:
-group167:
+done324:
+group331:
 	CMPQ   DI, $0x01
-	JLT    done168
+	JLT    done332
 	MOVQ   (SI), R8
 	MOVQ   off+32(FP), R9
 	LEAQ   (R8)(R9*8), R8
@@ -4668,17 +5573,34 @@ group167:
 	MOVQ   n+40(FP), R10
 	XORQ   R11, R11
 
-loop169:
+loop333:
 	CMPQ       pace+56(FP), $0x00
-	JEQ        fetched170
+	JEQ        fetched334
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far335
+	PREFETCHT0 (R8)(R9*8)
+	PREFETCHT0 64(R8)(R9*8)
+	JMP        fetched336
+
+far335:
 	PREFETCHT1 (R8)(R9*8)
 	PREFETCHT1 64(R8)(R9*8)
+
+fetched336:
 	CMPQ       pace+56(FP), $0x10
-	JEQ        fetched170
+	JEQ        fetched334
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far337
+	PREFETCHT0 128(R8)(R9*8)
+	PREFETCHT0 192(R8)(R9*8)
+	JMP        fetched338
+
+far337:
 	PREFETCHT1 128(R8)(R9*8)
 	PREFETCHT1 192(R8)(R9*8)
 
-fetched170:
+fetched338:
+fetched334:
 	ADDQ         pace+56(FP), R9
 	VMOVUPD      (DX)(R11*8), Y6
 	VMOVUPD      (BX)(R11*8), Y7
@@ -4738,7 +5660,7 @@ fetched170:
 	VFMADD231PD  Y9, Y8, Y5
 	ADDQ         $0x20, R11
 	CMPQ         R11, R10
-	JLT          loop169
+	JLT          loop333
 	VADDPD       Y1, Y0, Y0
 	VADDPD       Y3, Y2, Y2
 	VUNPCKLPD    Y2, Y0, Y1
@@ -4758,9 +5680,9 @@ fetched170:
 	ADDQ         $0x18, AX
 	ADDQ         $0x18, SI
 	SUBQ         $0x01, DI
-	JMP          group167
+	JMP          group331
 
-done168:
+done332:
 	VZEROUPPER
 	RET
 
@@ -4776,17 +5698,28 @@ TEXT ·storeF64AVX2(SB), NOSPLIT, $0-41
 	MOVQ   dst+8(FP), DX
 	MOVB   bypass+40(FP), BL
 	TESTB  BL, BL
-	JEQ    plain171
+	JEQ    plain339
 	TESTQ  $0x0000003f, DX
-	JNE    plain171
+	JNE    plain339
 	MOVQ   n+32(FP), BX
 	XORQ   SI, SI
 
-loop173:
-	PREFETCHT1  4096(CX)(SI*8)
-	PREFETCHT1  4160(CX)(SI*8)
-	PREFETCHT1  4224(CX)(SI*8)
-	PREFETCHT1  4288(CX)(SI*8)
+loop341:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far342
+	PREFETCHT0 2048(CX)(SI*8)
+	PREFETCHT0 2112(CX)(SI*8)
+	PREFETCHT0 2176(CX)(SI*8)
+	PREFETCHT0 2240(CX)(SI*8)
+	JMP        fetched343
+
+far342:
+	PREFETCHT1 4096(CX)(SI*8)
+	PREFETCHT1 4160(CX)(SI*8)
+	PREFETCHT1 4224(CX)(SI*8)
+	PREFETCHT1 4288(CX)(SI*8)
+
+fetched343:
 	VMOVUPD     (AX)(SI*8), Y4
 	VMOVNTPD    Y4, (DX)(SI*8)
 	VFMADD231PD (CX)(SI*8), Y4, Y0
@@ -4821,18 +5754,29 @@ loop173:
 	VFMADD231PD Y4, Y4, Y3
 	ADDQ        $0x20, SI
 	CMPQ        SI, BX
-	JLT         loop173
-	JMP         done172
+	JLT         loop341
+	JMP         done340
 
-plain171:
+plain339:
 	MOVQ n+32(FP), BX
 	XORQ SI, SI
 
-loop174:
-	PREFETCHT1  4096(CX)(SI*8)
-	PREFETCHT1  4160(CX)(SI*8)
-	PREFETCHT1  4224(CX)(SI*8)
-	PREFETCHT1  4288(CX)(SI*8)
+loop344:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far345
+	PREFETCHT0 2048(CX)(SI*8)
+	PREFETCHT0 2112(CX)(SI*8)
+	PREFETCHT0 2176(CX)(SI*8)
+	PREFETCHT0 2240(CX)(SI*8)
+	JMP        fetched346
+
+far345:
+	PREFETCHT1 4096(CX)(SI*8)
+	PREFETCHT1 4160(CX)(SI*8)
+	PREFETCHT1 4224(CX)(SI*8)
+	PREFETCHT1 4288(CX)(SI*8)
+
+fetched346:
 	VMOVUPD     (AX)(SI*8), Y4
 	VMOVUPD     Y4, (DX)(SI*8)
 	VFMADD231PD (CX)(SI*8), Y4, Y0
@@ -4867,9 +5811,9 @@ loop174:
 	VFMADD231PD Y4, Y4, Y3
 	ADDQ        $0x20, SI
 	CMPQ        SI, BX
-	JLT         loop174
+	JLT         loop344
 
-done172:
+done340:
 	MOVQ         sums+0(FP), AX
 	VADDPD       Y1, Y0, Y0
 	VADDPD       Y3, Y2, Y2
@@ -4904,25 +5848,44 @@ TEXT ·differenceF64AVX2(SB), NOSPLIT, $0-80
 	MOVQ         dst+8(FP), SI
 	MOVB         bypass+64(FP), DI
 	TESTB        DI, DI
-	JEQ          plain175
+	JEQ          plain347
 	TESTQ        $0x0000003f, SI
-	JNE          plain175
+	JNE          plain347
 	MOVQ         n+56(FP), DI
 	XORQ         R8, R8
 
-loop177:
-	PREFETCHT1  4096(CX)(R8*8)
-	PREFETCHT1  4160(CX)(R8*8)
-	PREFETCHT1  4224(CX)(R8*8)
-	PREFETCHT1  4288(CX)(R8*8)
-	PREFETCHT1  4096(DX)(R8*8)
-	PREFETCHT1  4160(DX)(R8*8)
-	PREFETCHT1  4224(DX)(R8*8)
-	PREFETCHT1  4288(DX)(R8*8)
-	PREFETCHT1  4096(BX)(R8*8)
-	PREFETCHT1  4160(BX)(R8*8)
-	PREFETCHT1  4224(BX)(R8*8)
-	PREFETCHT1  4288(BX)(R8*8)
+loop349:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far350
+	PREFETCHT0 2048(CX)(R8*8)
+	PREFETCHT0 2112(CX)(R8*8)
+	PREFETCHT0 2176(CX)(R8*8)
+	PREFETCHT0 2240(CX)(R8*8)
+	PREFETCHT0 2048(DX)(R8*8)
+	PREFETCHT0 2112(DX)(R8*8)
+	PREFETCHT0 2176(DX)(R8*8)
+	PREFETCHT0 2240(DX)(R8*8)
+	PREFETCHT0 2048(BX)(R8*8)
+	PREFETCHT0 2112(BX)(R8*8)
+	PREFETCHT0 2176(BX)(R8*8)
+	PREFETCHT0 2240(BX)(R8*8)
+	JMP        fetched351
+
+far350:
+	PREFETCHT1 4096(CX)(R8*8)
+	PREFETCHT1 4160(CX)(R8*8)
+	PREFETCHT1 4224(CX)(R8*8)
+	PREFETCHT1 4288(CX)(R8*8)
+	PREFETCHT1 4096(DX)(R8*8)
+	PREFETCHT1 4160(DX)(R8*8)
+	PREFETCHT1 4224(DX)(R8*8)
+	PREFETCHT1 4288(DX)(R8*8)
+	PREFETCHT1 4096(BX)(R8*8)
+	PREFETCHT1 4160(BX)(R8*8)
+	PREFETCHT1 4224(BX)(R8*8)
+	PREFETCHT1 4288(BX)(R8*8)
+
+fetched351:
 	VMOVUPD     (CX)(R8*8), Y8
 	VMOVUPD     (BX)(R8*8), Y9
 	VSUBPD      (DX)(R8*8), Y8, Y10
@@ -5029,26 +5992,45 @@ loop177:
 	VMAXPD      Y6, Y8, Y6
 	ADDQ        $0x20, R8
 	CMPQ        R8, DI
-	JLT         loop177
-	JMP         done176
+	JLT         loop349
+	JMP         done348
 
-plain175:
+plain347:
 	MOVQ n+56(FP), DI
 	XORQ R8, R8
 
-loop178:
-	PREFETCHT1  4096(CX)(R8*8)
-	PREFETCHT1  4160(CX)(R8*8)
-	PREFETCHT1  4224(CX)(R8*8)
-	PREFETCHT1  4288(CX)(R8*8)
-	PREFETCHT1  4096(DX)(R8*8)
-	PREFETCHT1  4160(DX)(R8*8)
-	PREFETCHT1  4224(DX)(R8*8)
-	PREFETCHT1  4288(DX)(R8*8)
-	PREFETCHT1  4096(BX)(R8*8)
-	PREFETCHT1  4160(BX)(R8*8)
-	PREFETCHT1  4224(BX)(R8*8)
-	PREFETCHT1  4288(BX)(R8*8)
+loop352:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far353
+	PREFETCHT0 2048(CX)(R8*8)
+	PREFETCHT0 2112(CX)(R8*8)
+	PREFETCHT0 2176(CX)(R8*8)
+	PREFETCHT0 2240(CX)(R8*8)
+	PREFETCHT0 2048(DX)(R8*8)
+	PREFETCHT0 2112(DX)(R8*8)
+	PREFETCHT0 2176(DX)(R8*8)
+	PREFETCHT0 2240(DX)(R8*8)
+	PREFETCHT0 2048(BX)(R8*8)
+	PREFETCHT0 2112(BX)(R8*8)
+	PREFETCHT0 2176(BX)(R8*8)
+	PREFETCHT0 2240(BX)(R8*8)
+	JMP        fetched354
+
+far353:
+	PREFETCHT1 4096(CX)(R8*8)
+	PREFETCHT1 4160(CX)(R8*8)
+	PREFETCHT1 4224(CX)(R8*8)
+	PREFETCHT1 4288(CX)(R8*8)
+	PREFETCHT1 4096(DX)(R8*8)
+	PREFETCHT1 4160(DX)(R8*8)
+	PREFETCHT1 4224(DX)(R8*8)
+	PREFETCHT1 4288(DX)(R8*8)
+	PREFETCHT1 4096(BX)(R8*8)
+	PREFETCHT1 4160(BX)(R8*8)
+	PREFETCHT1 4224(BX)(R8*8)
+	PREFETCHT1 4288(BX)(R8*8)
+
+fetched354:
 	VMOVUPD     (CX)(R8*8), Y8
 	VMOVUPD     (BX)(R8*8), Y9
 	VSUBPD      (DX)(R8*8), Y8, Y10
@@ -5155,9 +6137,9 @@ loop178:
 	VMAXPD      Y6, Y8, Y6
 	ADDQ        $0x20, R8
 	CMPQ        R8, DI
-	JLT         loop178
+	JLT         loop352
 
-done176:
+done348:
 	MOVQ         sums+0(FP), AX
 	VUNPCKLPD    Y2, Y1, Y0
 	VUNPCKHPD    Y2, Y1, Y1
@@ -5201,9 +6183,9 @@ TEXT ·axpyF32AVX2(SB), NOSPLIT, $0-80
 	MOVQ         vs+32(FP), BX
 	MOVQ         count+40(FP), SI
 
-group179:
+group355:
 	CMPQ         SI, $0x04
-	JLT          done180
+	JLT          done356
 	MOVQ         (BX), DI
 	MOVQ         24(BX), R8
 	MOVQ         48(BX), R9
@@ -5221,21 +6203,42 @@ group179:
 	MOVQ         n+56(FP), R12
 	XORQ         R13, R13
 
-loop181:
+loop357:
 	CMPQ       pace+72(FP), $0x00
-	JEQ        fetched182
+	JEQ        fetched358
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far359
+	PREFETCHT0 (DI)(R11*4)
+	PREFETCHT0 (R8)(R11*4)
+	PREFETCHT0 (R9)(R11*4)
+	PREFETCHT0 (R10)(R11*4)
+	JMP        fetched360
+
+far359:
 	PREFETCHT1 (DI)(R11*4)
 	PREFETCHT1 (R8)(R11*4)
 	PREFETCHT1 (R9)(R11*4)
 	PREFETCHT1 (R10)(R11*4)
+
+fetched360:
 	CMPQ       pace+72(FP), $0x10
-	JEQ        fetched182
+	JEQ        fetched358
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far361
+	PREFETCHT0 64(DI)(R11*4)
+	PREFETCHT0 64(R8)(R11*4)
+	PREFETCHT0 64(R9)(R11*4)
+	PREFETCHT0 64(R10)(R11*4)
+	JMP        fetched362
+
+far361:
 	PREFETCHT1 64(DI)(R11*4)
 	PREFETCHT1 64(R8)(R11*4)
 	PREFETCHT1 64(R9)(R11*4)
 	PREFETCHT1 64(R10)(R11*4)
 
-fetched182:
+fetched362:
+fetched358:
 	ADDQ        pace+72(FP), R11
 	VMULPD      (CX)(R13*8), Y0, Y6
 	VCVTPS2PD   (DI)(R13*4), Y7
@@ -5319,18 +6322,18 @@ fetched182:
 	VMOVUPD     Y6, 224(AX)(R13*8)
 	ADDQ        $0x20, R13
 	CMPQ        R13, R12
-	JLT         loop181
+	JLT         loop357
 	ADDQ        $0x20, DX
 	MOVQ        AX, CX
 	VMOVAPD     Y1, Y0
 	ADDQ        $0x60, BX
 	SUBQ        $0x04, SI
-	JMP         group179
+	JMP         group355
 
-done180:
-group183:
+done356:
+group363:
 	CMPQ         SI, $0x02
-	JLT          done184
+	JLT          done364
 	MOVQ         (BX), DI
 	MOVQ         24(BX), R8
 	MOVQ         off+48(FP), R9
@@ -5342,17 +6345,34 @@ group183:
 	MOVQ         n+56(FP), R10
 	XORQ         R11, R11
 
-loop185:
+loop365:
 	CMPQ       pace+72(FP), $0x00
-	JEQ        fetched186
+	JEQ        fetched366
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far367
+	PREFETCHT0 (DI)(R9*4)
+	PREFETCHT0 (R8)(R9*4)
+	JMP        fetched368
+
+far367:
 	PREFETCHT1 (DI)(R9*4)
 	PREFETCHT1 (R8)(R9*4)
+
+fetched368:
 	CMPQ       pace+72(FP), $0x10
-	JEQ        fetched186
+	JEQ        fetched366
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far369
+	PREFETCHT0 64(DI)(R9*4)
+	PREFETCHT0 64(R8)(R9*4)
+	JMP        fetched370
+
+far369:
 	PREFETCHT1 64(DI)(R9*4)
 	PREFETCHT1 64(R8)(R9*4)
 
-fetched186:
+fetched370:
+fetched366:
 	ADDQ        pace+72(FP), R9
 	VMULPD      (CX)(R11*8), Y0, Y4
 	VCVTPS2PD   (DI)(R11*4), Y5
@@ -5404,18 +6424,18 @@ fetched186:
 	VMOVUPD     Y4, 224(AX)(R11*8)
 	ADDQ        $0x20, R11
 	CMPQ        R11, R10
-	JLT         loop185
+	JLT         loop365
 	ADDQ        $0x10, DX
 	MOVQ        AX, CX
 	VMOVAPD     Y1, Y0
 	ADDQ        $0x30, BX
 	SUBQ        $0x02, SI
-	JMP         group183
+	JMP         group363
 
-done184:
-group187:
+done364:
+group371:
 	CMPQ         SI, $0x01
-	JLT          done188
+	JLT          done372
 	MOVQ         (BX), DI
 	MOVQ         off+48(FP), R8
 	LEAQ         (DI)(R8*4), DI
@@ -5424,15 +6444,30 @@ group187:
 	MOVQ         n+56(FP), R9
 	XORQ         R10, R10
 
-loop189:
+loop373:
 	CMPQ       pace+72(FP), $0x00
-	JEQ        fetched190
+	JEQ        fetched374
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far375
+	PREFETCHT0 (DI)(R8*4)
+	JMP        fetched376
+
+far375:
 	PREFETCHT1 (DI)(R8*4)
+
+fetched376:
 	CMPQ       pace+72(FP), $0x10
-	JEQ        fetched190
+	JEQ        fetched374
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far377
+	PREFETCHT0 64(DI)(R8*4)
+	JMP        fetched378
+
+far377:
 	PREFETCHT1 64(DI)(R8*4)
 
-fetched190:
+fetched378:
+fetched374:
 	ADDQ        pace+72(FP), R8
 	VMULPD      (CX)(R10*8), Y0, Y3
 	VCVTPS2PD   (DI)(R10*4), Y4
@@ -5468,15 +6503,15 @@ fetched190:
 	VMOVUPD     Y3, 224(AX)(R10*8)
 	ADDQ        $0x20, R10
 	CMPQ        R10, R9
-	JLT         loop189
+	JLT         loop373
 	ADDQ        $0x08, DX
 	MOVQ        AX, CX
 	VMOVAPD     Y1, Y0
 	ADDQ        $0x18, BX
 	SUBQ        $0x01, SI
-	JMP         group187
+	JMP         group371
 
-done188:
+done372:
 	VZEROUPPER
 	RET
 
@@ -5489,9 +6524,9 @@ TEXT ·dot1F32AVX2(SB), NOSPLIT, $0-64
 	MOVQ vs+16(FP), DX
 	MOVQ count+24(FP), BX
 
-group191:
+group379:
 	CMPQ   BX, $0x04
-	JLT    done192
+	JLT    done380
 	MOVQ   (DX), SI
 	MOVQ   24(DX), DI
 	MOVQ   48(DX), R8
@@ -5513,21 +6548,42 @@ group191:
 	MOVQ   n+40(FP), R11
 	XORQ   R12, R12
 
-loop193:
+loop381:
 	CMPQ       pace+56(FP), $0x00
-	JEQ        fetched194
+	JEQ        fetched382
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far383
+	PREFETCHT0 (SI)(R10*4)
+	PREFETCHT0 (DI)(R10*4)
+	PREFETCHT0 (R8)(R10*4)
+	PREFETCHT0 (R9)(R10*4)
+	JMP        fetched384
+
+far383:
 	PREFETCHT1 (SI)(R10*4)
 	PREFETCHT1 (DI)(R10*4)
 	PREFETCHT1 (R8)(R10*4)
 	PREFETCHT1 (R9)(R10*4)
+
+fetched384:
 	CMPQ       pace+56(FP), $0x10
-	JEQ        fetched194
+	JEQ        fetched382
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far385
+	PREFETCHT0 64(SI)(R10*4)
+	PREFETCHT0 64(DI)(R10*4)
+	PREFETCHT0 64(R8)(R10*4)
+	PREFETCHT0 64(R9)(R10*4)
+	JMP        fetched386
+
+far385:
 	PREFETCHT1 64(SI)(R10*4)
 	PREFETCHT1 64(DI)(R10*4)
 	PREFETCHT1 64(R8)(R10*4)
 	PREFETCHT1 64(R9)(R10*4)
 
-fetched194:
+fetched386:
+fetched382:
 	ADDQ         pace+56(FP), R10
 	VMOVUPD      (CX)(R12*8), Y8
 	VCVTPS2PD    (SI)(R12*4), Y9
@@ -5603,7 +6659,7 @@ fetched194:
 	VFMADD231PD  Y9, Y8, Y7
 	ADDQ         $0x20, R12
 	CMPQ         R12, R11
-	JLT          loop193
+	JLT          loop381
 	VADDPD       Y1, Y0, Y0
 	VADDPD       Y3, Y2, Y2
 	VUNPCKLPD    Y2, Y0, Y1
@@ -5625,12 +6681,12 @@ fetched194:
 	ADDQ         $0x20, AX
 	ADDQ         $0x60, DX
 	SUBQ         $0x04, BX
-	JMP          group191
+	JMP          group379
 
-done192:
-group195:
+done380:
+group387:
 	CMPQ   BX, $0x02
-	JLT    done196
+	JLT    done388
 	MOVQ   (DX), SI
 	MOVQ   24(DX), DI
 	MOVQ   off+32(FP), R8
@@ -5648,17 +6704,34 @@ group195:
 	MOVQ   n+40(FP), R9
 	XORQ   R10, R10
 
-loop197:
+loop389:
 	CMPQ       pace+56(FP), $0x00
-	JEQ        fetched198
+	JEQ        fetched390
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far391
+	PREFETCHT0 (SI)(R8*4)
+	PREFETCHT0 (DI)(R8*4)
+	JMP        fetched392
+
+far391:
 	PREFETCHT1 (SI)(R8*4)
 	PREFETCHT1 (DI)(R8*4)
+
+fetched392:
 	CMPQ       pace+56(FP), $0x10
-	JEQ        fetched198
+	JEQ        fetched390
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far393
+	PREFETCHT0 64(SI)(R8*4)
+	PREFETCHT0 64(DI)(R8*4)
+	JMP        fetched394
+
+far393:
 	PREFETCHT1 64(SI)(R8*4)
 	PREFETCHT1 64(DI)(R8*4)
 
-fetched198:
+fetched394:
+fetched390:
 	ADDQ         pace+56(FP), R8
 	VMOVUPD      (CX)(R10*8), Y8
 	VCVTPS2PD    (SI)(R10*4), Y9
@@ -5702,7 +6775,7 @@ fetched198:
 	VFMADD231PD  Y9, Y8, Y7
 	ADDQ         $0x20, R10
 	CMPQ         R10, R9
-	JLT          loop197
+	JLT          loop389
 	VADDPD       Y1, Y0, Y0
 	VADDPD       Y2, Y0, Y0
 	VADDPD       Y3, Y0, Y0
@@ -5719,12 +6792,12 @@ fetched198:
 	ADDQ         $0x10, AX
 	ADDQ         $0x30, DX
 	SUBQ         $0x02, BX
-	JMP          group195
+	JMP          group387
 
-done196:
-group199:
+done388:
+group395:
 	CMPQ   BX, $0x01
-	JLT    done200
+	JLT    done396
 	MOVQ   (DX), SI
 	MOVQ   off+32(FP), DI
 	LEAQ   (SI)(DI*4), SI
@@ -5736,15 +6809,30 @@ group199:
 	MOVQ   n+40(FP), R8
 	XORQ   R9, R9
 
-loop201:
+loop397:
 	CMPQ       pace+56(FP), $0x00
-	JEQ        fetched202
+	JEQ        fetched398
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far399
+	PREFETCHT0 (SI)(DI*4)
+	JMP        fetched400
+
+far399:
 	PREFETCHT1 (SI)(DI*4)
+
+fetched400:
 	CMPQ       pace+56(FP), $0x10
-	JEQ        fetched202
+	JEQ        fetched398
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far401
+	PREFETCHT0 64(SI)(DI*4)
+	JMP        fetched402
+
+far401:
 	PREFETCHT1 64(SI)(DI*4)
 
-fetched202:
+fetched402:
+fetched398:
 	ADDQ         pace+56(FP), DI
 	VMOVUPD      (CX)(R9*8), Y4
 	VCVTPS2PD    (SI)(R9*4), Y5
@@ -5772,7 +6860,7 @@ fetched202:
 	VFMADD231PD  Y5, Y4, Y3
 	ADDQ         $0x20, R9
 	CMPQ         R9, R8
-	JLT          loop201
+	JLT          loop397
 	VADDPD       Y1, Y0, Y0
 	VADDPD       Y2, Y0, Y0
 	VADDPD       Y3, Y0, Y0
@@ -5785,9 +6873,9 @@ fetched202:
 	ADDQ         $0x08, AX
 	ADDQ         $0x18, DX
 	SUBQ         $0x01, BX
-	JMP          group199
+	JMP          group395
 
-done200:
+done396:
 	VZEROUPPER
 	RET
 
@@ -5801,9 +6889,9 @@ TEXT ·dot2F32AVX2(SB), NOSPLIT, $0-64
 	MOVQ vs+16(FP), BX
 	MOVQ count+24(FP), SI
 
-group203:
+group403:
 	CMPQ   SI, $0x04
-	JLT    done204
+	JLT    done404
 	MOVQ   (BX), DI
 	MOVQ   24(BX), R8
 	MOVQ   48(BX), R9
@@ -5825,21 +6913,42 @@ group203:
 	MOVQ   n+40(FP), R12
 	XORQ   R13, R13
 
-loop205:
+loop405:
 	CMPQ       pace+56(FP), $0x00
-	JEQ        fetched206
+	JEQ        fetched406
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far407
+	PREFETCHT0 (DI)(R11*4)
+	PREFETCHT0 (R8)(R11*4)
+	PREFETCHT0 (R9)(R11*4)
+	PREFETCHT0 (R10)(R11*4)
+	JMP        fetched408
+
+far407:
 	PREFETCHT1 (DI)(R11*4)
 	PREFETCHT1 (R8)(R11*4)
 	PREFETCHT1 (R9)(R11*4)
 	PREFETCHT1 (R10)(R11*4)
+
+fetched408:
 	CMPQ       pace+56(FP), $0x10
-	JEQ        fetched206
+	JEQ        fetched406
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far409
+	PREFETCHT0 64(DI)(R11*4)
+	PREFETCHT0 64(R8)(R11*4)
+	PREFETCHT0 64(R9)(R11*4)
+	PREFETCHT0 64(R10)(R11*4)
+	JMP        fetched410
+
+far409:
 	PREFETCHT1 64(DI)(R11*4)
 	PREFETCHT1 64(R8)(R11*4)
 	PREFETCHT1 64(R9)(R11*4)
 	PREFETCHT1 64(R10)(R11*4)
 
-fetched206:
+fetched410:
+fetched406:
 	ADDQ         pace+56(FP), R11
 	VMOVUPD      (DX)(R13*8), Y8
 	VMOVUPD      (CX)(R13*8), Y9
@@ -5955,7 +7064,7 @@ fetched206:
 	VFMADD231PD  Y10, Y9, Y7
 	ADDQ         $0x20, R13
 	CMPQ         R13, R12
-	JLT          loop205
+	JLT          loop405
 	VUNPCKLPD    Y1, Y0, Y8
 	VUNPCKHPD    Y1, Y0, Y0
 	VADDPD       Y0, Y8, Y8
@@ -5987,12 +7096,12 @@ fetched206:
 	ADDQ         $0x40, AX
 	ADDQ         $0x60, BX
 	SUBQ         $0x04, SI
-	JMP          group203
+	JMP          group403
 
-done204:
-group207:
+done404:
+group411:
 	CMPQ   SI, $0x02
-	JLT    done208
+	JLT    done412
 	MOVQ   (BX), DI
 	MOVQ   24(BX), R8
 	MOVQ   off+32(FP), R9
@@ -6010,17 +7119,34 @@ group207:
 	MOVQ   n+40(FP), R10
 	XORQ   R11, R11
 
-loop209:
+loop413:
 	CMPQ       pace+56(FP), $0x00
-	JEQ        fetched210
+	JEQ        fetched414
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far415
+	PREFETCHT0 (DI)(R9*4)
+	PREFETCHT0 (R8)(R9*4)
+	JMP        fetched416
+
+far415:
 	PREFETCHT1 (DI)(R9*4)
 	PREFETCHT1 (R8)(R9*4)
+
+fetched416:
 	CMPQ       pace+56(FP), $0x10
-	JEQ        fetched210
+	JEQ        fetched414
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far417
+	PREFETCHT0 64(DI)(R9*4)
+	PREFETCHT0 64(R8)(R9*4)
+	JMP        fetched418
+
+far417:
 	PREFETCHT1 64(DI)(R9*4)
 	PREFETCHT1 64(R8)(R9*4)
 
-fetched210:
+fetched418:
+fetched414:
 	ADDQ         pace+56(FP), R9
 	VMOVUPD      (DX)(R11*8), Y8
 	VMOVUPD      (CX)(R11*8), Y9
@@ -6088,7 +7214,7 @@ fetched210:
 	VFMADD231PD  Y10, Y9, Y7
 	ADDQ         $0x20, R11
 	CMPQ         R11, R10
-	JLT          loop209
+	JLT          loop413
 	VADDPD       Y1, Y0, Y0
 	VADDPD       Y3, Y2, Y2
 	VUNPCKLPD    Y2, Y0, Y1
@@ -6110,12 +7236,12 @@ fetched210:
 	ADDQ         $0x20, AX
 	ADDQ         $0x30, BX
 	SUBQ         $0x02, SI
-	JMP          group207
+	JMP          group411
 
-done208:
-group211:
+done412:
+group419:
 	CMPQ   SI, $0x01
-	JLT    done212
+	JLT    done420
 	MOVQ   (BX), DI
 	MOVQ   off+32(FP), R8
 	LEAQ   (DI)(R8*4), DI
@@ -6131,15 +7257,30 @@ group211:
 	MOVQ   n+40(FP), R9
 	XORQ   R10, R10
 
-loop213:
+loop421:
 	CMPQ       pace+56(FP), $0x00
-	JEQ        fetched214
+	JEQ        fetched422
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far423
+	PREFETCHT0 (DI)(R8*4)
+	JMP        fetched424
+
+far423:
 	PREFETCHT1 (DI)(R8*4)
+
+fetched424:
 	CMPQ       pace+56(FP), $0x10
-	JEQ        fetched214
+	JEQ        fetched422
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far425
+	PREFETCHT0 64(DI)(R8*4)
+	JMP        fetched426
+
+far425:
 	PREFETCHT1 64(DI)(R8*4)
 
-fetched214:
+fetched426:
+fetched422:
 	ADDQ         pace+56(FP), R8
 	VMOVUPD      (DX)(R10*8), Y8
 	VMOVUPD      (CX)(R10*8), Y9
@@ -6183,7 +7324,7 @@ fetched214:
 	VFMADD231PD  Y10, Y9, Y7
 	ADDQ         $0x20, R10
 	CMPQ         R10, R9
-	JLT          loop213
+	JLT          loop421
 	VADDPD       Y1, Y0, Y0
 	VADDPD       Y2, Y0, Y0
 	VADDPD       Y3, Y0, Y0
@@ -6200,9 +7341,9 @@ fetched214:
 	ADDQ         $0x10, AX
 	ADDQ         $0x18, BX
 	SUBQ         $0x01, SI
-	JMP          group211
+	JMP          group419
 
-done212:
+done420:
 	VZEROUPPER
 	RET
 
@@ -6217,9 +7358,9 @@ TEXT ·dot3F32AVX2(SB), NOSPLIT, $0-64
 	MOVQ vs+16(FP), SI
 	MOVQ count+24(FP), DI
 
-group215:
+group427:
 	CMPQ   DI, $0x04
-	JLT    done216
+	JLT    done428
 	MOVQ   (SI), R8
 	MOVQ   24(SI), R9
 	MOVQ   48(SI), R10
@@ -6245,21 +7386,42 @@ group215:
 	MOVQ   n+40(FP), R13
 	XORQ   R14, R14
 
-loop217:
+loop429:
 	CMPQ       pace+56(FP), $0x00
-	JEQ        fetched218
+	JEQ        fetched430
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far431
+	PREFETCHT0 (R8)(R12*4)
+	PREFETCHT0 (R9)(R12*4)
+	PREFETCHT0 (R10)(R12*4)
+	PREFETCHT0 (R11)(R12*4)
+	JMP        fetched432
+
+far431:
 	PREFETCHT1 (R8)(R12*4)
 	PREFETCHT1 (R9)(R12*4)
 	PREFETCHT1 (R10)(R12*4)
 	PREFETCHT1 (R11)(R12*4)
+
+fetched432:
 	CMPQ       pace+56(FP), $0x10
-	JEQ        fetched218
+	JEQ        fetched430
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far433
+	PREFETCHT0 64(R8)(R12*4)
+	PREFETCHT0 64(R9)(R12*4)
+	PREFETCHT0 64(R10)(R12*4)
+	PREFETCHT0 64(R11)(R12*4)
+	JMP        fetched434
+
+far433:
 	PREFETCHT1 64(R8)(R12*4)
 	PREFETCHT1 64(R9)(R12*4)
 	PREFETCHT1 64(R10)(R12*4)
 	PREFETCHT1 64(R11)(R12*4)
 
-fetched218:
+fetched434:
+fetched430:
 	ADDQ         pace+56(FP), R12
 	VMOVUPD      (DX)(R14*8), Y12
 	VMOVUPD      (BX)(R14*8), Y13
@@ -6415,7 +7577,7 @@ fetched218:
 	VFMADD231PD  Y15, Y14, Y11
 	ADDQ         $0x20, R14
 	CMPQ         R14, R13
-	JLT          loop217
+	JLT          loop429
 	VUNPCKLPD    Y1, Y0, Y12
 	VUNPCKHPD    Y1, Y0, Y0
 	VADDPD       Y0, Y12, Y12
@@ -6461,12 +7623,12 @@ fetched218:
 	ADDQ         $0x60, AX
 	ADDQ         $0x60, SI
 	SUBQ         $0x04, DI
-	JMP          group215
+	JMP          group427
 
-done216:
-group219:
+done428:
+group435:
 	CMPQ   DI, $0x02
-	JLT    done220
+	JLT    done436
 	MOVQ   (SI), R8
 	MOVQ   24(SI), R9
 	MOVQ   off+32(FP), R10
@@ -6482,17 +7644,34 @@ group219:
 	MOVQ   n+40(FP), R11
 	XORQ   R12, R12
 
-loop221:
+loop437:
 	CMPQ       pace+56(FP), $0x00
-	JEQ        fetched222
+	JEQ        fetched438
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far439
+	PREFETCHT0 (R8)(R10*4)
+	PREFETCHT0 (R9)(R10*4)
+	JMP        fetched440
+
+far439:
 	PREFETCHT1 (R8)(R10*4)
 	PREFETCHT1 (R9)(R10*4)
+
+fetched440:
 	CMPQ       pace+56(FP), $0x10
-	JEQ        fetched222
+	JEQ        fetched438
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far441
+	PREFETCHT0 64(R8)(R10*4)
+	PREFETCHT0 64(R9)(R10*4)
+	JMP        fetched442
+
+far441:
 	PREFETCHT1 64(R8)(R10*4)
 	PREFETCHT1 64(R9)(R10*4)
 
-fetched222:
+fetched442:
+fetched438:
 	ADDQ         pace+56(FP), R10
 	VMOVUPD      (DX)(R12*8), Y6
 	VMOVUPD      (BX)(R12*8), Y7
@@ -6584,7 +7763,7 @@ fetched222:
 	VFMADD231PD  Y9, Y8, Y5
 	ADDQ         $0x20, R12
 	CMPQ         R12, R11
-	JLT          loop221
+	JLT          loop437
 	VUNPCKLPD    Y1, Y0, Y6
 	VUNPCKHPD    Y1, Y0, Y0
 	VADDPD       Y0, Y6, Y6
@@ -6609,12 +7788,12 @@ fetched222:
 	ADDQ         $0x30, AX
 	ADDQ         $0x30, SI
 	SUBQ         $0x02, DI
-	JMP          group219
+	JMP          group435
 
-done220:
-group223:
+done436:
+group443:
 	CMPQ   DI, $0x01
-	JLT    done224
+	JLT    done444
 	MOVQ   (SI), R8
 	MOVQ   off+32(FP), R9
 	LEAQ   (R8)(R9*4), R8
@@ -6628,15 +7807,30 @@ group223:
 	MOVQ   n+40(FP), R10
 	XORQ   R11, R11
 
-loop225:
+loop445:
 	CMPQ       pace+56(FP), $0x00
-	JEQ        fetched226
+	JEQ        fetched446
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far447
+	PREFETCHT0 (R8)(R9*4)
+	JMP        fetched448
+
+far447:
 	PREFETCHT1 (R8)(R9*4)
+
+fetched448:
 	CMPQ       pace+56(FP), $0x10
-	JEQ        fetched226
+	JEQ        fetched446
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far449
+	PREFETCHT0 64(R8)(R9*4)
+	JMP        fetched450
+
+far449:
 	PREFETCHT1 64(R8)(R9*4)
 
-fetched226:
+fetched450:
+fetched446:
 	ADDQ         pace+56(FP), R9
 	VMOVUPD      (DX)(R11*8), Y6
 	VMOVUPD      (BX)(R11*8), Y7
@@ -6696,7 +7890,7 @@ fetched226:
 	VFMADD231PD  Y9, Y8, Y5
 	ADDQ         $0x20, R11
 	CMPQ         R11, R10
-	JLT          loop225
+	JLT          loop445
 	VADDPD       Y1, Y0, Y0
 	VADDPD       Y3, Y2, Y2
 	VUNPCKLPD    Y2, Y0, Y1
@@ -6716,9 +7910,9 @@ fetched226:
 	ADDQ         $0x18, AX
 	ADDQ         $0x18, SI
 	SUBQ         $0x01, DI
-	JMP          group223
+	JMP          group443
 
-done224:
+done444:
 	VZEROUPPER
 	RET
 
@@ -6734,17 +7928,28 @@ TEXT ·storeF32AVX2(SB), NOSPLIT, $0-41
 	MOVQ   dst+8(FP), DX
 	MOVB   bypass+40(FP), BL
 	TESTB  BL, BL
-	JEQ    plain227
+	JEQ    plain451
 	TESTQ  $0x0000003f, DX
-	JNE    plain227
+	JNE    plain451
 	MOVQ   n+32(FP), BX
 	XORQ   SI, SI
 
-loop229:
-	PREFETCHT1  4096(CX)(SI*8)
-	PREFETCHT1  4160(CX)(SI*8)
-	PREFETCHT1  4224(CX)(SI*8)
-	PREFETCHT1  4288(CX)(SI*8)
+loop453:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far454
+	PREFETCHT0 2048(CX)(SI*8)
+	PREFETCHT0 2112(CX)(SI*8)
+	PREFETCHT0 2176(CX)(SI*8)
+	PREFETCHT0 2240(CX)(SI*8)
+	JMP        fetched455
+
+far454:
+	PREFETCHT1 4096(CX)(SI*8)
+	PREFETCHT1 4160(CX)(SI*8)
+	PREFETCHT1 4224(CX)(SI*8)
+	PREFETCHT1 4288(CX)(SI*8)
+
+fetched455:
 	VMOVUPD     (AX)(SI*8), Y4
 	VCVTPD2PSY  Y4, X5
 	VCVTPS2PD   X5, Y4
@@ -6803,18 +8008,29 @@ loop229:
 	VFMADD231PD Y4, Y4, Y3
 	ADDQ        $0x20, SI
 	CMPQ        SI, BX
-	JLT         loop229
-	JMP         done228
+	JLT         loop453
+	JMP         done452
 
-plain227:
+plain451:
 	MOVQ n+32(FP), BX
 	XORQ SI, SI
 
-loop230:
-	PREFETCHT1  4096(CX)(SI*8)
-	PREFETCHT1  4160(CX)(SI*8)
-	PREFETCHT1  4224(CX)(SI*8)
-	PREFETCHT1  4288(CX)(SI*8)
+loop456:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far457
+	PREFETCHT0 2048(CX)(SI*8)
+	PREFETCHT0 2112(CX)(SI*8)
+	PREFETCHT0 2176(CX)(SI*8)
+	PREFETCHT0 2240(CX)(SI*8)
+	JMP        fetched458
+
+far457:
+	PREFETCHT1 4096(CX)(SI*8)
+	PREFETCHT1 4160(CX)(SI*8)
+	PREFETCHT1 4224(CX)(SI*8)
+	PREFETCHT1 4288(CX)(SI*8)
+
+fetched458:
 	VMOVUPD     (AX)(SI*8), Y4
 	VCVTPD2PSY  Y4, X5
 	VCVTPS2PD   X5, Y4
@@ -6873,9 +8089,9 @@ loop230:
 	VFMADD231PD Y4, Y4, Y3
 	ADDQ        $0x20, SI
 	CMPQ        SI, BX
-	JLT         loop230
+	JLT         loop456
 
-done228:
+done452:
 	MOVQ         sums+0(FP), AX
 	VADDPD       Y1, Y0, Y0
 	VADDPD       Y3, Y2, Y2
@@ -6910,25 +8126,44 @@ TEXT ·differenceF32AVX2(SB), NOSPLIT, $0-80
 	MOVQ         dst+8(FP), SI
 	MOVB         bypass+64(FP), DI
 	TESTB        DI, DI
-	JEQ          plain231
+	JEQ          plain459
 	TESTQ        $0x0000003f, SI
-	JNE          plain231
+	JNE          plain459
 	MOVQ         n+56(FP), DI
 	XORQ         R8, R8
 
-loop233:
-	PREFETCHT1  4096(CX)(R8*8)
-	PREFETCHT1  4160(CX)(R8*8)
-	PREFETCHT1  4224(CX)(R8*8)
-	PREFETCHT1  4288(CX)(R8*8)
-	PREFETCHT1  4096(DX)(R8*8)
-	PREFETCHT1  4160(DX)(R8*8)
-	PREFETCHT1  4224(DX)(R8*8)
-	PREFETCHT1  4288(DX)(R8*8)
-	PREFETCHT1  4096(BX)(R8*8)
-	PREFETCHT1  4160(BX)(R8*8)
-	PREFETCHT1  4224(BX)(R8*8)
-	PREFETCHT1  4288(BX)(R8*8)
+loop461:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far462
+	PREFETCHT0 2048(CX)(R8*8)
+	PREFETCHT0 2112(CX)(R8*8)
+	PREFETCHT0 2176(CX)(R8*8)
+	PREFETCHT0 2240(CX)(R8*8)
+	PREFETCHT0 2048(DX)(R8*8)
+	PREFETCHT0 2112(DX)(R8*8)
+	PREFETCHT0 2176(DX)(R8*8)
+	PREFETCHT0 2240(DX)(R8*8)
+	PREFETCHT0 2048(BX)(R8*8)
+	PREFETCHT0 2112(BX)(R8*8)
+	PREFETCHT0 2176(BX)(R8*8)
+	PREFETCHT0 2240(BX)(R8*8)
+	JMP        fetched463
+
+far462:
+	PREFETCHT1 4096(CX)(R8*8)
+	PREFETCHT1 4160(CX)(R8*8)
+	PREFETCHT1 4224(CX)(R8*8)
+	PREFETCHT1 4288(CX)(R8*8)
+	PREFETCHT1 4096(DX)(R8*8)
+	PREFETCHT1 4160(DX)(R8*8)
+	PREFETCHT1 4224(DX)(R8*8)
+	PREFETCHT1 4288(DX)(R8*8)
+	PREFETCHT1 4096(BX)(R8*8)
+	PREFETCHT1 4160(BX)(R8*8)
+	PREFETCHT1 4224(BX)(R8*8)
+	PREFETCHT1 4288(BX)(R8*8)
+
+fetched463:
 	VMOVUPD     (CX)(R8*8), Y8
 	VMOVUPD     (BX)(R8*8), Y9
 	VSUBPD      (DX)(R8*8), Y8, Y10
@@ -7051,26 +8286,45 @@ loop233:
 	VMAXPD      Y6, Y8, Y6
 	ADDQ        $0x20, R8
 	CMPQ        R8, DI
-	JLT         loop233
-	JMP         done232
+	JLT         loop461
+	JMP         done460
 
-plain231:
+plain459:
 	MOVQ n+56(FP), DI
 	XORQ R8, R8
 
-loop234:
-	PREFETCHT1  4096(CX)(R8*8)
-	PREFETCHT1  4160(CX)(R8*8)
-	PREFETCHT1  4224(CX)(R8*8)
-	PREFETCHT1  4288(CX)(R8*8)
-	PREFETCHT1  4096(DX)(R8*8)
-	PREFETCHT1  4160(DX)(R8*8)
-	PREFETCHT1  4224(DX)(R8*8)
-	PREFETCHT1  4288(DX)(R8*8)
-	PREFETCHT1  4096(BX)(R8*8)
-	PREFETCHT1  4160(BX)(R8*8)
-	PREFETCHT1  4224(BX)(R8*8)
-	PREFETCHT1  4288(BX)(R8*8)
+loop464:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far465
+	PREFETCHT0 2048(CX)(R8*8)
+	PREFETCHT0 2112(CX)(R8*8)
+	PREFETCHT0 2176(CX)(R8*8)
+	PREFETCHT0 2240(CX)(R8*8)
+	PREFETCHT0 2048(DX)(R8*8)
+	PREFETCHT0 2112(DX)(R8*8)
+	PREFETCHT0 2176(DX)(R8*8)
+	PREFETCHT0 2240(DX)(R8*8)
+	PREFETCHT0 2048(BX)(R8*8)
+	PREFETCHT0 2112(BX)(R8*8)
+	PREFETCHT0 2176(BX)(R8*8)
+	PREFETCHT0 2240(BX)(R8*8)
+	JMP        fetched466
+
+far465:
+	PREFETCHT1 4096(CX)(R8*8)
+	PREFETCHT1 4160(CX)(R8*8)
+	PREFETCHT1 4224(CX)(R8*8)
+	PREFETCHT1 4288(CX)(R8*8)
+	PREFETCHT1 4096(DX)(R8*8)
+	PREFETCHT1 4160(DX)(R8*8)
+	PREFETCHT1 4224(DX)(R8*8)
+	PREFETCHT1 4288(DX)(R8*8)
+	PREFETCHT1 4096(BX)(R8*8)
+	PREFETCHT1 4160(BX)(R8*8)
+	PREFETCHT1 4224(BX)(R8*8)
+	PREFETCHT1 4288(BX)(R8*8)
+
+fetched466:
 	VMOVUPD     (CX)(R8*8), Y8
 	VMOVUPD     (BX)(R8*8), Y9
 	VSUBPD      (DX)(R8*8), Y8, Y10
@@ -7193,9 +8447,9 @@ loop234:
 	VMAXPD      Y6, Y8, Y6
 	ADDQ        $0x20, R8
 	CMPQ        R8, DI
-	JLT         loop234
+	JLT         loop464
 
-done232:
+done460:
 	MOVQ         sums+0(FP), AX
 	VUNPCKLPD    Y2, Y1, Y0
 	VUNPCKHPD    Y2, Y1, Y1
@@ -7238,21 +8492,36 @@ TEXT ·stepAVX2(SB), NOSPLIT, $0-64
 	MOVQ         dst+0(FP), BX
 	MOVB         bypass+48(FP), SI
 	TESTB        SI, SI
-	JEQ          plain235
+	JEQ          plain467
 	TESTQ        $0x0000003f, BX
-	JNE          plain235
+	JNE          plain467
 	MOVQ         n+40(FP), SI
 	XORQ         DI, DI
 
-loop237:
-	PREFETCHT1  4096(CX)(DI*8)
-	PREFETCHT1  4160(CX)(DI*8)
-	PREFETCHT1  4224(CX)(DI*8)
-	PREFETCHT1  4288(CX)(DI*8)
-	PREFETCHT1  4096(DX)(DI*8)
-	PREFETCHT1  4160(DX)(DI*8)
-	PREFETCHT1  4224(DX)(DI*8)
-	PREFETCHT1  4288(DX)(DI*8)
+loop469:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far470
+	PREFETCHT0 2048(CX)(DI*8)
+	PREFETCHT0 2112(CX)(DI*8)
+	PREFETCHT0 2176(CX)(DI*8)
+	PREFETCHT0 2240(CX)(DI*8)
+	PREFETCHT0 2048(DX)(DI*8)
+	PREFETCHT0 2112(DX)(DI*8)
+	PREFETCHT0 2176(DX)(DI*8)
+	PREFETCHT0 2240(DX)(DI*8)
+	JMP        fetched471
+
+far470:
+	PREFETCHT1 4096(CX)(DI*8)
+	PREFETCHT1 4160(CX)(DI*8)
+	PREFETCHT1 4224(CX)(DI*8)
+	PREFETCHT1 4288(CX)(DI*8)
+	PREFETCHT1 4096(DX)(DI*8)
+	PREFETCHT1 4160(DX)(DI*8)
+	PREFETCHT1 4224(DX)(DI*8)
+	PREFETCHT1 4288(DX)(DI*8)
+
+fetched471:
 	VMULPD      (DX)(DI*8), Y0, Y3
 	VADDPD      (CX)(DI*8), Y3, Y3
 	VMOVNTPD    Y3, (BX)(DI*8)
@@ -7295,22 +8564,37 @@ loop237:
 	VFMADD231PD Y3, Y3, Y2
 	ADDQ        $0x20, DI
 	CMPQ        DI, SI
-	JLT         loop237
-	JMP         done236
+	JLT         loop469
+	JMP         done468
 
-plain235:
+plain467:
 	MOVQ n+40(FP), SI
 	XORQ DI, DI
 
-loop238:
-	PREFETCHT1  4096(CX)(DI*8)
-	PREFETCHT1  4160(CX)(DI*8)
-	PREFETCHT1  4224(CX)(DI*8)
-	PREFETCHT1  4288(CX)(DI*8)
-	PREFETCHT1  4096(DX)(DI*8)
-	PREFETCHT1  4160(DX)(DI*8)
-	PREFETCHT1  4224(DX)(DI*8)
-	PREFETCHT1  4288(DX)(DI*8)
+loop472:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far473
+	PREFETCHT0 2048(CX)(DI*8)
+	PREFETCHT0 2112(CX)(DI*8)
+	PREFETCHT0 2176(CX)(DI*8)
+	PREFETCHT0 2240(CX)(DI*8)
+	PREFETCHT0 2048(DX)(DI*8)
+	PREFETCHT0 2112(DX)(DI*8)
+	PREFETCHT0 2176(DX)(DI*8)
+	PREFETCHT0 2240(DX)(DI*8)
+	JMP        fetched474
+
+far473:
+	PREFETCHT1 4096(CX)(DI*8)
+	PREFETCHT1 4160(CX)(DI*8)
+	PREFETCHT1 4224(CX)(DI*8)
+	PREFETCHT1 4288(CX)(DI*8)
+	PREFETCHT1 4096(DX)(DI*8)
+	PREFETCHT1 4160(DX)(DI*8)
+	PREFETCHT1 4224(DX)(DI*8)
+	PREFETCHT1 4288(DX)(DI*8)
+
+fetched474:
 	VMULPD      (DX)(DI*8), Y0, Y3
 	VADDPD      (CX)(DI*8), Y3, Y3
 	VMOVUPD     Y3, (BX)(DI*8)
@@ -7353,9 +8637,9 @@ loop238:
 	VFMADD231PD Y3, Y3, Y2
 	ADDQ        $0x20, DI
 	CMPQ        DI, SI
-	JLT         loop238
+	JLT         loop472
 
-done236:
+done468:
 	VADDPD       Y2, Y1, Y1
 	VEXTRACTF128 $0x01, Y1, X0
 	VADDPD       X0, X1, X1
@@ -7376,7 +8660,20 @@ TEXT ·multiplyAVX2(SB), NOSPLIT, $0-40
 	MOVQ         n+32(FP), BX
 	XORQ         SI, SI
 
-loop239:
+loop475:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far476
+	PREFETCHT0 2048(CX)(SI*8)
+	PREFETCHT0 2112(CX)(SI*8)
+	PREFETCHT0 2176(CX)(SI*8)
+	PREFETCHT0 2240(CX)(SI*8)
+	PREFETCHT0 2048(DX)(SI*8)
+	PREFETCHT0 2112(DX)(SI*8)
+	PREFETCHT0 2176(DX)(SI*8)
+	PREFETCHT0 2240(DX)(SI*8)
+	JMP        fetched477
+
+far476:
 	PREFETCHT1 4096(CX)(SI*8)
 	PREFETCHT1 4160(CX)(SI*8)
 	PREFETCHT1 4224(CX)(SI*8)
@@ -7385,33 +8682,35 @@ loop239:
 	PREFETCHT1 4160(DX)(SI*8)
 	PREFETCHT1 4224(DX)(SI*8)
 	PREFETCHT1 4288(DX)(SI*8)
-	VMULPD     (CX)(SI*8), Y0, Y1
-	VMULPD     (DX)(SI*8), Y1, Y1
-	VMOVUPD    Y1, (AX)(SI*8)
-	VMULPD     32(CX)(SI*8), Y0, Y1
-	VMULPD     32(DX)(SI*8), Y1, Y1
-	VMOVUPD    Y1, 32(AX)(SI*8)
-	VMULPD     64(CX)(SI*8), Y0, Y1
-	VMULPD     64(DX)(SI*8), Y1, Y1
-	VMOVUPD    Y1, 64(AX)(SI*8)
-	VMULPD     96(CX)(SI*8), Y0, Y1
-	VMULPD     96(DX)(SI*8), Y1, Y1
-	VMOVUPD    Y1, 96(AX)(SI*8)
-	VMULPD     128(CX)(SI*8), Y0, Y1
-	VMULPD     128(DX)(SI*8), Y1, Y1
-	VMOVUPD    Y1, 128(AX)(SI*8)
-	VMULPD     160(CX)(SI*8), Y0, Y1
-	VMULPD     160(DX)(SI*8), Y1, Y1
-	VMOVUPD    Y1, 160(AX)(SI*8)
-	VMULPD     192(CX)(SI*8), Y0, Y1
-	VMULPD     192(DX)(SI*8), Y1, Y1
-	VMOVUPD    Y1, 192(AX)(SI*8)
-	VMULPD     224(CX)(SI*8), Y0, Y1
-	VMULPD     224(DX)(SI*8), Y1, Y1
-	VMOVUPD    Y1, 224(AX)(SI*8)
-	ADDQ       $0x20, SI
-	CMPQ       SI, BX
-	JLT        loop239
+
+fetched477:
+	VMULPD  (CX)(SI*8), Y0, Y1
+	VMULPD  (DX)(SI*8), Y1, Y1
+	VMOVUPD Y1, (AX)(SI*8)
+	VMULPD  32(CX)(SI*8), Y0, Y1
+	VMULPD  32(DX)(SI*8), Y1, Y1
+	VMOVUPD Y1, 32(AX)(SI*8)
+	VMULPD  64(CX)(SI*8), Y0, Y1
+	VMULPD  64(DX)(SI*8), Y1, Y1
+	VMOVUPD Y1, 64(AX)(SI*8)
+	VMULPD  96(CX)(SI*8), Y0, Y1
+	VMULPD  96(DX)(SI*8), Y1, Y1
+	VMOVUPD Y1, 96(AX)(SI*8)
+	VMULPD  128(CX)(SI*8), Y0, Y1
+	VMULPD  128(DX)(SI*8), Y1, Y1
+	VMOVUPD Y1, 128(AX)(SI*8)
+	VMULPD  160(CX)(SI*8), Y0, Y1
+	VMULPD  160(DX)(SI*8), Y1, Y1
+	VMOVUPD Y1, 160(AX)(SI*8)
+	VMULPD  192(CX)(SI*8), Y0, Y1
+	VMULPD  192(DX)(SI*8), Y1, Y1
+	VMOVUPD Y1, 192(AX)(SI*8)
+	VMULPD  224(CX)(SI*8), Y0, Y1
+	VMULPD  224(DX)(SI*8), Y1, Y1
+	VMOVUPD Y1, 224(AX)(SI*8)
+	ADDQ    $0x20, SI
+	CMPQ    SI, BX
+	JLT     loop475
 	VZEROUPPER
 	RET
 
@@ -7423,28 +8722,37 @@ TEXT ·widenAVX2(SB), NOSPLIT, $0-24
 	MOVQ n+16(FP), DX
 	XORQ BX, BX
 
-loop240:
+loop478:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far479
+	PREFETCHT0 1024(CX)(BX*4)
+	PREFETCHT0 1088(CX)(BX*4)
+	JMP        fetched480
+
+far479:
 	PREFETCHT1 2048(CX)(BX*4)
 	PREFETCHT1 2112(CX)(BX*4)
-	VCVTPS2PD  (CX)(BX*4), Y0
-	VMOVUPD    Y0, (AX)(BX*8)
-	VCVTPS2PD  16(CX)(BX*4), Y0
-	VMOVUPD    Y0, 32(AX)(BX*8)
-	VCVTPS2PD  32(CX)(BX*4), Y0
-	VMOVUPD    Y0, 64(AX)(BX*8)
-	VCVTPS2PD  48(CX)(BX*4), Y0
-	VMOVUPD    Y0, 96(AX)(BX*8)
-	VCVTPS2PD  64(CX)(BX*4), Y0
-	VMOVUPD    Y0, 128(AX)(BX*8)
-	VCVTPS2PD  80(CX)(BX*4), Y0
-	VMOVUPD    Y0, 160(AX)(BX*8)
-	VCVTPS2PD  96(CX)(BX*4), Y0
-	VMOVUPD    Y0, 192(AX)(BX*8)
-	VCVTPS2PD  112(CX)(BX*4), Y0
-	VMOVUPD    Y0, 224(AX)(BX*8)
-	ADDQ       $0x20, BX
-	CMPQ       BX, DX
-	JLT        loop240
+
+fetched480:
+	VCVTPS2PD (CX)(BX*4), Y0
+	VMOVUPD   Y0, (AX)(BX*8)
+	VCVTPS2PD 16(CX)(BX*4), Y0
+	VMOVUPD   Y0, 32(AX)(BX*8)
+	VCVTPS2PD 32(CX)(BX*4), Y0
+	VMOVUPD   Y0, 64(AX)(BX*8)
+	VCVTPS2PD 48(CX)(BX*4), Y0
+	VMOVUPD   Y0, 96(AX)(BX*8)
+	VCVTPS2PD 64(CX)(BX*4), Y0
+	VMOVUPD   Y0, 128(AX)(BX*8)
+	VCVTPS2PD 80(CX)(BX*4), Y0
+	VMOVUPD   Y0, 160(AX)(BX*8)
+	VCVTPS2PD 96(CX)(BX*4), Y0
+	VMOVUPD   Y0, 192(AX)(BX*8)
+	VCVTPS2PD 112(CX)(BX*4), Y0
+	VMOVUPD   Y0, 224(AX)(BX*8)
+	ADDQ      $0x20, BX
+	CMPQ      BX, DX
+	JLT       loop478
 	VZEROUPPER
 	RET
 
@@ -7455,13 +8763,13 @@ TEXT ·copyAVX2(SB), NOSPLIT, $0-25
 	MOVQ  dst+0(FP), CX
 	MOVB  bypass+24(FP), DL
 	TESTB DL, DL
-	JEQ   plain241
+	JEQ   plain481
 	TESTQ $0x0000003f, CX
-	JNE   plain241
+	JNE   plain481
 	MOVQ  n+16(FP), DX
 	XORQ  BX, BX
 
-loop243:
+loop483:
 	VMOVUPD  (AX)(BX*8), Y0
 	VMOVNTPD Y0, (CX)(BX*8)
 	VMOVUPD  32(AX)(BX*8), Y0
@@ -7480,14 +8788,14 @@ loop243:
 	VMOVNTPD Y0, 224(CX)(BX*8)
 	ADDQ     $0x20, BX
 	CMPQ     BX, DX
-	JLT      loop243
-	JMP      done242
+	JLT      loop483
+	JMP      done482
 
-plain241:
+plain481:
 	MOVQ n+16(FP), DX
 	XORQ BX, BX
 
-loop244:
+loop484:
 	VMOVUPD (AX)(BX*8), Y0
 	VMOVUPD Y0, (CX)(BX*8)
 	VMOVUPD 32(AX)(BX*8), Y0
@@ -7506,9 +8814,9 @@ loop244:
 	VMOVUPD Y0, 224(CX)(BX*8)
 	ADDQ    $0x20, BX
 	CMPQ    BX, DX
-	JLT     loop244
+	JLT     loop484
 
-done242:
+done482:
 	VZEROUPPER
 	RET
 
@@ -7516,4 +8824,22 @@ done242:
 // Requires: MMX+
 TEXT ·storeFence(SB), NOSPLIT, $0
 	SFENCE
+	RET
+
+// func isZen5() bool
+// Requires: CPUID
+TEXT ·isZen5(SB), NOSPLIT, $0-1
+	MOVL  $0x00000000, AX
+	XORL  CX, CX
+	CPUID
+	CMPL  CX, $0x444d4163
+	SETEQ R8
+	MOVL  $0x00000001, AX
+	XORL  CX, CX
+	CPUID
+	SHRL  $0x14, AX
+	CMPB  AL, $0x0b
+	SETCC AL
+	ANDB  R8, AL
+	MOVB  AL, ret+0(FP)
 	RET

@@ -28,5 +28,6 @@ func main() {
 		set.copy()
 	}
 	fence()
+	avx.Zen5()
 	build.Generate()
 }

@@ -59,11 +59,13 @@ func (g group) prefetch() {
 	for half := range 2 {
 		build.CMPQ(pace.Addr, operand.U8(half*avx.Granule/2))
 		build.JEQ(operand.LabelRef(fetched))
-		for _, p := range g.ptrs {
-			for l := range lines {
-				build.PREFETCHT1(operand.Mem{Base: p, Index: g.ahead, Scale: uint8(g.elem.Size), Disp: (half*lines + l) * avx.CacheLine})
+		avx.Fetching(func(prefetch func(operand.Op), _ int) {
+			for _, p := range g.ptrs {
+				for l := range lines {
+					prefetch(operand.Mem{Base: p, Index: g.ahead, Scale: uint8(g.elem.Size), Disp: (half*lines + l) * avx.CacheLine})
+				}
 			}
-		}
+		})
 	}
 	build.Label(fetched)
 	build.ADDQ(pace.Addr, g.ahead)

@@ -36,6 +36,7 @@ func main() {
 		s.round(2)
 		s.widen()
 	}
+	avx.Zen5()
 	build.Generate()
 }
 
@@ -108,9 +109,13 @@ func (s isa) half(v reg.VecVirtual) reg.Register {
 	return v.AsX()
 }
 
-// fetch prefetches the lines from first up to last of the nine that a run reaches.
-func fetch(run operand.Mem, first, last int) {
-	for line := first; line < last; line++ {
-		build.PREFETCHT1(run.Offset(line * avx.CacheLine))
-	}
+// fetch prefetches the lines from first up to last of the nine that each run reaches.
+func fetch(first, last int, runs ...operand.Mem) {
+	avx.Fetching(func(prefetch func(operand.Op), _ int) {
+		for _, run := range runs {
+			for line := first; line < last; line++ {
+				prefetch(run.Offset(line * avx.CacheLine))
+			}
+		}
+	})
 }

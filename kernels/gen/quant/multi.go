@@ -75,10 +75,10 @@ func (s isa) axpy() {
 				build.VMOVSS(factor.AsX(), factors.Idx(j, 4))
 			}
 			build.VBROADCASTSS(factors.Idx(j, 4), factor)
-			fetch(next, strip*axpyLines/strips, (strip+1)*axpyLines/strips)
+			fetch(strip*axpyLines/strips, (strip+1)*axpyLines/strips, next)
 			build.CMPQ(j, alone)
 			build.JGE(operand.LabelRef(fetched))
-			fetch(next, axpyLines+strip*(runLines-axpyLines)/strips, axpyLines+(strip+1)*(runLines-axpyLines)/strips)
+			fetch(axpyLines+strip*(runLines-axpyLines)/strips, axpyLines+(strip+1)*(runLines-axpyLines)/strips, next)
 			build.Label(fetched)
 			for k, sum := range sums {
 				build.VFMADD231PS(s.values(operand.Mem{Base: run, Disp: valuesAt + 2*(first+k*s.floats())}), factor, sum)
@@ -172,15 +172,17 @@ func (s isa) dot(probes int) {
 func (s isa) products(runs []reg.Register, probes int, probe func(int) operand.Mem) []reg.VecVirtual {
 	const turns = runLines - axpyLines
 	partial, ahead, alone := s.Zeros(len(runs)*probes), avx.Param("ahead"), build.Load(build.Param("alone"), build.GP8())
+	var further []operand.Mem
+	for _, run := range runs {
+		further = append(further, operand.Mem{Base: run, Index: ahead, Scale: 1})
+	}
 	prefetch := func(line int, always bool) {
 		fetched := avx.Label("fetched")
 		if !always {
 			build.TESTB(alone, alone)
 			build.JEQ(operand.LabelRef(fetched))
 		}
-		for _, run := range runs {
-			fetch(operand.Mem{Base: run, Index: ahead, Scale: 1}, line, line+1)
-		}
+		fetch(line, line+1, further...)
 		if !always {
 			build.Label(fetched)
 		}

@@ -21,13 +21,18 @@ func (s isa) largest() {
 	avx.Ret()
 }
 
-// streaming prefetches further along the vectors, once for each line of them.
+// streaming prefetches further along the vectors, as much as a turn of eachRegister reads.
 func (s isa) streaming(at func(reg.Register) operand.Mem, k int, vectors ...reg.Register) {
-	for _, p := range vectors {
-		if 8*s.Lanes*k%avx.CacheLine == 0 {
-			build.PREFETCHT1(at(p).Offset(8 * avx.Lead))
-		}
+	if k > 0 {
+		return
 	}
+	avx.Fetching(func(prefetch func(operand.Op), lead int) {
+		for _, p := range vectors {
+			for b := 0; b < 4*8*s.Lanes; b += avx.CacheLine {
+				prefetch(at(p).Offset(8*lead + b))
+			}
+		}
+	})
 }
 
 func (s isa) subtract() {
@@ -59,7 +64,7 @@ func (s isa) round(products int) {
 	// Adding this rounds to a whole number, and leaves that in the lowest bits.
 	magic := s.Constant(math.Float64bits(0x1.8p52))
 	av, vw, vv := s.Zeros(2), s.Zeros(2), s.Zeros(2)
-	fetch(operand.Mem{Base: dst, Disp: lead - valuesAt}, 0, runLines)
+	fetch(0, runLines, operand.Mem{Base: dst, Disp: lead - valuesAt})
 	var pending reg.VecVirtual
 	s.eachRegister(func(at func(reg.Register) operand.Mem, k int) {
 		if products == 1 { // else subtract has read them
@@ -93,7 +98,7 @@ func (s isa) round(products int) {
 func (s isa) widen() {
 	s.Text("func(dst *float64, values *int16, scale float64)", "widen")
 	dst, values, scale := avx.Param("dst"), avx.Param("values"), s.Broadcast("scale")
-	fetch(operand.Mem{Base: values, Disp: lead - valuesAt}, 0, runLines)
+	fetch(0, runLines, operand.Mem{Base: values, Disp: lead - valuesAt})
 	s.eachRegister(func(at func(reg.Register) operand.Mem, k int) {
 		v := s.Vec()
 		build.VPMOVSXWD(s.At(values, at(dst).Index, int16s, k), s.half(v))

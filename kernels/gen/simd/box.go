@@ -85,7 +85,7 @@ func (b box) eachRegister(body func(k int, lim limits)) {
 		next := [3]vec{b.fixed.lower, b.fixed.upper}
 		for j, c := range b.cursors {
 			if 8*k*b.Lanes%avx.CacheLine == 0 {
-				build.PREFETCHT1(operand.Mem{Base: c.ptr, Disp: 8 * avx.Lead})
+				avx.Fetching(func(prefetch func(operand.Op), lead int) { prefetch(operand.Mem{Base: c.ptr, Disp: 8 * lead}) })
 			}
 			next[j] = b.Load(operand.Mem{Base: c.ptr}, avx.F64)
 			build.ADDQ(c.stride, c.ptr)

@@ -19,6 +19,7 @@ func main() {
 		step(set)
 		measure(set)
 	}
+	avx.Zen5()
 	build.Generate()
 }
 

@@ -10,8 +10,8 @@ import (
 // batch is the most vectors that the assembly adds up in float32.
 const batch = 32
 
-// lead is how many runs ahead the stored vectors are prefetched.
-const lead = 2
+// fetchNear is as in package kernels.
+var fetchNear bool
 
 func mustReach(vs [][]vecstore.Packed, off, n int) {
 	end := Runs(off + n)
@@ -84,6 +84,10 @@ func MultiDot(sums []float64, probes [][]float64, vs [][]vecstore.Packed, off in
 
 // distance returns how many bytes ahead to prefetch, for a tile of n elements.
 func distance(n int, shared bool) int {
+	lead := 2 // runs
+	if fetchNear {
+		lead = 1
+	}
 	if shared { // both halves must be in before the next tile starts
 		return max(lead, n/runLen) * runBytes
 	}

@@ -57,3 +57,6 @@ func round2AVX2(sums *float64, dst *int16, v *float64, a *float64, w *float64, s
 
 //go:noescape
 func widenAVX2(dst *float64, values *int16, scale float64)
+
+// isZen5 reports whether the CPU is AMD's, of family 26 or later.
+func isZen5() bool

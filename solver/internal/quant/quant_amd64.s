@@ -75,18 +75,40 @@ vector2:
 	VCVTSD2SS    X19, X19, X19
 	VMOVSS       X19, 256(SP)(R9*4)
 	VBROADCASTSS 256(SP)(R9*4), Z19
-	PREFETCHT1   (R10)(DX*1)
-	PREFETCHT1   64(R10)(DX*1)
-	PREFETCHT1   128(R10)(DX*1)
-	PREFETCHT1   192(R10)(DX*1)
-	PREFETCHT1   256(R10)(DX*1)
-	CMPQ         R9, BX
-	JGE          fetched3
-	PREFETCHT1   320(R10)(DX*1)
-	PREFETCHT1   384(R10)(DX*1)
-	PREFETCHT1   448(R10)(DX*1)
-	PREFETCHT1   512(R10)(DX*1)
+	CMPB         ·fetchNear+0(SB), $0x00
+	JEQ          far4
+	PREFETCHT0   (R10)(DX*1)
+	PREFETCHT0   64(R10)(DX*1)
+	PREFETCHT0   128(R10)(DX*1)
+	PREFETCHT0   192(R10)(DX*1)
+	PREFETCHT0   256(R10)(DX*1)
+	JMP          fetched5
 
+far4:
+	PREFETCHT1 (R10)(DX*1)
+	PREFETCHT1 64(R10)(DX*1)
+	PREFETCHT1 128(R10)(DX*1)
+	PREFETCHT1 192(R10)(DX*1)
+	PREFETCHT1 256(R10)(DX*1)
+
+fetched5:
+	CMPQ       R9, BX
+	JGE        fetched3
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far6
+	PREFETCHT0 320(R10)(DX*1)
+	PREFETCHT0 384(R10)(DX*1)
+	PREFETCHT0 448(R10)(DX*1)
+	PREFETCHT0 512(R10)(DX*1)
+	JMP        fetched7
+
+far6:
+	PREFETCHT1 320(R10)(DX*1)
+	PREFETCHT1 384(R10)(DX*1)
+	PREFETCHT1 448(R10)(DX*1)
+	PREFETCHT1 512(R10)(DX*1)
+
+fetched7:
 fetched3:
 	VPMOVSXWD     8(R10), Z20
 	VCVTDQ2PS     Z20, Z20
@@ -305,7 +327,7 @@ TEXT ·dot1AVX512(SB), $1096-57
 	VBROADCASTSD X4, Z4
 	XORQ         DX, DX
 
-loop4:
+loop8:
 	VANDPD        (CX)(DX*8), Z4, Z5
 	VMAXPD        Z0, Z5, Z0
 	VANDPD        64(CX)(DX*8), Z4, Z5
@@ -316,7 +338,7 @@ loop4:
 	VMAXPD        Z3, Z5, Z3
 	ADDQ          $0x00000020, DX
 	CMPQ          DX, $0x00000100
-	JLT           loop4
+	JLT           loop8
 	VMAXPD        Z1, Z0, Z0
 	VMAXPD        Z2, Z0, Z0
 	VMAXPD        Z3, Z0, Z0
@@ -341,7 +363,7 @@ loop4:
 	VBROADCASTSD  X1, Z1
 	XORQ          DX, DX
 
-loop5:
+loop9:
 	VMULPD       (CX)(DX*8), Z1, Z2
 	VCVTPD2PS    Z2, Y2
 	VMULPD       64(CX)(DX*8), Z1, Z3
@@ -356,15 +378,15 @@ loop5:
 	VMOVUPS      Z2, 64(AX)(DX*4)
 	ADDQ         $0x00000020, DX
 	CMPQ         DX, $0x00000100
-	JLT          loop5
+	JLT          loop9
 	VMOVSD       X0, (SP)
 	MOVQ         sums+0(FP), CX
 	MOVQ         vs+24(FP), DX
 	MOVQ         count+32(FP), BX
 
-group6:
+group10:
 	CMPQ       BX, $0x04
-	JLT        done7
+	JLT        done11
 	MOVQ       off+40(FP), SI
 	MOVQ       (DX), DI
 	ADDQ       SI, DI
@@ -381,28 +403,59 @@ group6:
 	MOVQ       ahead+48(FP), SI
 	MOVB       alone+56(FP), R11
 	TESTB      R11, R11
-	JEQ        fetched8
+	JEQ        fetched12
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far13
+	PREFETCHT0 (DI)(SI*1)
+	PREFETCHT0 (R8)(SI*1)
+	PREFETCHT0 (R9)(SI*1)
+	PREFETCHT0 (R10)(SI*1)
+	JMP        fetched14
+
+far13:
 	PREFETCHT1 (DI)(SI*1)
 	PREFETCHT1 (R8)(SI*1)
 	PREFETCHT1 (R9)(SI*1)
 	PREFETCHT1 (R10)(SI*1)
 
-fetched8:
+fetched14:
+fetched12:
 	XORQ R12, R12
 
-loop9:
+loop15:
 	TESTB      R11, R11
-	JEQ        fetched10
+	JEQ        fetched16
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far17
+	PREFETCHT0 64(DI)(SI*1)
+	PREFETCHT0 64(R8)(SI*1)
+	PREFETCHT0 64(R9)(SI*1)
+	PREFETCHT0 64(R10)(SI*1)
+	JMP        fetched18
+
+far17:
 	PREFETCHT1 64(DI)(SI*1)
 	PREFETCHT1 64(R8)(SI*1)
 	PREFETCHT1 64(R9)(SI*1)
 	PREFETCHT1 64(R10)(SI*1)
 
-fetched10:
-	PREFETCHT1    320(DI)(SI*1)
-	PREFETCHT1    320(R8)(SI*1)
-	PREFETCHT1    320(R9)(SI*1)
-	PREFETCHT1    320(R10)(SI*1)
+fetched18:
+fetched16:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far20
+	PREFETCHT0 320(DI)(SI*1)
+	PREFETCHT0 320(R8)(SI*1)
+	PREFETCHT0 320(R9)(SI*1)
+	PREFETCHT0 320(R10)(SI*1)
+	JMP        fetched21
+
+far20:
+	PREFETCHT1 320(DI)(SI*1)
+	PREFETCHT1 320(R8)(SI*1)
+	PREFETCHT1 320(R9)(SI*1)
+	PREFETCHT1 320(R10)(SI*1)
+
+fetched21:
 	ADDQ          $0x40, SI
 	VMOVUPS       (AX)(R12*4), Z4
 	VPMOVSXWD     8(DI)(R12*2), Z5
@@ -458,7 +511,7 @@ fetched10:
 	VFMADD231PS   Z5, Z4, Z3
 	ADDQ          $0x00000040, R12
 	CMPQ          R12, $0x00000100
-	JLT           loop9
+	JLT           loop15
 	VUNPCKLPS     Z1, Z0, Z4
 	VUNPCKHPS     Z1, Z0, Z0
 	VADDPS        Z0, Z4, Z4
@@ -492,12 +545,12 @@ fetched10:
 	ADDQ          $0x20, CX
 	ADDQ          $0x60, DX
 	SUBQ          $0x04, BX
-	JMP           group6
+	JMP           group10
 
-done7:
-group12:
+done11:
+group22:
 	CMPQ       BX, $0x02
-	JLT        done13
+	JLT        done23
 	MOVQ       off+40(FP), SI
 	MOVQ       (DX), DI
 	ADDQ       SI, DI
@@ -508,22 +561,47 @@ group12:
 	MOVQ       ahead+48(FP), SI
 	MOVB       alone+56(FP), R9
 	TESTB      R9, R9
-	JEQ        fetched14
+	JEQ        fetched24
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far25
+	PREFETCHT0 (DI)(SI*1)
+	PREFETCHT0 (R8)(SI*1)
+	JMP        fetched26
+
+far25:
 	PREFETCHT1 (DI)(SI*1)
 	PREFETCHT1 (R8)(SI*1)
 
-fetched14:
+fetched26:
+fetched24:
 	XORQ R10, R10
 
-loop15:
+loop27:
 	TESTB      R9, R9
-	JEQ        fetched16
+	JEQ        fetched28
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far29
+	PREFETCHT0 64(DI)(SI*1)
+	PREFETCHT0 64(R8)(SI*1)
+	JMP        fetched30
+
+far29:
 	PREFETCHT1 64(DI)(SI*1)
 	PREFETCHT1 64(R8)(SI*1)
 
-fetched16:
-	PREFETCHT1    320(DI)(SI*1)
-	PREFETCHT1    320(R8)(SI*1)
+fetched30:
+fetched28:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far32
+	PREFETCHT0 320(DI)(SI*1)
+	PREFETCHT0 320(R8)(SI*1)
+	JMP        fetched33
+
+far32:
+	PREFETCHT1 320(DI)(SI*1)
+	PREFETCHT1 320(R8)(SI*1)
+
+fetched33:
 	ADDQ          $0x40, SI
 	VMOVUPS       (AX)(R10*4), Z2
 	VPMOVSXWD     8(DI)(R10*2), Z3
@@ -555,7 +633,7 @@ fetched16:
 	VFMADD231PS   Z3, Z2, Z1
 	ADDQ          $0x00000040, R10
 	CMPQ          R10, $0x00000100
-	JLT           loop15
+	JLT           loop27
 	VUNPCKLPS     Z1, Z0, Z2
 	VUNPCKHPS     Z1, Z0, Z0
 	VADDPS        Z0, Z2, Z2
@@ -577,12 +655,12 @@ fetched16:
 	ADDQ          $0x10, CX
 	ADDQ          $0x30, DX
 	SUBQ          $0x02, BX
-	JMP           group12
+	JMP           group22
 
-done13:
-group18:
+done23:
+group34:
 	CMPQ       BX, $0x01
-	JLT        done19
+	JLT        done35
 	MOVQ       off+40(FP), SI
 	MOVQ       (DX), DI
 	ADDQ       SI, DI
@@ -590,19 +668,41 @@ group18:
 	MOVQ       ahead+48(FP), SI
 	MOVB       alone+56(FP), R8
 	TESTB      R8, R8
-	JEQ        fetched20
+	JEQ        fetched36
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far37
+	PREFETCHT0 (DI)(SI*1)
+	JMP        fetched38
+
+far37:
 	PREFETCHT1 (DI)(SI*1)
 
-fetched20:
+fetched38:
+fetched36:
 	XORQ R9, R9
 
-loop21:
+loop39:
 	TESTB      R8, R8
-	JEQ        fetched22
+	JEQ        fetched40
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far41
+	PREFETCHT0 64(DI)(SI*1)
+	JMP        fetched42
+
+far41:
 	PREFETCHT1 64(DI)(SI*1)
 
-fetched22:
-	PREFETCHT1    320(DI)(SI*1)
+fetched42:
+fetched40:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far44
+	PREFETCHT0 320(DI)(SI*1)
+	JMP        fetched45
+
+far44:
+	PREFETCHT1 320(DI)(SI*1)
+
+fetched45:
 	ADDQ          $0x40, SI
 	VMOVUPS       (AX)(R9*4), Z1
 	VPMOVSXWD     8(DI)(R9*2), Z2
@@ -622,7 +722,7 @@ fetched22:
 	VFMADD231PS   Z2, Z1, Z0
 	ADDQ          $0x00000040, R9
 	CMPQ          R9, $0x00000100
-	JLT           loop21
+	JLT           loop39
 	VUNPCKLPS     Z0, Z0, Z1
 	VUNPCKHPS     Z0, Z0, Z0
 	VADDPS        Z0, Z1, Z1
@@ -642,9 +742,9 @@ fetched22:
 	ADDQ          $0x08, CX
 	ADDQ          $0x18, DX
 	SUBQ          $0x01, BX
-	JMP           group18
+	JMP           group34
 
-done19:
+done35:
 	VZEROUPPER
 	RET
 
@@ -652,524 +752,6 @@ done19:
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL, FMA3, MMX+
 TEXT ·dot2AVX512(SB), $2128-57
 	LEAQ         79(SP), AX
-	ANDQ         $-64, AX
-	MOVQ         probes+8(FP), CX
-	MOVQ         (CX), CX
-	MOVQ         at+16(FP), DX
-	LEAQ         (CX)(DX*8), CX
-	VXORPD       Z0, Z0, Z0
-	VXORPD       Z1, Z1, Z1
-	VXORPD       Z2, Z2, Z2
-	VXORPD       Z3, Z3, Z3
-	MOVQ         $0x7fffffffffffffff, DX
-	VMOVQ        DX, X4
-	VBROADCASTSD X4, Z4
-	XORQ         DX, DX
-
-loop24:
-	VANDPD        (CX)(DX*8), Z4, Z5
-	VMAXPD        Z0, Z5, Z0
-	VANDPD        64(CX)(DX*8), Z4, Z5
-	VMAXPD        Z1, Z5, Z1
-	VANDPD        128(CX)(DX*8), Z4, Z5
-	VMAXPD        Z2, Z5, Z2
-	VANDPD        192(CX)(DX*8), Z4, Z5
-	VMAXPD        Z3, Z5, Z3
-	ADDQ          $0x00000020, DX
-	CMPQ          DX, $0x00000100
-	JLT           loop24
-	VMAXPD        Z1, Z0, Z0
-	VMAXPD        Z2, Z0, Z0
-	VMAXPD        Z3, Z0, Z0
-	VEXTRACTF64X4 $0x01, Z0, Y1
-	VMAXPD        Y1, Y0, Y0
-	VEXTRACTF64X2 $0x01, Y0, X1
-	VMAXPD        X1, X0, X0
-	VUNPCKHPD     X0, X0, X1
-	VMAXPD        X1, X0, X0
-	MOVQ          $0x0010000000000000, DX
-	VMOVQ         DX, X1
-	VMAXSD        X1, X0, X0
-	MOVQ          $0x7fd0000000000000, DX
-	VMOVQ         DX, X1
-	VMINSD        X1, X0, X0
-	MOVQ          $0x7ff0000000000000, DX
-	VMOVQ         DX, X1
-	VANDPD        X1, X0, X0
-	MOVQ          $0x7fe0000000000000, DX
-	VMOVQ         DX, X1
-	VPSUBQ        X0, X1, X1
-	VBROADCASTSD  X1, Z1
-	XORQ          DX, DX
-
-loop25:
-	VMULPD       (CX)(DX*8), Z1, Z2
-	VCVTPD2PS    Z2, Y2
-	VMULPD       64(CX)(DX*8), Z1, Z3
-	VCVTPD2PS    Z3, Y3
-	VINSERTF64X4 $0x01, Y3, Z2, Z2
-	VMOVUPS      Z2, (AX)(DX*4)
-	VMULPD       128(CX)(DX*8), Z1, Z2
-	VCVTPD2PS    Z2, Y2
-	VMULPD       192(CX)(DX*8), Z1, Z3
-	VCVTPD2PS    Z3, Y3
-	VINSERTF64X4 $0x01, Y3, Z2, Z2
-	VMOVUPS      Z2, 64(AX)(DX*4)
-	ADDQ         $0x00000020, DX
-	CMPQ         DX, $0x00000100
-	JLT          loop25
-	VMOVSD       X0, (SP)
-	MOVQ         probes+8(FP), CX
-	MOVQ         24(CX), CX
-	MOVQ         at+16(FP), DX
-	LEAQ         (CX)(DX*8), CX
-	VXORPD       Z0, Z0, Z0
-	VXORPD       Z1, Z1, Z1
-	VXORPD       Z2, Z2, Z2
-	VXORPD       Z3, Z3, Z3
-	MOVQ         $0x7fffffffffffffff, DX
-	VMOVQ        DX, X4
-	VBROADCASTSD X4, Z4
-	XORQ         DX, DX
-
-loop26:
-	VANDPD        (CX)(DX*8), Z4, Z5
-	VMAXPD        Z0, Z5, Z0
-	VANDPD        64(CX)(DX*8), Z4, Z5
-	VMAXPD        Z1, Z5, Z1
-	VANDPD        128(CX)(DX*8), Z4, Z5
-	VMAXPD        Z2, Z5, Z2
-	VANDPD        192(CX)(DX*8), Z4, Z5
-	VMAXPD        Z3, Z5, Z3
-	ADDQ          $0x00000020, DX
-	CMPQ          DX, $0x00000100
-	JLT           loop26
-	VMAXPD        Z1, Z0, Z0
-	VMAXPD        Z2, Z0, Z0
-	VMAXPD        Z3, Z0, Z0
-	VEXTRACTF64X4 $0x01, Z0, Y1
-	VMAXPD        Y1, Y0, Y0
-	VEXTRACTF64X2 $0x01, Y0, X1
-	VMAXPD        X1, X0, X0
-	VUNPCKHPD     X0, X0, X1
-	VMAXPD        X1, X0, X0
-	MOVQ          $0x0010000000000000, DX
-	VMOVQ         DX, X1
-	VMAXSD        X1, X0, X0
-	MOVQ          $0x7fd0000000000000, DX
-	VMOVQ         DX, X1
-	VMINSD        X1, X0, X0
-	MOVQ          $0x7ff0000000000000, DX
-	VMOVQ         DX, X1
-	VANDPD        X1, X0, X0
-	MOVQ          $0x7fe0000000000000, DX
-	VMOVQ         DX, X1
-	VPSUBQ        X0, X1, X1
-	VBROADCASTSD  X1, Z1
-	XORQ          DX, DX
-
-loop27:
-	VMULPD       (CX)(DX*8), Z1, Z2
-	VCVTPD2PS    Z2, Y2
-	VMULPD       64(CX)(DX*8), Z1, Z3
-	VCVTPD2PS    Z3, Y3
-	VINSERTF64X4 $0x01, Y3, Z2, Z2
-	VMOVUPS      Z2, 1024(AX)(DX*4)
-	VMULPD       128(CX)(DX*8), Z1, Z2
-	VCVTPD2PS    Z2, Y2
-	VMULPD       192(CX)(DX*8), Z1, Z3
-	VCVTPD2PS    Z3, Y3
-	VINSERTF64X4 $0x01, Y3, Z2, Z2
-	VMOVUPS      Z2, 1088(AX)(DX*4)
-	ADDQ         $0x00000020, DX
-	CMPQ         DX, $0x00000100
-	JLT          loop27
-	VMOVSD       X0, 8(SP)
-	MOVQ         sums+0(FP), CX
-	MOVQ         vs+24(FP), DX
-	MOVQ         count+32(FP), BX
-
-group28:
-	CMPQ       BX, $0x04
-	JLT        done29
-	MOVQ       off+40(FP), SI
-	MOVQ       (DX), DI
-	ADDQ       SI, DI
-	MOVQ       24(DX), R8
-	ADDQ       SI, R8
-	MOVQ       48(DX), R9
-	ADDQ       SI, R9
-	MOVQ       72(DX), R10
-	ADDQ       SI, R10
-	VXORPD     Z0, Z0, Z0
-	VXORPD     Z1, Z1, Z1
-	VXORPD     Z2, Z2, Z2
-	VXORPD     Z3, Z3, Z3
-	VXORPD     Z4, Z4, Z4
-	VXORPD     Z5, Z5, Z5
-	VXORPD     Z6, Z6, Z6
-	VXORPD     Z7, Z7, Z7
-	MOVQ       ahead+48(FP), SI
-	MOVB       alone+56(FP), R11
-	TESTB      R11, R11
-	JEQ        fetched30
-	PREFETCHT1 (DI)(SI*1)
-	PREFETCHT1 (R8)(SI*1)
-	PREFETCHT1 (R9)(SI*1)
-	PREFETCHT1 (R10)(SI*1)
-
-fetched30:
-	XORQ R12, R12
-
-loop31:
-	TESTB      R11, R11
-	JEQ        fetched32
-	PREFETCHT1 64(DI)(SI*1)
-	PREFETCHT1 64(R8)(SI*1)
-	PREFETCHT1 64(R9)(SI*1)
-	PREFETCHT1 64(R10)(SI*1)
-
-fetched32:
-	PREFETCHT1    320(DI)(SI*1)
-	PREFETCHT1    320(R8)(SI*1)
-	PREFETCHT1    320(R9)(SI*1)
-	PREFETCHT1    320(R10)(SI*1)
-	ADDQ          $0x40, SI
-	VMOVUPS       (AX)(R12*4), Z8
-	VMOVUPS       1024(AX)(R12*4), Z9
-	VPMOVSXWD     8(DI)(R12*2), Z10
-	VCVTDQ2PS     Z10, Z10
-	VFMADD231PS   Z10, Z8, Z0
-	VFMADD231PS   Z10, Z9, Z1
-	VPMOVSXWD     8(R8)(R12*2), Z10
-	VCVTDQ2PS     Z10, Z10
-	VFMADD231PS   Z10, Z8, Z2
-	VFMADD231PS   Z10, Z9, Z3
-	VPMOVSXWD     8(R9)(R12*2), Z10
-	VCVTDQ2PS     Z10, Z10
-	VFMADD231PS   Z10, Z8, Z4
-	VFMADD231PS   Z10, Z9, Z5
-	VPMOVSXWD     8(R10)(R12*2), Z10
-	VCVTDQ2PS     Z10, Z10
-	VFMADD231PS   Z10, Z8, Z6
-	VFMADD231PS   Z10, Z9, Z7
-	VMOVUPS       64(AX)(R12*4), Z8
-	VMOVUPS       1088(AX)(R12*4), Z9
-	VPMOVSXWD     40(DI)(R12*2), Z10
-	VCVTDQ2PS     Z10, Z10
-	VFMADD231PS   Z10, Z8, Z0
-	VFMADD231PS   Z10, Z9, Z1
-	VPMOVSXWD     40(R8)(R12*2), Z10
-	VCVTDQ2PS     Z10, Z10
-	VFMADD231PS   Z10, Z8, Z2
-	VFMADD231PS   Z10, Z9, Z3
-	VPMOVSXWD     40(R9)(R12*2), Z10
-	VCVTDQ2PS     Z10, Z10
-	VFMADD231PS   Z10, Z8, Z4
-	VFMADD231PS   Z10, Z9, Z5
-	VPMOVSXWD     40(R10)(R12*2), Z10
-	VCVTDQ2PS     Z10, Z10
-	VFMADD231PS   Z10, Z8, Z6
-	VFMADD231PS   Z10, Z9, Z7
-	VMOVUPS       128(AX)(R12*4), Z8
-	VMOVUPS       1152(AX)(R12*4), Z9
-	VPMOVSXWD     72(DI)(R12*2), Z10
-	VCVTDQ2PS     Z10, Z10
-	VFMADD231PS   Z10, Z8, Z0
-	VFMADD231PS   Z10, Z9, Z1
-	VPMOVSXWD     72(R8)(R12*2), Z10
-	VCVTDQ2PS     Z10, Z10
-	VFMADD231PS   Z10, Z8, Z2
-	VFMADD231PS   Z10, Z9, Z3
-	VPMOVSXWD     72(R9)(R12*2), Z10
-	VCVTDQ2PS     Z10, Z10
-	VFMADD231PS   Z10, Z8, Z4
-	VFMADD231PS   Z10, Z9, Z5
-	VPMOVSXWD     72(R10)(R12*2), Z10
-	VCVTDQ2PS     Z10, Z10
-	VFMADD231PS   Z10, Z8, Z6
-	VFMADD231PS   Z10, Z9, Z7
-	VMOVUPS       192(AX)(R12*4), Z8
-	VMOVUPS       1216(AX)(R12*4), Z9
-	VPMOVSXWD     104(DI)(R12*2), Z10
-	VCVTDQ2PS     Z10, Z10
-	VFMADD231PS   Z10, Z8, Z0
-	VFMADD231PS   Z10, Z9, Z1
-	VPMOVSXWD     104(R8)(R12*2), Z10
-	VCVTDQ2PS     Z10, Z10
-	VFMADD231PS   Z10, Z8, Z2
-	VFMADD231PS   Z10, Z9, Z3
-	VPMOVSXWD     104(R9)(R12*2), Z10
-	VCVTDQ2PS     Z10, Z10
-	VFMADD231PS   Z10, Z8, Z4
-	VFMADD231PS   Z10, Z9, Z5
-	VPMOVSXWD     104(R10)(R12*2), Z10
-	VCVTDQ2PS     Z10, Z10
-	VFMADD231PS   Z10, Z8, Z6
-	VFMADD231PS   Z10, Z9, Z7
-	ADDQ          $0x00000040, R12
-	CMPQ          R12, $0x00000100
-	JLT           loop31
-	VUNPCKLPS     Z1, Z0, Z8
-	VUNPCKHPS     Z1, Z0, Z0
-	VADDPS        Z0, Z8, Z8
-	VUNPCKLPS     Z3, Z2, Z0
-	VUNPCKHPS     Z3, Z2, Z2
-	VADDPS        Z2, Z0, Z0
-	VUNPCKLPD     Z0, Z8, Z1
-	VUNPCKHPD     Z0, Z8, Z8
-	VADDPS        Z8, Z1, Z1
-	VEXTRACTF64X4 $0x01, Z1, Y0
-	VADDPS        Y0, Y1, Y1
-	VEXTRACTF32X4 $0x01, Y1, X0
-	VADDPS        X0, X1, X1
-	VCVTPS2PD     X1, X0
-	VMOVSD        (DI), X2
-	VMOVSD        (SP), X3
-	VMOVHPD       (DI), X2, X2
-	VMOVHPD       8(SP), X3, X3
-	VMULPD        X3, X2, X2
-	VFMADD213PD   (CX), X2, X0
-	VMOVUPD       X0, (CX)
-	VUNPCKHPD     X1, X1, X1
-	VCVTPS2PD     X1, X0
-	VMOVSD        (R8), X1
-	VMOVSD        (SP), X2
-	VMOVHPD       (R8), X1, X1
-	VMOVHPD       8(SP), X2, X2
-	VMULPD        X2, X1, X1
-	VFMADD213PD   16(CX), X1, X0
-	VMOVUPD       X0, 16(CX)
-	VUNPCKLPS     Z5, Z4, Z0
-	VUNPCKHPS     Z5, Z4, Z4
-	VADDPS        Z4, Z0, Z0
-	VUNPCKLPS     Z7, Z6, Z1
-	VUNPCKHPS     Z7, Z6, Z6
-	VADDPS        Z6, Z1, Z1
-	VUNPCKLPD     Z1, Z0, Z2
-	VUNPCKHPD     Z1, Z0, Z0
-	VADDPS        Z0, Z2, Z2
-	VEXTRACTF64X4 $0x01, Z2, Y0
-	VADDPS        Y0, Y2, Y2
-	VEXTRACTF32X4 $0x01, Y2, X0
-	VADDPS        X0, X2, X2
-	VCVTPS2PD     X2, X0
-	VMOVSD        (R9), X1
-	VMOVSD        (SP), X3
-	VMOVHPD       (R9), X1, X1
-	VMOVHPD       8(SP), X3, X3
-	VMULPD        X3, X1, X1
-	VFMADD213PD   32(CX), X1, X0
-	VMOVUPD       X0, 32(CX)
-	VUNPCKHPD     X2, X2, X2
-	VCVTPS2PD     X2, X0
-	VMOVSD        (R10), X1
-	VMOVSD        (SP), X2
-	VMOVHPD       (R10), X1, X1
-	VMOVHPD       8(SP), X2, X2
-	VMULPD        X2, X1, X1
-	VFMADD213PD   48(CX), X1, X0
-	VMOVUPD       X0, 48(CX)
-	ADDQ          $0x40, CX
-	ADDQ          $0x60, DX
-	SUBQ          $0x04, BX
-	JMP           group28
-
-done29:
-group34:
-	CMPQ       BX, $0x02
-	JLT        done35
-	MOVQ       off+40(FP), SI
-	MOVQ       (DX), DI
-	ADDQ       SI, DI
-	MOVQ       24(DX), R8
-	ADDQ       SI, R8
-	VXORPD     Z0, Z0, Z0
-	VXORPD     Z1, Z1, Z1
-	VXORPD     Z2, Z2, Z2
-	VXORPD     Z3, Z3, Z3
-	MOVQ       ahead+48(FP), SI
-	MOVB       alone+56(FP), R9
-	TESTB      R9, R9
-	JEQ        fetched36
-	PREFETCHT1 (DI)(SI*1)
-	PREFETCHT1 (R8)(SI*1)
-
-fetched36:
-	XORQ R10, R10
-
-loop37:
-	TESTB      R9, R9
-	JEQ        fetched38
-	PREFETCHT1 64(DI)(SI*1)
-	PREFETCHT1 64(R8)(SI*1)
-
-fetched38:
-	PREFETCHT1    320(DI)(SI*1)
-	PREFETCHT1    320(R8)(SI*1)
-	ADDQ          $0x40, SI
-	VMOVUPS       (AX)(R10*4), Z4
-	VMOVUPS       1024(AX)(R10*4), Z5
-	VPMOVSXWD     8(DI)(R10*2), Z6
-	VCVTDQ2PS     Z6, Z6
-	VFMADD231PS   Z6, Z4, Z0
-	VFMADD231PS   Z6, Z5, Z1
-	VPMOVSXWD     8(R8)(R10*2), Z6
-	VCVTDQ2PS     Z6, Z6
-	VFMADD231PS   Z6, Z4, Z2
-	VFMADD231PS   Z6, Z5, Z3
-	VMOVUPS       64(AX)(R10*4), Z4
-	VMOVUPS       1088(AX)(R10*4), Z5
-	VPMOVSXWD     40(DI)(R10*2), Z6
-	VCVTDQ2PS     Z6, Z6
-	VFMADD231PS   Z6, Z4, Z0
-	VFMADD231PS   Z6, Z5, Z1
-	VPMOVSXWD     40(R8)(R10*2), Z6
-	VCVTDQ2PS     Z6, Z6
-	VFMADD231PS   Z6, Z4, Z2
-	VFMADD231PS   Z6, Z5, Z3
-	VMOVUPS       128(AX)(R10*4), Z4
-	VMOVUPS       1152(AX)(R10*4), Z5
-	VPMOVSXWD     72(DI)(R10*2), Z6
-	VCVTDQ2PS     Z6, Z6
-	VFMADD231PS   Z6, Z4, Z0
-	VFMADD231PS   Z6, Z5, Z1
-	VPMOVSXWD     72(R8)(R10*2), Z6
-	VCVTDQ2PS     Z6, Z6
-	VFMADD231PS   Z6, Z4, Z2
-	VFMADD231PS   Z6, Z5, Z3
-	VMOVUPS       192(AX)(R10*4), Z4
-	VMOVUPS       1216(AX)(R10*4), Z5
-	VPMOVSXWD     104(DI)(R10*2), Z6
-	VCVTDQ2PS     Z6, Z6
-	VFMADD231PS   Z6, Z4, Z0
-	VFMADD231PS   Z6, Z5, Z1
-	VPMOVSXWD     104(R8)(R10*2), Z6
-	VCVTDQ2PS     Z6, Z6
-	VFMADD231PS   Z6, Z4, Z2
-	VFMADD231PS   Z6, Z5, Z3
-	ADDQ          $0x00000040, R10
-	CMPQ          R10, $0x00000100
-	JLT           loop37
-	VUNPCKLPS     Z1, Z0, Z4
-	VUNPCKHPS     Z1, Z0, Z0
-	VADDPS        Z0, Z4, Z4
-	VUNPCKLPS     Z3, Z2, Z0
-	VUNPCKHPS     Z3, Z2, Z2
-	VADDPS        Z2, Z0, Z0
-	VUNPCKLPD     Z0, Z4, Z1
-	VUNPCKHPD     Z0, Z4, Z4
-	VADDPS        Z4, Z1, Z1
-	VEXTRACTF64X4 $0x01, Z1, Y0
-	VADDPS        Y0, Y1, Y1
-	VEXTRACTF32X4 $0x01, Y1, X0
-	VADDPS        X0, X1, X1
-	VCVTPS2PD     X1, X0
-	VMOVSD        (DI), X2
-	VMOVSD        (SP), X3
-	VMOVHPD       (DI), X2, X2
-	VMOVHPD       8(SP), X3, X3
-	VMULPD        X3, X2, X2
-	VFMADD213PD   (CX), X2, X0
-	VMOVUPD       X0, (CX)
-	VUNPCKHPD     X1, X1, X1
-	VCVTPS2PD     X1, X0
-	VMOVSD        (R8), X1
-	VMOVSD        (SP), X2
-	VMOVHPD       (R8), X1, X1
-	VMOVHPD       8(SP), X2, X2
-	VMULPD        X2, X1, X1
-	VFMADD213PD   16(CX), X1, X0
-	VMOVUPD       X0, 16(CX)
-	ADDQ          $0x20, CX
-	ADDQ          $0x30, DX
-	SUBQ          $0x02, BX
-	JMP           group34
-
-done35:
-group40:
-	CMPQ       BX, $0x01
-	JLT        done41
-	MOVQ       off+40(FP), SI
-	MOVQ       (DX), DI
-	ADDQ       SI, DI
-	VXORPD     Z0, Z0, Z0
-	VXORPD     Z1, Z1, Z1
-	MOVQ       ahead+48(FP), SI
-	MOVB       alone+56(FP), R8
-	TESTB      R8, R8
-	JEQ        fetched42
-	PREFETCHT1 (DI)(SI*1)
-
-fetched42:
-	XORQ R9, R9
-
-loop43:
-	TESTB      R8, R8
-	JEQ        fetched44
-	PREFETCHT1 64(DI)(SI*1)
-
-fetched44:
-	PREFETCHT1    320(DI)(SI*1)
-	ADDQ          $0x40, SI
-	VMOVUPS       (AX)(R9*4), Z2
-	VMOVUPS       1024(AX)(R9*4), Z3
-	VPMOVSXWD     8(DI)(R9*2), Z4
-	VCVTDQ2PS     Z4, Z4
-	VFMADD231PS   Z4, Z2, Z0
-	VFMADD231PS   Z4, Z3, Z1
-	VMOVUPS       64(AX)(R9*4), Z2
-	VMOVUPS       1088(AX)(R9*4), Z3
-	VPMOVSXWD     40(DI)(R9*2), Z4
-	VCVTDQ2PS     Z4, Z4
-	VFMADD231PS   Z4, Z2, Z0
-	VFMADD231PS   Z4, Z3, Z1
-	VMOVUPS       128(AX)(R9*4), Z2
-	VMOVUPS       1152(AX)(R9*4), Z3
-	VPMOVSXWD     72(DI)(R9*2), Z4
-	VCVTDQ2PS     Z4, Z4
-	VFMADD231PS   Z4, Z2, Z0
-	VFMADD231PS   Z4, Z3, Z1
-	VMOVUPS       192(AX)(R9*4), Z2
-	VMOVUPS       1216(AX)(R9*4), Z3
-	VPMOVSXWD     104(DI)(R9*2), Z4
-	VCVTDQ2PS     Z4, Z4
-	VFMADD231PS   Z4, Z2, Z0
-	VFMADD231PS   Z4, Z3, Z1
-	ADDQ          $0x00000040, R9
-	CMPQ          R9, $0x00000100
-	JLT           loop43
-	VUNPCKLPS     Z1, Z0, Z2
-	VUNPCKHPS     Z1, Z0, Z0
-	VADDPS        Z0, Z2, Z2
-	VUNPCKLPD     Z2, Z2, Z0
-	VUNPCKHPD     Z2, Z2, Z2
-	VADDPS        Z2, Z0, Z0
-	VEXTRACTF64X4 $0x01, Z0, Y1
-	VADDPS        Y1, Y0, Y0
-	VEXTRACTF32X4 $0x01, Y0, X1
-	VADDPS        X1, X0, X0
-	VCVTPS2PD     X0, X0
-	VMOVSD        (DI), X1
-	VMOVSD        (SP), X2
-	VMOVHPD       (DI), X1, X1
-	VMOVHPD       8(SP), X2, X2
-	VMULPD        X2, X1, X1
-	VFMADD213PD   (CX), X1, X0
-	VMOVUPD       X0, (CX)
-	ADDQ          $0x10, CX
-	ADDQ          $0x18, DX
-	SUBQ          $0x01, BX
-	JMP           group40
-
-done41:
-	VZEROUPPER
-	RET
-
-// func dot3AVX512(sums *float64, probes *[]float64, at int, vs *byte, count int, off int, ahead int, alone bool)
-// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, FMA3, MMX+
-TEXT ·dot3AVX512(SB), $3160-57
-	LEAQ         87(SP), AX
 	ANDQ         $-64, AX
 	MOVQ         probes+8(FP), CX
 	MOVQ         (CX), CX
@@ -1303,8 +885,472 @@ loop49:
 	CMPQ         DX, $0x00000100
 	JLT          loop49
 	VMOVSD       X0, 8(SP)
+	MOVQ         sums+0(FP), CX
+	MOVQ         vs+24(FP), DX
+	MOVQ         count+32(FP), BX
+
+group50:
+	CMPQ       BX, $0x04
+	JLT        done51
+	MOVQ       off+40(FP), SI
+	MOVQ       (DX), DI
+	ADDQ       SI, DI
+	MOVQ       24(DX), R8
+	ADDQ       SI, R8
+	MOVQ       48(DX), R9
+	ADDQ       SI, R9
+	MOVQ       72(DX), R10
+	ADDQ       SI, R10
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	VXORPD     Z2, Z2, Z2
+	VXORPD     Z3, Z3, Z3
+	VXORPD     Z4, Z4, Z4
+	VXORPD     Z5, Z5, Z5
+	VXORPD     Z6, Z6, Z6
+	VXORPD     Z7, Z7, Z7
+	MOVQ       ahead+48(FP), SI
+	MOVB       alone+56(FP), R11
+	TESTB      R11, R11
+	JEQ        fetched52
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far53
+	PREFETCHT0 (DI)(SI*1)
+	PREFETCHT0 (R8)(SI*1)
+	PREFETCHT0 (R9)(SI*1)
+	PREFETCHT0 (R10)(SI*1)
+	JMP        fetched54
+
+far53:
+	PREFETCHT1 (DI)(SI*1)
+	PREFETCHT1 (R8)(SI*1)
+	PREFETCHT1 (R9)(SI*1)
+	PREFETCHT1 (R10)(SI*1)
+
+fetched54:
+fetched52:
+	XORQ R12, R12
+
+loop55:
+	TESTB      R11, R11
+	JEQ        fetched56
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far57
+	PREFETCHT0 64(DI)(SI*1)
+	PREFETCHT0 64(R8)(SI*1)
+	PREFETCHT0 64(R9)(SI*1)
+	PREFETCHT0 64(R10)(SI*1)
+	JMP        fetched58
+
+far57:
+	PREFETCHT1 64(DI)(SI*1)
+	PREFETCHT1 64(R8)(SI*1)
+	PREFETCHT1 64(R9)(SI*1)
+	PREFETCHT1 64(R10)(SI*1)
+
+fetched58:
+fetched56:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far60
+	PREFETCHT0 320(DI)(SI*1)
+	PREFETCHT0 320(R8)(SI*1)
+	PREFETCHT0 320(R9)(SI*1)
+	PREFETCHT0 320(R10)(SI*1)
+	JMP        fetched61
+
+far60:
+	PREFETCHT1 320(DI)(SI*1)
+	PREFETCHT1 320(R8)(SI*1)
+	PREFETCHT1 320(R9)(SI*1)
+	PREFETCHT1 320(R10)(SI*1)
+
+fetched61:
+	ADDQ          $0x40, SI
+	VMOVUPS       (AX)(R12*4), Z8
+	VMOVUPS       1024(AX)(R12*4), Z9
+	VPMOVSXWD     8(DI)(R12*2), Z10
+	VCVTDQ2PS     Z10, Z10
+	VFMADD231PS   Z10, Z8, Z0
+	VFMADD231PS   Z10, Z9, Z1
+	VPMOVSXWD     8(R8)(R12*2), Z10
+	VCVTDQ2PS     Z10, Z10
+	VFMADD231PS   Z10, Z8, Z2
+	VFMADD231PS   Z10, Z9, Z3
+	VPMOVSXWD     8(R9)(R12*2), Z10
+	VCVTDQ2PS     Z10, Z10
+	VFMADD231PS   Z10, Z8, Z4
+	VFMADD231PS   Z10, Z9, Z5
+	VPMOVSXWD     8(R10)(R12*2), Z10
+	VCVTDQ2PS     Z10, Z10
+	VFMADD231PS   Z10, Z8, Z6
+	VFMADD231PS   Z10, Z9, Z7
+	VMOVUPS       64(AX)(R12*4), Z8
+	VMOVUPS       1088(AX)(R12*4), Z9
+	VPMOVSXWD     40(DI)(R12*2), Z10
+	VCVTDQ2PS     Z10, Z10
+	VFMADD231PS   Z10, Z8, Z0
+	VFMADD231PS   Z10, Z9, Z1
+	VPMOVSXWD     40(R8)(R12*2), Z10
+	VCVTDQ2PS     Z10, Z10
+	VFMADD231PS   Z10, Z8, Z2
+	VFMADD231PS   Z10, Z9, Z3
+	VPMOVSXWD     40(R9)(R12*2), Z10
+	VCVTDQ2PS     Z10, Z10
+	VFMADD231PS   Z10, Z8, Z4
+	VFMADD231PS   Z10, Z9, Z5
+	VPMOVSXWD     40(R10)(R12*2), Z10
+	VCVTDQ2PS     Z10, Z10
+	VFMADD231PS   Z10, Z8, Z6
+	VFMADD231PS   Z10, Z9, Z7
+	VMOVUPS       128(AX)(R12*4), Z8
+	VMOVUPS       1152(AX)(R12*4), Z9
+	VPMOVSXWD     72(DI)(R12*2), Z10
+	VCVTDQ2PS     Z10, Z10
+	VFMADD231PS   Z10, Z8, Z0
+	VFMADD231PS   Z10, Z9, Z1
+	VPMOVSXWD     72(R8)(R12*2), Z10
+	VCVTDQ2PS     Z10, Z10
+	VFMADD231PS   Z10, Z8, Z2
+	VFMADD231PS   Z10, Z9, Z3
+	VPMOVSXWD     72(R9)(R12*2), Z10
+	VCVTDQ2PS     Z10, Z10
+	VFMADD231PS   Z10, Z8, Z4
+	VFMADD231PS   Z10, Z9, Z5
+	VPMOVSXWD     72(R10)(R12*2), Z10
+	VCVTDQ2PS     Z10, Z10
+	VFMADD231PS   Z10, Z8, Z6
+	VFMADD231PS   Z10, Z9, Z7
+	VMOVUPS       192(AX)(R12*4), Z8
+	VMOVUPS       1216(AX)(R12*4), Z9
+	VPMOVSXWD     104(DI)(R12*2), Z10
+	VCVTDQ2PS     Z10, Z10
+	VFMADD231PS   Z10, Z8, Z0
+	VFMADD231PS   Z10, Z9, Z1
+	VPMOVSXWD     104(R8)(R12*2), Z10
+	VCVTDQ2PS     Z10, Z10
+	VFMADD231PS   Z10, Z8, Z2
+	VFMADD231PS   Z10, Z9, Z3
+	VPMOVSXWD     104(R9)(R12*2), Z10
+	VCVTDQ2PS     Z10, Z10
+	VFMADD231PS   Z10, Z8, Z4
+	VFMADD231PS   Z10, Z9, Z5
+	VPMOVSXWD     104(R10)(R12*2), Z10
+	VCVTDQ2PS     Z10, Z10
+	VFMADD231PS   Z10, Z8, Z6
+	VFMADD231PS   Z10, Z9, Z7
+	ADDQ          $0x00000040, R12
+	CMPQ          R12, $0x00000100
+	JLT           loop55
+	VUNPCKLPS     Z1, Z0, Z8
+	VUNPCKHPS     Z1, Z0, Z0
+	VADDPS        Z0, Z8, Z8
+	VUNPCKLPS     Z3, Z2, Z0
+	VUNPCKHPS     Z3, Z2, Z2
+	VADDPS        Z2, Z0, Z0
+	VUNPCKLPD     Z0, Z8, Z1
+	VUNPCKHPD     Z0, Z8, Z8
+	VADDPS        Z8, Z1, Z1
+	VEXTRACTF64X4 $0x01, Z1, Y0
+	VADDPS        Y0, Y1, Y1
+	VEXTRACTF32X4 $0x01, Y1, X0
+	VADDPS        X0, X1, X1
+	VCVTPS2PD     X1, X0
+	VMOVSD        (DI), X2
+	VMOVSD        (SP), X3
+	VMOVHPD       (DI), X2, X2
+	VMOVHPD       8(SP), X3, X3
+	VMULPD        X3, X2, X2
+	VFMADD213PD   (CX), X2, X0
+	VMOVUPD       X0, (CX)
+	VUNPCKHPD     X1, X1, X1
+	VCVTPS2PD     X1, X0
+	VMOVSD        (R8), X1
+	VMOVSD        (SP), X2
+	VMOVHPD       (R8), X1, X1
+	VMOVHPD       8(SP), X2, X2
+	VMULPD        X2, X1, X1
+	VFMADD213PD   16(CX), X1, X0
+	VMOVUPD       X0, 16(CX)
+	VUNPCKLPS     Z5, Z4, Z0
+	VUNPCKHPS     Z5, Z4, Z4
+	VADDPS        Z4, Z0, Z0
+	VUNPCKLPS     Z7, Z6, Z1
+	VUNPCKHPS     Z7, Z6, Z6
+	VADDPS        Z6, Z1, Z1
+	VUNPCKLPD     Z1, Z0, Z2
+	VUNPCKHPD     Z1, Z0, Z0
+	VADDPS        Z0, Z2, Z2
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VADDPS        Y0, Y2, Y2
+	VEXTRACTF32X4 $0x01, Y2, X0
+	VADDPS        X0, X2, X2
+	VCVTPS2PD     X2, X0
+	VMOVSD        (R9), X1
+	VMOVSD        (SP), X3
+	VMOVHPD       (R9), X1, X1
+	VMOVHPD       8(SP), X3, X3
+	VMULPD        X3, X1, X1
+	VFMADD213PD   32(CX), X1, X0
+	VMOVUPD       X0, 32(CX)
+	VUNPCKHPD     X2, X2, X2
+	VCVTPS2PD     X2, X0
+	VMOVSD        (R10), X1
+	VMOVSD        (SP), X2
+	VMOVHPD       (R10), X1, X1
+	VMOVHPD       8(SP), X2, X2
+	VMULPD        X2, X1, X1
+	VFMADD213PD   48(CX), X1, X0
+	VMOVUPD       X0, 48(CX)
+	ADDQ          $0x40, CX
+	ADDQ          $0x60, DX
+	SUBQ          $0x04, BX
+	JMP           group50
+
+done51:
+group62:
+	CMPQ       BX, $0x02
+	JLT        done63
+	MOVQ       off+40(FP), SI
+	MOVQ       (DX), DI
+	ADDQ       SI, DI
+	MOVQ       24(DX), R8
+	ADDQ       SI, R8
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	VXORPD     Z2, Z2, Z2
+	VXORPD     Z3, Z3, Z3
+	MOVQ       ahead+48(FP), SI
+	MOVB       alone+56(FP), R9
+	TESTB      R9, R9
+	JEQ        fetched64
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far65
+	PREFETCHT0 (DI)(SI*1)
+	PREFETCHT0 (R8)(SI*1)
+	JMP        fetched66
+
+far65:
+	PREFETCHT1 (DI)(SI*1)
+	PREFETCHT1 (R8)(SI*1)
+
+fetched66:
+fetched64:
+	XORQ R10, R10
+
+loop67:
+	TESTB      R9, R9
+	JEQ        fetched68
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far69
+	PREFETCHT0 64(DI)(SI*1)
+	PREFETCHT0 64(R8)(SI*1)
+	JMP        fetched70
+
+far69:
+	PREFETCHT1 64(DI)(SI*1)
+	PREFETCHT1 64(R8)(SI*1)
+
+fetched70:
+fetched68:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far72
+	PREFETCHT0 320(DI)(SI*1)
+	PREFETCHT0 320(R8)(SI*1)
+	JMP        fetched73
+
+far72:
+	PREFETCHT1 320(DI)(SI*1)
+	PREFETCHT1 320(R8)(SI*1)
+
+fetched73:
+	ADDQ          $0x40, SI
+	VMOVUPS       (AX)(R10*4), Z4
+	VMOVUPS       1024(AX)(R10*4), Z5
+	VPMOVSXWD     8(DI)(R10*2), Z6
+	VCVTDQ2PS     Z6, Z6
+	VFMADD231PS   Z6, Z4, Z0
+	VFMADD231PS   Z6, Z5, Z1
+	VPMOVSXWD     8(R8)(R10*2), Z6
+	VCVTDQ2PS     Z6, Z6
+	VFMADD231PS   Z6, Z4, Z2
+	VFMADD231PS   Z6, Z5, Z3
+	VMOVUPS       64(AX)(R10*4), Z4
+	VMOVUPS       1088(AX)(R10*4), Z5
+	VPMOVSXWD     40(DI)(R10*2), Z6
+	VCVTDQ2PS     Z6, Z6
+	VFMADD231PS   Z6, Z4, Z0
+	VFMADD231PS   Z6, Z5, Z1
+	VPMOVSXWD     40(R8)(R10*2), Z6
+	VCVTDQ2PS     Z6, Z6
+	VFMADD231PS   Z6, Z4, Z2
+	VFMADD231PS   Z6, Z5, Z3
+	VMOVUPS       128(AX)(R10*4), Z4
+	VMOVUPS       1152(AX)(R10*4), Z5
+	VPMOVSXWD     72(DI)(R10*2), Z6
+	VCVTDQ2PS     Z6, Z6
+	VFMADD231PS   Z6, Z4, Z0
+	VFMADD231PS   Z6, Z5, Z1
+	VPMOVSXWD     72(R8)(R10*2), Z6
+	VCVTDQ2PS     Z6, Z6
+	VFMADD231PS   Z6, Z4, Z2
+	VFMADD231PS   Z6, Z5, Z3
+	VMOVUPS       192(AX)(R10*4), Z4
+	VMOVUPS       1216(AX)(R10*4), Z5
+	VPMOVSXWD     104(DI)(R10*2), Z6
+	VCVTDQ2PS     Z6, Z6
+	VFMADD231PS   Z6, Z4, Z0
+	VFMADD231PS   Z6, Z5, Z1
+	VPMOVSXWD     104(R8)(R10*2), Z6
+	VCVTDQ2PS     Z6, Z6
+	VFMADD231PS   Z6, Z4, Z2
+	VFMADD231PS   Z6, Z5, Z3
+	ADDQ          $0x00000040, R10
+	CMPQ          R10, $0x00000100
+	JLT           loop67
+	VUNPCKLPS     Z1, Z0, Z4
+	VUNPCKHPS     Z1, Z0, Z0
+	VADDPS        Z0, Z4, Z4
+	VUNPCKLPS     Z3, Z2, Z0
+	VUNPCKHPS     Z3, Z2, Z2
+	VADDPS        Z2, Z0, Z0
+	VUNPCKLPD     Z0, Z4, Z1
+	VUNPCKHPD     Z0, Z4, Z4
+	VADDPS        Z4, Z1, Z1
+	VEXTRACTF64X4 $0x01, Z1, Y0
+	VADDPS        Y0, Y1, Y1
+	VEXTRACTF32X4 $0x01, Y1, X0
+	VADDPS        X0, X1, X1
+	VCVTPS2PD     X1, X0
+	VMOVSD        (DI), X2
+	VMOVSD        (SP), X3
+	VMOVHPD       (DI), X2, X2
+	VMOVHPD       8(SP), X3, X3
+	VMULPD        X3, X2, X2
+	VFMADD213PD   (CX), X2, X0
+	VMOVUPD       X0, (CX)
+	VUNPCKHPD     X1, X1, X1
+	VCVTPS2PD     X1, X0
+	VMOVSD        (R8), X1
+	VMOVSD        (SP), X2
+	VMOVHPD       (R8), X1, X1
+	VMOVHPD       8(SP), X2, X2
+	VMULPD        X2, X1, X1
+	VFMADD213PD   16(CX), X1, X0
+	VMOVUPD       X0, 16(CX)
+	ADDQ          $0x20, CX
+	ADDQ          $0x30, DX
+	SUBQ          $0x02, BX
+	JMP           group62
+
+done63:
+group74:
+	CMPQ       BX, $0x01
+	JLT        done75
+	MOVQ       off+40(FP), SI
+	MOVQ       (DX), DI
+	ADDQ       SI, DI
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	MOVQ       ahead+48(FP), SI
+	MOVB       alone+56(FP), R8
+	TESTB      R8, R8
+	JEQ        fetched76
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far77
+	PREFETCHT0 (DI)(SI*1)
+	JMP        fetched78
+
+far77:
+	PREFETCHT1 (DI)(SI*1)
+
+fetched78:
+fetched76:
+	XORQ R9, R9
+
+loop79:
+	TESTB      R8, R8
+	JEQ        fetched80
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far81
+	PREFETCHT0 64(DI)(SI*1)
+	JMP        fetched82
+
+far81:
+	PREFETCHT1 64(DI)(SI*1)
+
+fetched82:
+fetched80:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far84
+	PREFETCHT0 320(DI)(SI*1)
+	JMP        fetched85
+
+far84:
+	PREFETCHT1 320(DI)(SI*1)
+
+fetched85:
+	ADDQ          $0x40, SI
+	VMOVUPS       (AX)(R9*4), Z2
+	VMOVUPS       1024(AX)(R9*4), Z3
+	VPMOVSXWD     8(DI)(R9*2), Z4
+	VCVTDQ2PS     Z4, Z4
+	VFMADD231PS   Z4, Z2, Z0
+	VFMADD231PS   Z4, Z3, Z1
+	VMOVUPS       64(AX)(R9*4), Z2
+	VMOVUPS       1088(AX)(R9*4), Z3
+	VPMOVSXWD     40(DI)(R9*2), Z4
+	VCVTDQ2PS     Z4, Z4
+	VFMADD231PS   Z4, Z2, Z0
+	VFMADD231PS   Z4, Z3, Z1
+	VMOVUPS       128(AX)(R9*4), Z2
+	VMOVUPS       1152(AX)(R9*4), Z3
+	VPMOVSXWD     72(DI)(R9*2), Z4
+	VCVTDQ2PS     Z4, Z4
+	VFMADD231PS   Z4, Z2, Z0
+	VFMADD231PS   Z4, Z3, Z1
+	VMOVUPS       192(AX)(R9*4), Z2
+	VMOVUPS       1216(AX)(R9*4), Z3
+	VPMOVSXWD     104(DI)(R9*2), Z4
+	VCVTDQ2PS     Z4, Z4
+	VFMADD231PS   Z4, Z2, Z0
+	VFMADD231PS   Z4, Z3, Z1
+	ADDQ          $0x00000040, R9
+	CMPQ          R9, $0x00000100
+	JLT           loop79
+	VUNPCKLPS     Z1, Z0, Z2
+	VUNPCKHPS     Z1, Z0, Z0
+	VADDPS        Z0, Z2, Z2
+	VUNPCKLPD     Z2, Z2, Z0
+	VUNPCKHPD     Z2, Z2, Z2
+	VADDPS        Z2, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VADDPS        Y1, Y0, Y0
+	VEXTRACTF32X4 $0x01, Y0, X1
+	VADDPS        X1, X0, X0
+	VCVTPS2PD     X0, X0
+	VMOVSD        (DI), X1
+	VMOVSD        (SP), X2
+	VMOVHPD       (DI), X1, X1
+	VMOVHPD       8(SP), X2, X2
+	VMULPD        X2, X1, X1
+	VFMADD213PD   (CX), X1, X0
+	VMOVUPD       X0, (CX)
+	ADDQ          $0x10, CX
+	ADDQ          $0x18, DX
+	SUBQ          $0x01, BX
+	JMP           group74
+
+done75:
+	VZEROUPPER
+	RET
+
+// func dot3AVX512(sums *float64, probes *[]float64, at int, vs *byte, count int, off int, ahead int, alone bool)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, FMA3, MMX+
+TEXT ·dot3AVX512(SB), $3160-57
+	LEAQ         87(SP), AX
+	ANDQ         $-64, AX
 	MOVQ         probes+8(FP), CX
-	MOVQ         48(CX), CX
+	MOVQ         (CX), CX
 	MOVQ         at+16(FP), DX
 	LEAQ         (CX)(DX*8), CX
 	VXORPD       Z0, Z0, Z0
@@ -1316,7 +1362,7 @@ loop49:
 	VBROADCASTSD X4, Z4
 	XORQ         DX, DX
 
-loop50:
+loop86:
 	VANDPD        (CX)(DX*8), Z4, Z5
 	VMAXPD        Z0, Z5, Z0
 	VANDPD        64(CX)(DX*8), Z4, Z5
@@ -1327,7 +1373,7 @@ loop50:
 	VMAXPD        Z3, Z5, Z3
 	ADDQ          $0x00000020, DX
 	CMPQ          DX, $0x00000100
-	JLT           loop50
+	JLT           loop86
 	VMAXPD        Z1, Z0, Z0
 	VMAXPD        Z2, Z0, Z0
 	VMAXPD        Z3, Z0, Z0
@@ -1352,7 +1398,139 @@ loop50:
 	VBROADCASTSD  X1, Z1
 	XORQ          DX, DX
 
-loop51:
+loop87:
+	VMULPD       (CX)(DX*8), Z1, Z2
+	VCVTPD2PS    Z2, Y2
+	VMULPD       64(CX)(DX*8), Z1, Z3
+	VCVTPD2PS    Z3, Y3
+	VINSERTF64X4 $0x01, Y3, Z2, Z2
+	VMOVUPS      Z2, (AX)(DX*4)
+	VMULPD       128(CX)(DX*8), Z1, Z2
+	VCVTPD2PS    Z2, Y2
+	VMULPD       192(CX)(DX*8), Z1, Z3
+	VCVTPD2PS    Z3, Y3
+	VINSERTF64X4 $0x01, Y3, Z2, Z2
+	VMOVUPS      Z2, 64(AX)(DX*4)
+	ADDQ         $0x00000020, DX
+	CMPQ         DX, $0x00000100
+	JLT          loop87
+	VMOVSD       X0, (SP)
+	MOVQ         probes+8(FP), CX
+	MOVQ         24(CX), CX
+	MOVQ         at+16(FP), DX
+	LEAQ         (CX)(DX*8), CX
+	VXORPD       Z0, Z0, Z0
+	VXORPD       Z1, Z1, Z1
+	VXORPD       Z2, Z2, Z2
+	VXORPD       Z3, Z3, Z3
+	MOVQ         $0x7fffffffffffffff, DX
+	VMOVQ        DX, X4
+	VBROADCASTSD X4, Z4
+	XORQ         DX, DX
+
+loop88:
+	VANDPD        (CX)(DX*8), Z4, Z5
+	VMAXPD        Z0, Z5, Z0
+	VANDPD        64(CX)(DX*8), Z4, Z5
+	VMAXPD        Z1, Z5, Z1
+	VANDPD        128(CX)(DX*8), Z4, Z5
+	VMAXPD        Z2, Z5, Z2
+	VANDPD        192(CX)(DX*8), Z4, Z5
+	VMAXPD        Z3, Z5, Z3
+	ADDQ          $0x00000020, DX
+	CMPQ          DX, $0x00000100
+	JLT           loop88
+	VMAXPD        Z1, Z0, Z0
+	VMAXPD        Z2, Z0, Z0
+	VMAXPD        Z3, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VMAXPD        Y1, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X1
+	VMAXPD        X1, X0, X0
+	VUNPCKHPD     X0, X0, X1
+	VMAXPD        X1, X0, X0
+	MOVQ          $0x0010000000000000, DX
+	VMOVQ         DX, X1
+	VMAXSD        X1, X0, X0
+	MOVQ          $0x7fd0000000000000, DX
+	VMOVQ         DX, X1
+	VMINSD        X1, X0, X0
+	MOVQ          $0x7ff0000000000000, DX
+	VMOVQ         DX, X1
+	VANDPD        X1, X0, X0
+	MOVQ          $0x7fe0000000000000, DX
+	VMOVQ         DX, X1
+	VPSUBQ        X0, X1, X1
+	VBROADCASTSD  X1, Z1
+	XORQ          DX, DX
+
+loop89:
+	VMULPD       (CX)(DX*8), Z1, Z2
+	VCVTPD2PS    Z2, Y2
+	VMULPD       64(CX)(DX*8), Z1, Z3
+	VCVTPD2PS    Z3, Y3
+	VINSERTF64X4 $0x01, Y3, Z2, Z2
+	VMOVUPS      Z2, 1024(AX)(DX*4)
+	VMULPD       128(CX)(DX*8), Z1, Z2
+	VCVTPD2PS    Z2, Y2
+	VMULPD       192(CX)(DX*8), Z1, Z3
+	VCVTPD2PS    Z3, Y3
+	VINSERTF64X4 $0x01, Y3, Z2, Z2
+	VMOVUPS      Z2, 1088(AX)(DX*4)
+	ADDQ         $0x00000020, DX
+	CMPQ         DX, $0x00000100
+	JLT          loop89
+	VMOVSD       X0, 8(SP)
+	MOVQ         probes+8(FP), CX
+	MOVQ         48(CX), CX
+	MOVQ         at+16(FP), DX
+	LEAQ         (CX)(DX*8), CX
+	VXORPD       Z0, Z0, Z0
+	VXORPD       Z1, Z1, Z1
+	VXORPD       Z2, Z2, Z2
+	VXORPD       Z3, Z3, Z3
+	MOVQ         $0x7fffffffffffffff, DX
+	VMOVQ        DX, X4
+	VBROADCASTSD X4, Z4
+	XORQ         DX, DX
+
+loop90:
+	VANDPD        (CX)(DX*8), Z4, Z5
+	VMAXPD        Z0, Z5, Z0
+	VANDPD        64(CX)(DX*8), Z4, Z5
+	VMAXPD        Z1, Z5, Z1
+	VANDPD        128(CX)(DX*8), Z4, Z5
+	VMAXPD        Z2, Z5, Z2
+	VANDPD        192(CX)(DX*8), Z4, Z5
+	VMAXPD        Z3, Z5, Z3
+	ADDQ          $0x00000020, DX
+	CMPQ          DX, $0x00000100
+	JLT           loop90
+	VMAXPD        Z1, Z0, Z0
+	VMAXPD        Z2, Z0, Z0
+	VMAXPD        Z3, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VMAXPD        Y1, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X1
+	VMAXPD        X1, X0, X0
+	VUNPCKHPD     X0, X0, X1
+	VMAXPD        X1, X0, X0
+	MOVQ          $0x0010000000000000, DX
+	VMOVQ         DX, X1
+	VMAXSD        X1, X0, X0
+	MOVQ          $0x7fd0000000000000, DX
+	VMOVQ         DX, X1
+	VMINSD        X1, X0, X0
+	MOVQ          $0x7ff0000000000000, DX
+	VMOVQ         DX, X1
+	VANDPD        X1, X0, X0
+	MOVQ          $0x7fe0000000000000, DX
+	VMOVQ         DX, X1
+	VPSUBQ        X0, X1, X1
+	VBROADCASTSD  X1, Z1
+	XORQ          DX, DX
+
+loop91:
 	VMULPD       (CX)(DX*8), Z1, Z2
 	VCVTPD2PS    Z2, Y2
 	VMULPD       64(CX)(DX*8), Z1, Z3
@@ -1367,15 +1545,15 @@ loop51:
 	VMOVUPS      Z2, 2112(AX)(DX*4)
 	ADDQ         $0x00000020, DX
 	CMPQ         DX, $0x00000100
-	JLT          loop51
+	JLT          loop91
 	VMOVSD       X0, 16(SP)
 	MOVQ         sums+0(FP), CX
 	MOVQ         vs+24(FP), DX
 	MOVQ         count+32(FP), BX
 
-group52:
+group92:
 	CMPQ       BX, $0x04
-	JLT        done53
+	JLT        done93
 	MOVQ       off+40(FP), SI
 	MOVQ       (DX), DI
 	ADDQ       SI, DI
@@ -1400,28 +1578,59 @@ group52:
 	MOVQ       ahead+48(FP), SI
 	MOVB       alone+56(FP), R11
 	TESTB      R11, R11
-	JEQ        fetched54
+	JEQ        fetched94
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far95
+	PREFETCHT0 (DI)(SI*1)
+	PREFETCHT0 (R8)(SI*1)
+	PREFETCHT0 (R9)(SI*1)
+	PREFETCHT0 (R10)(SI*1)
+	JMP        fetched96
+
+far95:
 	PREFETCHT1 (DI)(SI*1)
 	PREFETCHT1 (R8)(SI*1)
 	PREFETCHT1 (R9)(SI*1)
 	PREFETCHT1 (R10)(SI*1)
 
-fetched54:
+fetched96:
+fetched94:
 	XORQ R12, R12
 
-loop55:
+loop97:
 	TESTB      R11, R11
-	JEQ        fetched56
+	JEQ        fetched98
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far99
+	PREFETCHT0 64(DI)(SI*1)
+	PREFETCHT0 64(R8)(SI*1)
+	PREFETCHT0 64(R9)(SI*1)
+	PREFETCHT0 64(R10)(SI*1)
+	JMP        fetched100
+
+far99:
 	PREFETCHT1 64(DI)(SI*1)
 	PREFETCHT1 64(R8)(SI*1)
 	PREFETCHT1 64(R9)(SI*1)
 	PREFETCHT1 64(R10)(SI*1)
 
-fetched56:
-	PREFETCHT1    320(DI)(SI*1)
-	PREFETCHT1    320(R8)(SI*1)
-	PREFETCHT1    320(R9)(SI*1)
-	PREFETCHT1    320(R10)(SI*1)
+fetched100:
+fetched98:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far102
+	PREFETCHT0 320(DI)(SI*1)
+	PREFETCHT0 320(R8)(SI*1)
+	PREFETCHT0 320(R9)(SI*1)
+	PREFETCHT0 320(R10)(SI*1)
+	JMP        fetched103
+
+far102:
+	PREFETCHT1 320(DI)(SI*1)
+	PREFETCHT1 320(R8)(SI*1)
+	PREFETCHT1 320(R9)(SI*1)
+	PREFETCHT1 320(R10)(SI*1)
+
+fetched103:
 	ADDQ          $0x40, SI
 	VMOVUPS       (AX)(R12*4), Z12
 	VMOVUPS       1024(AX)(R12*4), Z13
@@ -1517,7 +1726,7 @@ fetched56:
 	VFMADD231PS   Z15, Z14, Z11
 	ADDQ          $0x00000040, R12
 	CMPQ          R12, $0x00000100
-	JLT           loop55
+	JLT           loop97
 	VUNPCKLPS     Z1, Z0, Z12
 	VUNPCKHPS     Z1, Z0, Z0
 	VADDPS        Z0, Z12, Z12
@@ -1611,12 +1820,12 @@ fetched56:
 	ADDQ          $0x60, CX
 	ADDQ          $0x60, DX
 	SUBQ          $0x04, BX
-	JMP           group52
+	JMP           group92
 
-done53:
-group58:
+done93:
+group104:
 	CMPQ       BX, $0x02
-	JLT        done59
+	JLT        done105
 	MOVQ       off+40(FP), SI
 	MOVQ       (DX), DI
 	ADDQ       SI, DI
@@ -1631,22 +1840,47 @@ group58:
 	MOVQ       ahead+48(FP), SI
 	MOVB       alone+56(FP), R9
 	TESTB      R9, R9
-	JEQ        fetched60
+	JEQ        fetched106
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far107
+	PREFETCHT0 (DI)(SI*1)
+	PREFETCHT0 (R8)(SI*1)
+	JMP        fetched108
+
+far107:
 	PREFETCHT1 (DI)(SI*1)
 	PREFETCHT1 (R8)(SI*1)
 
-fetched60:
+fetched108:
+fetched106:
 	XORQ R10, R10
 
-loop61:
+loop109:
 	TESTB      R9, R9
-	JEQ        fetched62
+	JEQ        fetched110
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far111
+	PREFETCHT0 64(DI)(SI*1)
+	PREFETCHT0 64(R8)(SI*1)
+	JMP        fetched112
+
+far111:
 	PREFETCHT1 64(DI)(SI*1)
 	PREFETCHT1 64(R8)(SI*1)
 
-fetched62:
-	PREFETCHT1    320(DI)(SI*1)
-	PREFETCHT1    320(R8)(SI*1)
+fetched112:
+fetched110:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far114
+	PREFETCHT0 320(DI)(SI*1)
+	PREFETCHT0 320(R8)(SI*1)
+	JMP        fetched115
+
+far114:
+	PREFETCHT1 320(DI)(SI*1)
+	PREFETCHT1 320(R8)(SI*1)
+
+fetched115:
 	ADDQ          $0x40, SI
 	VMOVUPS       (AX)(R10*4), Z6
 	VMOVUPS       1024(AX)(R10*4), Z7
@@ -1702,7 +1936,7 @@ fetched62:
 	VFMADD231PS   Z9, Z8, Z5
 	ADDQ          $0x00000040, R10
 	CMPQ          R10, $0x00000100
-	JLT           loop61
+	JLT           loop109
 	VUNPCKLPS     Z1, Z0, Z6
 	VUNPCKHPS     Z1, Z0, Z0
 	VADDPS        Z0, Z6, Z6
@@ -1754,12 +1988,12 @@ fetched62:
 	ADDQ          $0x30, CX
 	ADDQ          $0x30, DX
 	SUBQ          $0x02, BX
-	JMP           group58
+	JMP           group104
 
-done59:
-group64:
+done105:
+group116:
 	CMPQ       BX, $0x01
-	JLT        done65
+	JLT        done117
 	MOVQ       off+40(FP), SI
 	MOVQ       (DX), DI
 	ADDQ       SI, DI
@@ -1769,19 +2003,41 @@ group64:
 	MOVQ       ahead+48(FP), SI
 	MOVB       alone+56(FP), R8
 	TESTB      R8, R8
-	JEQ        fetched66
+	JEQ        fetched118
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far119
+	PREFETCHT0 (DI)(SI*1)
+	JMP        fetched120
+
+far119:
 	PREFETCHT1 (DI)(SI*1)
 
-fetched66:
+fetched120:
+fetched118:
 	XORQ R9, R9
 
-loop67:
+loop121:
 	TESTB      R8, R8
-	JEQ        fetched68
+	JEQ        fetched122
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far123
+	PREFETCHT0 64(DI)(SI*1)
+	JMP        fetched124
+
+far123:
 	PREFETCHT1 64(DI)(SI*1)
 
-fetched68:
-	PREFETCHT1    320(DI)(SI*1)
+fetched124:
+fetched122:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far126
+	PREFETCHT0 320(DI)(SI*1)
+	JMP        fetched127
+
+far126:
+	PREFETCHT1 320(DI)(SI*1)
+
+fetched127:
 	ADDQ          $0x40, SI
 	VMOVUPS       (AX)(R9*4), Z3
 	VMOVUPS       1024(AX)(R9*4), Z4
@@ -1817,7 +2073,7 @@ fetched68:
 	VFMADD231PS   Z6, Z5, Z2
 	ADDQ          $0x00000040, R9
 	CMPQ          R9, $0x00000100
-	JLT           loop67
+	JLT           loop121
 	VUNPCKLPS     Z1, Z0, Z3
 	VUNPCKHPS     Z1, Z0, Z0
 	VADDPS        Z0, Z3, Z3
@@ -1849,9 +2105,9 @@ fetched68:
 	ADDQ          $0x18, CX
 	ADDQ          $0x18, DX
 	SUBQ          $0x01, BX
-	JMP           group64
+	JMP           group116
 
-done65:
+done117:
 	VZEROUPPER
 	RET
 
@@ -1868,7 +2124,7 @@ TEXT ·largestAVX512(SB), NOSPLIT, $0-16
 	VBROADCASTSD X4, Z4
 	XORQ         CX, CX
 
-loop70:
+loop128:
 	VANDPD        (AX)(CX*8), Z4, Z5
 	VMAXPD        Z0, Z5, Z0
 	VANDPD        64(AX)(CX*8), Z4, Z5
@@ -1879,7 +2135,7 @@ loop70:
 	VMAXPD        Z3, Z5, Z3
 	ADDQ          $0x00000020, CX
 	CMPQ          CX, $0x00000100
-	JLT           loop70
+	JLT           loop128
 	VMAXPD        Z1, Z0, Z0
 	VMAXPD        Z2, Z0, Z0
 	VMAXPD        Z3, Z0, Z0
@@ -1915,9 +2171,30 @@ TEXT ·subtractAVX512(SB), NOSPLIT, $0-64
 	VBROADCASTSD X9, Z9
 	XORQ         SI, SI
 
-loop71:
-	PREFETCHT1    4096(CX)(SI*8)
-	PREFETCHT1    4096(DX)(SI*8)
+loop129:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far130
+	PREFETCHT0 2048(CX)(SI*8)
+	PREFETCHT0 2112(CX)(SI*8)
+	PREFETCHT0 2176(CX)(SI*8)
+	PREFETCHT0 2240(CX)(SI*8)
+	PREFETCHT0 2048(DX)(SI*8)
+	PREFETCHT0 2112(DX)(SI*8)
+	PREFETCHT0 2176(DX)(SI*8)
+	PREFETCHT0 2240(DX)(SI*8)
+	JMP        fetched131
+
+far130:
+	PREFETCHT1 4096(CX)(SI*8)
+	PREFETCHT1 4160(CX)(SI*8)
+	PREFETCHT1 4224(CX)(SI*8)
+	PREFETCHT1 4288(CX)(SI*8)
+	PREFETCHT1 4096(DX)(SI*8)
+	PREFETCHT1 4160(DX)(SI*8)
+	PREFETCHT1 4224(DX)(SI*8)
+	PREFETCHT1 4288(DX)(SI*8)
+
+fetched131:
 	VMOVUPD       (CX)(SI*8), Z10
 	VSUBPD        (DX)(SI*8), Z10, Z11
 	VMULPD        Z0, Z11, Z11
@@ -1928,8 +2205,6 @@ loop71:
 	VMAXPD        Z5, Z10, Z5
 	VANDPD        Z11, Z9, Z10
 	VMAXPD        Z7, Z10, Z7
-	PREFETCHT1    4160(CX)(SI*8)
-	PREFETCHT1    4160(DX)(SI*8)
 	VMOVUPD       64(CX)(SI*8), Z10
 	VSUBPD        64(DX)(SI*8), Z10, Z11
 	VMULPD        Z0, Z11, Z11
@@ -1940,8 +2215,6 @@ loop71:
 	VMAXPD        Z6, Z10, Z6
 	VANDPD        Z11, Z9, Z10
 	VMAXPD        Z8, Z10, Z8
-	PREFETCHT1    4224(CX)(SI*8)
-	PREFETCHT1    4224(DX)(SI*8)
 	VMOVUPD       128(CX)(SI*8), Z10
 	VSUBPD        128(DX)(SI*8), Z10, Z11
 	VMULPD        Z0, Z11, Z11
@@ -1952,8 +2225,6 @@ loop71:
 	VMAXPD        Z5, Z10, Z5
 	VANDPD        Z11, Z9, Z10
 	VMAXPD        Z7, Z10, Z7
-	PREFETCHT1    4288(CX)(SI*8)
-	PREFETCHT1    4288(DX)(SI*8)
 	VMOVUPD       192(CX)(SI*8), Z10
 	VSUBPD        192(DX)(SI*8), Z10, Z11
 	VMULPD        Z0, Z11, Z11
@@ -1966,7 +2237,7 @@ loop71:
 	VMAXPD        Z8, Z10, Z8
 	ADDQ          $0x00000020, SI
 	CMPQ          SI, $0x00000100
-	JLT           loop71
+	JLT           loop129
 	MOVQ          sums+0(FP), AX
 	VADDPD        Z2, Z1, Z1
 	VADDPD        Z4, Z3, Z3
@@ -2018,19 +2289,49 @@ TEXT ·round1AVX512(SB), NOSPLIT, $0-64
 	VXORPD       Z4, Z4, Z4
 	VXORPD       Z5, Z5, Z5
 	VXORPD       Z6, Z6, Z6
-	PREFETCHT1   2072(AX)
-	PREFETCHT1   2136(AX)
-	PREFETCHT1   2200(AX)
-	PREFETCHT1   2264(AX)
-	PREFETCHT1   2328(AX)
-	PREFETCHT1   2392(AX)
-	PREFETCHT1   2456(AX)
-	PREFETCHT1   2520(AX)
-	PREFETCHT1   2584(AX)
-	XORQ         BX, BX
+	CMPB         ·fetchNear+0(SB), $0x00
+	JEQ          far132
+	PREFETCHT0   2072(AX)
+	PREFETCHT0   2136(AX)
+	PREFETCHT0   2200(AX)
+	PREFETCHT0   2264(AX)
+	PREFETCHT0   2328(AX)
+	PREFETCHT0   2392(AX)
+	PREFETCHT0   2456(AX)
+	PREFETCHT0   2520(AX)
+	PREFETCHT0   2584(AX)
+	JMP          fetched133
 
-loop72:
-	PREFETCHT1    4096(DX)(BX*8)
+far132:
+	PREFETCHT1 2072(AX)
+	PREFETCHT1 2136(AX)
+	PREFETCHT1 2200(AX)
+	PREFETCHT1 2264(AX)
+	PREFETCHT1 2328(AX)
+	PREFETCHT1 2392(AX)
+	PREFETCHT1 2456(AX)
+	PREFETCHT1 2520(AX)
+	PREFETCHT1 2584(AX)
+
+fetched133:
+	XORQ BX, BX
+
+loop134:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far135
+	PREFETCHT0 2048(DX)(BX*8)
+	PREFETCHT0 2112(DX)(BX*8)
+	PREFETCHT0 2176(DX)(BX*8)
+	PREFETCHT0 2240(DX)(BX*8)
+	JMP        fetched136
+
+far135:
+	PREFETCHT1 4096(DX)(BX*8)
+	PREFETCHT1 4160(DX)(BX*8)
+	PREFETCHT1 4224(DX)(BX*8)
+	PREFETCHT1 4288(DX)(BX*8)
+
+fetched136:
 	VMOVUPD       (CX)(BX*8), Z7
 	VFMADD213PD   Z2, Z1, Z7
 	VPMOVQW       Z7, (AX)(BX*2)
@@ -2039,7 +2340,6 @@ loop72:
 	VMOVUPD       Z7, (CX)(BX*8)
 	VFMADD231PD   (DX)(BX*8), Z7, Z3
 	VFMADD231PD   Z7, Z7, Z5
-	PREFETCHT1    4160(DX)(BX*8)
 	VMOVUPD       64(CX)(BX*8), Z7
 	VFMADD213PD   Z2, Z1, Z7
 	VPMOVQW       Z7, 16(AX)(BX*2)
@@ -2048,7 +2348,6 @@ loop72:
 	VMOVUPD       Z7, 64(CX)(BX*8)
 	VFMADD231PD   64(DX)(BX*8), Z7, Z4
 	VFMADD231PD   Z7, Z7, Z6
-	PREFETCHT1    4224(DX)(BX*8)
 	VMOVUPD       128(CX)(BX*8), Z7
 	VFMADD213PD   Z2, Z1, Z7
 	VPMOVQW       Z7, 32(AX)(BX*2)
@@ -2057,7 +2356,6 @@ loop72:
 	VMOVUPD       Z7, 128(CX)(BX*8)
 	VFMADD231PD   128(DX)(BX*8), Z7, Z3
 	VFMADD231PD   Z7, Z7, Z5
-	PREFETCHT1    4288(DX)(BX*8)
 	VMOVUPD       192(CX)(BX*8), Z7
 	VFMADD213PD   Z2, Z1, Z7
 	VPMOVQW       Z7, 48(AX)(BX*2)
@@ -2068,7 +2366,7 @@ loop72:
 	VFMADD231PD   Z7, Z7, Z6
 	ADDQ          $0x00000020, BX
 	CMPQ          BX, $0x00000100
-	JLT           loop72
+	JLT           loop134
 	MOVQ          sums+0(FP), AX
 	VADDPD        Z4, Z3, Z3
 	VEXTRACTF64X4 $0x01, Z3, Y0
@@ -2110,18 +2408,34 @@ TEXT ·round2AVX512(SB), NOSPLIT, $0-64
 	VXORPD       Z6, Z6, Z6
 	VXORPD       Z7, Z7, Z7
 	VXORPD       Z8, Z8, Z8
-	PREFETCHT1   2072(AX)
-	PREFETCHT1   2136(AX)
-	PREFETCHT1   2200(AX)
-	PREFETCHT1   2264(AX)
-	PREFETCHT1   2328(AX)
-	PREFETCHT1   2392(AX)
-	PREFETCHT1   2456(AX)
-	PREFETCHT1   2520(AX)
-	PREFETCHT1   2584(AX)
-	XORQ         SI, SI
+	CMPB         ·fetchNear+0(SB), $0x00
+	JEQ          far137
+	PREFETCHT0   2072(AX)
+	PREFETCHT0   2136(AX)
+	PREFETCHT0   2200(AX)
+	PREFETCHT0   2264(AX)
+	PREFETCHT0   2328(AX)
+	PREFETCHT0   2392(AX)
+	PREFETCHT0   2456(AX)
+	PREFETCHT0   2520(AX)
+	PREFETCHT0   2584(AX)
+	JMP          fetched138
 
-loop73:
+far137:
+	PREFETCHT1 2072(AX)
+	PREFETCHT1 2136(AX)
+	PREFETCHT1 2200(AX)
+	PREFETCHT1 2264(AX)
+	PREFETCHT1 2328(AX)
+	PREFETCHT1 2392(AX)
+	PREFETCHT1 2456(AX)
+	PREFETCHT1 2520(AX)
+	PREFETCHT1 2584(AX)
+
+fetched138:
+	XORQ SI, SI
+
+loop139:
 	VMOVUPD       (CX)(SI*8), Z9
 	VFMADD213PD   Z2, Z1, Z9
 	VPMOVQW       Z9, (AX)(SI*2)
@@ -2160,7 +2474,7 @@ loop73:
 	VFMADD231PD   Z9, Z9, Z8
 	ADDQ          $0x00000020, SI
 	CMPQ          SI, $0x00000100
-	JLT           loop73
+	JLT           loop139
 	MOVQ          sums+0(FP), AX
 	VADDPD        Z4, Z3, Z3
 	VADDPD        Z6, Z5, Z5
@@ -2191,18 +2505,34 @@ TEXT ·widenAVX512(SB), NOSPLIT, $0-24
 	MOVQ         values+8(FP), CX
 	MOVSD        scale+16(FP), X0
 	VBROADCASTSD X0, Z0
-	PREFETCHT1   2072(CX)
-	PREFETCHT1   2136(CX)
-	PREFETCHT1   2200(CX)
-	PREFETCHT1   2264(CX)
-	PREFETCHT1   2328(CX)
-	PREFETCHT1   2392(CX)
-	PREFETCHT1   2456(CX)
-	PREFETCHT1   2520(CX)
-	PREFETCHT1   2584(CX)
-	XORQ         DX, DX
+	CMPB         ·fetchNear+0(SB), $0x00
+	JEQ          far140
+	PREFETCHT0   2072(CX)
+	PREFETCHT0   2136(CX)
+	PREFETCHT0   2200(CX)
+	PREFETCHT0   2264(CX)
+	PREFETCHT0   2328(CX)
+	PREFETCHT0   2392(CX)
+	PREFETCHT0   2456(CX)
+	PREFETCHT0   2520(CX)
+	PREFETCHT0   2584(CX)
+	JMP          fetched141
 
-loop74:
+far140:
+	PREFETCHT1 2072(CX)
+	PREFETCHT1 2136(CX)
+	PREFETCHT1 2200(CX)
+	PREFETCHT1 2264(CX)
+	PREFETCHT1 2328(CX)
+	PREFETCHT1 2392(CX)
+	PREFETCHT1 2456(CX)
+	PREFETCHT1 2520(CX)
+	PREFETCHT1 2584(CX)
+
+fetched141:
+	XORQ DX, DX
+
+loop142:
 	VPMOVSXWD (CX)(DX*2), Y1
 	VCVTDQ2PD Y1, Z1
 	VMULPD    Z0, Z1, Z1
@@ -2221,7 +2551,7 @@ loop74:
 	VMOVUPD   Z1, 192(AX)(DX*8)
 	ADDQ      $0x00000020, DX
 	CMPQ      DX, $0x00000100
-	JLT       loop74
+	JLT       loop142
 	VZEROUPPER
 	RET
 
@@ -2237,7 +2567,7 @@ TEXT ·axpyAVX2(SB), NOSPLIT, $384-72
 	MOVQ   count+40(FP), BX
 	XORQ   SI, SI
 
-vector75:
+vector143:
 	MOVQ         (CX), DI
 	ADDQ         DX, DI
 	VMOVSD       (DI), X2
@@ -2248,7 +2578,7 @@ vector75:
 	ADDQ         $0x18, CX
 	INCQ         SI
 	CMPQ         SI, BX
-	JLT          vector75
+	JLT          vector143
 	MOVQ         $0x0010000000000000, AX
 	VMOVQ        AX, X1
 	VMAXSD       X1, X0, X0
@@ -2281,19 +2611,34 @@ vector75:
 	MOVQ         count+40(FP), R8
 	XORQ         R9, R9
 
-vector76:
+vector144:
 	MOVQ         (SI), R10
 	ADDQ         DI, R10
 	VMULSD       (SP)(R9*8), X1, X11
 	VCVTSD2SS    X11, X11, X11
 	VMOVSS       X11, 256(SP)(R9*4)
 	VBROADCASTSS 256(SP)(R9*4), Y11
-	PREFETCHT1   (R10)(DX*1)
-	CMPQ         R9, BX
-	JGE          fetched77
-	PREFETCHT1   320(R10)(DX*1)
+	CMPB         ·fetchNear+0(SB), $0x00
+	JEQ          far146
+	PREFETCHT0   (R10)(DX*1)
+	JMP          fetched147
 
-fetched77:
+far146:
+	PREFETCHT1 (R10)(DX*1)
+
+fetched147:
+	CMPQ       R9, BX
+	JGE        fetched145
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far148
+	PREFETCHT0 320(R10)(DX*1)
+	JMP        fetched149
+
+far148:
+	PREFETCHT1 320(R10)(DX*1)
+
+fetched149:
+fetched145:
 	VPMOVSXWD    8(R10), Y12
 	VCVTDQ2PS    Y12, Y12
 	VFMADD231PS  Y12, Y11, Y3
@@ -2321,7 +2666,7 @@ fetched77:
 	ADDQ         $0x18, SI
 	INCQ         R9
 	CMPQ         R9, R8
-	JLT          vector76
+	JLT          vector144
 	VEXTRACTF128 $0x01, Y3, X1
 	VCVTPS2PD    X3, Y3
 	VMULPD       Y0, Y3, Y3
@@ -2407,16 +2752,31 @@ fetched77:
 	MOVQ         count+40(FP), R8
 	XORQ         R9, R9
 
-vector78:
+vector150:
 	MOVQ         (SI), R10
 	ADDQ         DI, R10
 	VBROADCASTSS 256(SP)(R9*4), Y10
-	PREFETCHT1   64(R10)(DX*1)
-	CMPQ         R9, BX
-	JGE          fetched79
-	PREFETCHT1   384(R10)(DX*1)
+	CMPB         ·fetchNear+0(SB), $0x00
+	JEQ          far152
+	PREFETCHT0   64(R10)(DX*1)
+	JMP          fetched153
 
-fetched79:
+far152:
+	PREFETCHT1 64(R10)(DX*1)
+
+fetched153:
+	CMPQ       R9, BX
+	JGE        fetched151
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far154
+	PREFETCHT0 384(R10)(DX*1)
+	JMP        fetched155
+
+far154:
+	PREFETCHT1 384(R10)(DX*1)
+
+fetched155:
+fetched151:
 	VPMOVSXWD    136(R10), Y11
 	VCVTDQ2PS    Y11, Y11
 	VFMADD231PS  Y11, Y10, Y1
@@ -2444,7 +2804,7 @@ fetched79:
 	ADDQ         $0x18, SI
 	INCQ         R9
 	CMPQ         R9, R8
-	JLT          vector78
+	JLT          vector150
 	VEXTRACTF128 $0x01, Y1, X10
 	VCVTPS2PD    X1, Y1
 	VMULPD       Y0, Y1, Y1
@@ -2530,16 +2890,31 @@ fetched79:
 	MOVQ         count+40(FP), R8
 	XORQ         R9, R9
 
-vector80:
+vector156:
 	MOVQ         (SI), R10
 	ADDQ         DI, R10
 	VBROADCASTSS 256(SP)(R9*4), Y10
-	PREFETCHT1   128(R10)(DX*1)
-	CMPQ         R9, BX
-	JGE          fetched81
-	PREFETCHT1   448(R10)(DX*1)
+	CMPB         ·fetchNear+0(SB), $0x00
+	JEQ          far158
+	PREFETCHT0   128(R10)(DX*1)
+	JMP          fetched159
 
-fetched81:
+far158:
+	PREFETCHT1 128(R10)(DX*1)
+
+fetched159:
+	CMPQ       R9, BX
+	JGE        fetched157
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far160
+	PREFETCHT0 448(R10)(DX*1)
+	JMP        fetched161
+
+far160:
+	PREFETCHT1 448(R10)(DX*1)
+
+fetched161:
+fetched157:
 	VPMOVSXWD    264(R10), Y11
 	VCVTDQ2PS    Y11, Y11
 	VFMADD231PS  Y11, Y10, Y1
@@ -2567,7 +2942,7 @@ fetched81:
 	ADDQ         $0x18, SI
 	INCQ         R9
 	CMPQ         R9, R8
-	JLT          vector80
+	JLT          vector156
 	VEXTRACTF128 $0x01, Y1, X10
 	VCVTPS2PD    X1, Y1
 	VMULPD       Y0, Y1, Y1
@@ -2653,17 +3028,33 @@ fetched81:
 	MOVQ         count+40(FP), R8
 	XORQ         R9, R9
 
-vector82:
+vector162:
 	MOVQ         (SI), R10
 	ADDQ         DI, R10
 	VBROADCASTSS 256(SP)(R9*4), Y10
-	PREFETCHT1   192(R10)(DX*1)
-	PREFETCHT1   256(R10)(DX*1)
-	CMPQ         R9, BX
-	JGE          fetched83
-	PREFETCHT1   512(R10)(DX*1)
+	CMPB         ·fetchNear+0(SB), $0x00
+	JEQ          far164
+	PREFETCHT0   192(R10)(DX*1)
+	PREFETCHT0   256(R10)(DX*1)
+	JMP          fetched165
 
-fetched83:
+far164:
+	PREFETCHT1 192(R10)(DX*1)
+	PREFETCHT1 256(R10)(DX*1)
+
+fetched165:
+	CMPQ       R9, BX
+	JGE        fetched163
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far166
+	PREFETCHT0 512(R10)(DX*1)
+	JMP        fetched167
+
+far166:
+	PREFETCHT1 512(R10)(DX*1)
+
+fetched167:
+fetched163:
 	VPMOVSXWD    392(R10), Y11
 	VCVTDQ2PS    Y11, Y11
 	VFMADD231PS  Y11, Y10, Y1
@@ -2691,7 +3082,7 @@ fetched83:
 	ADDQ         $0x18, SI
 	INCQ         R9
 	CMPQ         R9, R8
-	JLT          vector82
+	JLT          vector162
 	VEXTRACTF128 $0x01, Y1, X10
 	VCVTPS2PD    X1, Y1
 	VMULPD       Y0, Y1, Y1
@@ -2785,7 +3176,7 @@ TEXT ·dot1AVX2(SB), $1096-57
 	VBROADCASTSD X4, Y4
 	XORQ         DX, DX
 
-loop84:
+loop168:
 	VANDPD       (CX)(DX*8), Y4, Y5
 	VMAXPD       Y0, Y5, Y0
 	VANDPD       32(CX)(DX*8), Y4, Y5
@@ -2796,7 +3187,7 @@ loop84:
 	VMAXPD       Y3, Y5, Y3
 	ADDQ         $0x00000010, DX
 	CMPQ         DX, $0x00000100
-	JLT          loop84
+	JLT          loop168
 	VMAXPD       Y1, Y0, Y0
 	VMAXPD       Y2, Y0, Y0
 	VMAXPD       Y3, Y0, Y0
@@ -2819,7 +3210,7 @@ loop84:
 	VBROADCASTSD X1, Y1
 	XORQ         DX, DX
 
-loop85:
+loop169:
 	VMULPD      (CX)(DX*8), Y1, Y2
 	VCVTPD2PSY  Y2, X2
 	VMULPD      32(CX)(DX*8), Y1, Y3
@@ -2834,15 +3225,15 @@ loop85:
 	VMOVUPS     Y2, 32(AX)(DX*4)
 	ADDQ        $0x00000010, DX
 	CMPQ        DX, $0x00000100
-	JLT         loop85
+	JLT         loop169
 	VMOVSD      X0, (SP)
 	MOVQ        sums+0(FP), CX
 	MOVQ        vs+24(FP), DX
 	MOVQ        count+32(FP), BX
 
-group86:
+group170:
 	CMPQ       BX, $0x04
-	JLT        done87
+	JLT        done171
 	MOVQ       off+40(FP), SI
 	MOVQ       (DX), DI
 	ADDQ       SI, DI
@@ -2859,28 +3250,59 @@ group86:
 	MOVQ       ahead+48(FP), SI
 	MOVB       alone+56(FP), R11
 	TESTB      R11, R11
-	JEQ        fetched88
+	JEQ        fetched172
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far173
+	PREFETCHT0 (DI)(SI*1)
+	PREFETCHT0 (R8)(SI*1)
+	PREFETCHT0 (R9)(SI*1)
+	PREFETCHT0 (R10)(SI*1)
+	JMP        fetched174
+
+far173:
 	PREFETCHT1 (DI)(SI*1)
 	PREFETCHT1 (R8)(SI*1)
 	PREFETCHT1 (R9)(SI*1)
 	PREFETCHT1 (R10)(SI*1)
 
-fetched88:
+fetched174:
+fetched172:
 	XORQ R12, R12
 
-loop89:
+loop175:
 	TESTB      R11, R11
-	JEQ        fetched90
+	JEQ        fetched176
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far177
+	PREFETCHT0 64(DI)(SI*1)
+	PREFETCHT0 64(R8)(SI*1)
+	PREFETCHT0 64(R9)(SI*1)
+	PREFETCHT0 64(R10)(SI*1)
+	JMP        fetched178
+
+far177:
 	PREFETCHT1 64(DI)(SI*1)
 	PREFETCHT1 64(R8)(SI*1)
 	PREFETCHT1 64(R9)(SI*1)
 	PREFETCHT1 64(R10)(SI*1)
 
-fetched90:
-	PREFETCHT1   320(DI)(SI*1)
-	PREFETCHT1   320(R8)(SI*1)
-	PREFETCHT1   320(R9)(SI*1)
-	PREFETCHT1   320(R10)(SI*1)
+fetched178:
+fetched176:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far180
+	PREFETCHT0 320(DI)(SI*1)
+	PREFETCHT0 320(R8)(SI*1)
+	PREFETCHT0 320(R9)(SI*1)
+	PREFETCHT0 320(R10)(SI*1)
+	JMP        fetched181
+
+far180:
+	PREFETCHT1 320(DI)(SI*1)
+	PREFETCHT1 320(R8)(SI*1)
+	PREFETCHT1 320(R9)(SI*1)
+	PREFETCHT1 320(R10)(SI*1)
+
+fetched181:
 	ADDQ         $0x40, SI
 	VMOVUPS      (AX)(R12*4), Y4
 	VPMOVSXWD    8(DI)(R12*2), Y5
@@ -2988,7 +3410,7 @@ fetched90:
 	VFMADD231PS  Y5, Y4, Y3
 	ADDQ         $0x00000040, R12
 	CMPQ         R12, $0x00000100
-	JLT          loop89
+	JLT          loop175
 	VUNPCKLPS    Y1, Y0, Y4
 	VUNPCKHPS    Y1, Y0, Y0
 	VADDPS       Y0, Y4, Y4
@@ -3020,12 +3442,12 @@ fetched90:
 	ADDQ         $0x20, CX
 	ADDQ         $0x60, DX
 	SUBQ         $0x04, BX
-	JMP          group86
+	JMP          group170
 
-done87:
-group92:
+done171:
+group182:
 	CMPQ       BX, $0x02
-	JLT        done93
+	JLT        done183
 	MOVQ       off+40(FP), SI
 	MOVQ       (DX), DI
 	ADDQ       SI, DI
@@ -3036,22 +3458,47 @@ group92:
 	MOVQ       ahead+48(FP), SI
 	MOVB       alone+56(FP), R9
 	TESTB      R9, R9
-	JEQ        fetched94
+	JEQ        fetched184
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far185
+	PREFETCHT0 (DI)(SI*1)
+	PREFETCHT0 (R8)(SI*1)
+	JMP        fetched186
+
+far185:
 	PREFETCHT1 (DI)(SI*1)
 	PREFETCHT1 (R8)(SI*1)
 
-fetched94:
+fetched186:
+fetched184:
 	XORQ R10, R10
 
-loop95:
+loop187:
 	TESTB      R9, R9
-	JEQ        fetched96
+	JEQ        fetched188
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far189
+	PREFETCHT0 64(DI)(SI*1)
+	PREFETCHT0 64(R8)(SI*1)
+	JMP        fetched190
+
+far189:
 	PREFETCHT1 64(DI)(SI*1)
 	PREFETCHT1 64(R8)(SI*1)
 
-fetched96:
-	PREFETCHT1   320(DI)(SI*1)
-	PREFETCHT1   320(R8)(SI*1)
+fetched190:
+fetched188:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far192
+	PREFETCHT0 320(DI)(SI*1)
+	PREFETCHT0 320(R8)(SI*1)
+	JMP        fetched193
+
+far192:
+	PREFETCHT1 320(DI)(SI*1)
+	PREFETCHT1 320(R8)(SI*1)
+
+fetched193:
 	ADDQ         $0x40, SI
 	VMOVUPS      (AX)(R10*4), Y2
 	VPMOVSXWD    8(DI)(R10*2), Y3
@@ -3111,7 +3558,7 @@ fetched96:
 	VFMADD231PS  Y3, Y2, Y1
 	ADDQ         $0x00000040, R10
 	CMPQ         R10, $0x00000100
-	JLT          loop95
+	JLT          loop187
 	VUNPCKLPS    Y1, Y0, Y2
 	VUNPCKHPS    Y1, Y0, Y0
 	VADDPS       Y0, Y2, Y2
@@ -3131,12 +3578,12 @@ fetched96:
 	ADDQ         $0x10, CX
 	ADDQ         $0x30, DX
 	SUBQ         $0x02, BX
-	JMP          group92
+	JMP          group182
 
-done93:
-group98:
+done183:
+group194:
 	CMPQ       BX, $0x01
-	JLT        done99
+	JLT        done195
 	MOVQ       off+40(FP), SI
 	MOVQ       (DX), DI
 	ADDQ       SI, DI
@@ -3144,19 +3591,41 @@ group98:
 	MOVQ       ahead+48(FP), SI
 	MOVB       alone+56(FP), R8
 	TESTB      R8, R8
-	JEQ        fetched100
+	JEQ        fetched196
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far197
+	PREFETCHT0 (DI)(SI*1)
+	JMP        fetched198
+
+far197:
 	PREFETCHT1 (DI)(SI*1)
 
-fetched100:
+fetched198:
+fetched196:
 	XORQ R9, R9
 
-loop101:
+loop199:
 	TESTB      R8, R8
-	JEQ        fetched102
+	JEQ        fetched200
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far201
+	PREFETCHT0 64(DI)(SI*1)
+	JMP        fetched202
+
+far201:
 	PREFETCHT1 64(DI)(SI*1)
 
-fetched102:
-	PREFETCHT1   320(DI)(SI*1)
+fetched202:
+fetched200:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far204
+	PREFETCHT0 320(DI)(SI*1)
+	JMP        fetched205
+
+far204:
+	PREFETCHT1 320(DI)(SI*1)
+
+fetched205:
 	ADDQ         $0x40, SI
 	VMOVUPS      (AX)(R9*4), Y1
 	VPMOVSXWD    8(DI)(R9*2), Y2
@@ -3192,7 +3661,7 @@ fetched102:
 	VFMADD231PS  Y2, Y1, Y0
 	ADDQ         $0x00000040, R9
 	CMPQ         R9, $0x00000100
-	JLT          loop101
+	JLT          loop199
 	VUNPCKLPS    Y0, Y0, Y1
 	VUNPCKHPS    Y0, Y0, Y0
 	VADDPS       Y0, Y1, Y1
@@ -3210,9 +3679,9 @@ fetched102:
 	ADDQ         $0x08, CX
 	ADDQ         $0x18, DX
 	SUBQ         $0x01, BX
-	JMP          group98
+	JMP          group194
 
-done99:
+done195:
 	VZEROUPPER
 	RET
 
@@ -3234,7 +3703,7 @@ TEXT ·dot2AVX2(SB), $2128-57
 	VBROADCASTSD X4, Y4
 	XORQ         DX, DX
 
-loop104:
+loop206:
 	VANDPD       (CX)(DX*8), Y4, Y5
 	VMAXPD       Y0, Y5, Y0
 	VANDPD       32(CX)(DX*8), Y4, Y5
@@ -3245,7 +3714,7 @@ loop104:
 	VMAXPD       Y3, Y5, Y3
 	ADDQ         $0x00000010, DX
 	CMPQ         DX, $0x00000100
-	JLT          loop104
+	JLT          loop206
 	VMAXPD       Y1, Y0, Y0
 	VMAXPD       Y2, Y0, Y0
 	VMAXPD       Y3, Y0, Y0
@@ -3268,7 +3737,7 @@ loop104:
 	VBROADCASTSD X1, Y1
 	XORQ         DX, DX
 
-loop105:
+loop207:
 	VMULPD       (CX)(DX*8), Y1, Y2
 	VCVTPD2PSY   Y2, X2
 	VMULPD       32(CX)(DX*8), Y1, Y3
@@ -3283,7 +3752,7 @@ loop105:
 	VMOVUPS      Y2, 32(AX)(DX*4)
 	ADDQ         $0x00000010, DX
 	CMPQ         DX, $0x00000100
-	JLT          loop105
+	JLT          loop207
 	VMOVSD       X0, (SP)
 	MOVQ         probes+8(FP), CX
 	MOVQ         24(CX), CX
@@ -3298,7 +3767,7 @@ loop105:
 	VBROADCASTSD X4, Y4
 	XORQ         DX, DX
 
-loop106:
+loop208:
 	VANDPD       (CX)(DX*8), Y4, Y5
 	VMAXPD       Y0, Y5, Y0
 	VANDPD       32(CX)(DX*8), Y4, Y5
@@ -3309,7 +3778,7 @@ loop106:
 	VMAXPD       Y3, Y5, Y3
 	ADDQ         $0x00000010, DX
 	CMPQ         DX, $0x00000100
-	JLT          loop106
+	JLT          loop208
 	VMAXPD       Y1, Y0, Y0
 	VMAXPD       Y2, Y0, Y0
 	VMAXPD       Y3, Y0, Y0
@@ -3332,7 +3801,7 @@ loop106:
 	VBROADCASTSD X1, Y1
 	XORQ         DX, DX
 
-loop107:
+loop209:
 	VMULPD      (CX)(DX*8), Y1, Y2
 	VCVTPD2PSY  Y2, X2
 	VMULPD      32(CX)(DX*8), Y1, Y3
@@ -3347,15 +3816,15 @@ loop107:
 	VMOVUPS     Y2, 1056(AX)(DX*4)
 	ADDQ        $0x00000010, DX
 	CMPQ        DX, $0x00000100
-	JLT         loop107
+	JLT         loop209
 	VMOVSD      X0, 8(SP)
 	MOVQ        sums+0(FP), CX
 	MOVQ        vs+24(FP), DX
 	MOVQ        count+32(FP), BX
 
-group108:
+group210:
 	CMPQ       BX, $0x04
-	JLT        done109
+	JLT        done211
 	MOVQ       off+40(FP), SI
 	MOVQ       (DX), DI
 	ADDQ       SI, DI
@@ -3376,28 +3845,59 @@ group108:
 	MOVQ       ahead+48(FP), SI
 	MOVB       alone+56(FP), R11
 	TESTB      R11, R11
-	JEQ        fetched110
+	JEQ        fetched212
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far213
+	PREFETCHT0 (DI)(SI*1)
+	PREFETCHT0 (R8)(SI*1)
+	PREFETCHT0 (R9)(SI*1)
+	PREFETCHT0 (R10)(SI*1)
+	JMP        fetched214
+
+far213:
 	PREFETCHT1 (DI)(SI*1)
 	PREFETCHT1 (R8)(SI*1)
 	PREFETCHT1 (R9)(SI*1)
 	PREFETCHT1 (R10)(SI*1)
 
-fetched110:
+fetched214:
+fetched212:
 	XORQ R12, R12
 
-loop111:
+loop215:
 	TESTB      R11, R11
-	JEQ        fetched112
+	JEQ        fetched216
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far217
+	PREFETCHT0 64(DI)(SI*1)
+	PREFETCHT0 64(R8)(SI*1)
+	PREFETCHT0 64(R9)(SI*1)
+	PREFETCHT0 64(R10)(SI*1)
+	JMP        fetched218
+
+far217:
 	PREFETCHT1 64(DI)(SI*1)
 	PREFETCHT1 64(R8)(SI*1)
 	PREFETCHT1 64(R9)(SI*1)
 	PREFETCHT1 64(R10)(SI*1)
 
-fetched112:
-	PREFETCHT1   320(DI)(SI*1)
-	PREFETCHT1   320(R8)(SI*1)
-	PREFETCHT1   320(R9)(SI*1)
-	PREFETCHT1   320(R10)(SI*1)
+fetched218:
+fetched216:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far220
+	PREFETCHT0 320(DI)(SI*1)
+	PREFETCHT0 320(R8)(SI*1)
+	PREFETCHT0 320(R9)(SI*1)
+	PREFETCHT0 320(R10)(SI*1)
+	JMP        fetched221
+
+far220:
+	PREFETCHT1 320(DI)(SI*1)
+	PREFETCHT1 320(R8)(SI*1)
+	PREFETCHT1 320(R9)(SI*1)
+	PREFETCHT1 320(R10)(SI*1)
+
+fetched221:
 	ADDQ         $0x40, SI
 	VMOVUPS      (AX)(R12*4), Y8
 	VMOVUPS      1024(AX)(R12*4), Y9
@@ -3545,7 +4045,7 @@ fetched112:
 	VFMADD231PS  Y10, Y9, Y7
 	ADDQ         $0x00000040, R12
 	CMPQ         R12, $0x00000100
-	JLT          loop111
+	JLT          loop215
 	VUNPCKLPS    Y1, Y0, Y8
 	VUNPCKHPS    Y1, Y0, Y0
 	VADDPS       Y0, Y8, Y8
@@ -3605,12 +4105,12 @@ fetched112:
 	ADDQ         $0x40, CX
 	ADDQ         $0x60, DX
 	SUBQ         $0x04, BX
-	JMP          group108
+	JMP          group210
 
-done109:
-group114:
+done211:
+group222:
 	CMPQ       BX, $0x02
-	JLT        done115
+	JLT        done223
 	MOVQ       off+40(FP), SI
 	MOVQ       (DX), DI
 	ADDQ       SI, DI
@@ -3623,22 +4123,47 @@ group114:
 	MOVQ       ahead+48(FP), SI
 	MOVB       alone+56(FP), R9
 	TESTB      R9, R9
-	JEQ        fetched116
+	JEQ        fetched224
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far225
+	PREFETCHT0 (DI)(SI*1)
+	PREFETCHT0 (R8)(SI*1)
+	JMP        fetched226
+
+far225:
 	PREFETCHT1 (DI)(SI*1)
 	PREFETCHT1 (R8)(SI*1)
 
-fetched116:
+fetched226:
+fetched224:
 	XORQ R10, R10
 
-loop117:
+loop227:
 	TESTB      R9, R9
-	JEQ        fetched118
+	JEQ        fetched228
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far229
+	PREFETCHT0 64(DI)(SI*1)
+	PREFETCHT0 64(R8)(SI*1)
+	JMP        fetched230
+
+far229:
 	PREFETCHT1 64(DI)(SI*1)
 	PREFETCHT1 64(R8)(SI*1)
 
-fetched118:
-	PREFETCHT1   320(DI)(SI*1)
-	PREFETCHT1   320(R8)(SI*1)
+fetched230:
+fetched228:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far232
+	PREFETCHT0 320(DI)(SI*1)
+	PREFETCHT0 320(R8)(SI*1)
+	JMP        fetched233
+
+far232:
+	PREFETCHT1 320(DI)(SI*1)
+	PREFETCHT1 320(R8)(SI*1)
+
+fetched233:
 	ADDQ         $0x40, SI
 	VMOVUPS      (AX)(R10*4), Y4
 	VMOVUPS      1024(AX)(R10*4), Y5
@@ -3722,7 +4247,7 @@ fetched118:
 	VFMADD231PS  Y6, Y5, Y3
 	ADDQ         $0x00000040, R10
 	CMPQ         R10, $0x00000100
-	JLT          loop117
+	JLT          loop227
 	VUNPCKLPS    Y1, Y0, Y4
 	VUNPCKHPS    Y1, Y0, Y0
 	VADDPS       Y0, Y4, Y4
@@ -3754,12 +4279,12 @@ fetched118:
 	ADDQ         $0x20, CX
 	ADDQ         $0x30, DX
 	SUBQ         $0x02, BX
-	JMP          group114
+	JMP          group222
 
-done115:
-group120:
+done223:
+group234:
 	CMPQ       BX, $0x01
-	JLT        done121
+	JLT        done235
 	MOVQ       off+40(FP), SI
 	MOVQ       (DX), DI
 	ADDQ       SI, DI
@@ -3768,19 +4293,41 @@ group120:
 	MOVQ       ahead+48(FP), SI
 	MOVB       alone+56(FP), R8
 	TESTB      R8, R8
-	JEQ        fetched122
+	JEQ        fetched236
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far237
+	PREFETCHT0 (DI)(SI*1)
+	JMP        fetched238
+
+far237:
 	PREFETCHT1 (DI)(SI*1)
 
-fetched122:
+fetched238:
+fetched236:
 	XORQ R9, R9
 
-loop123:
+loop239:
 	TESTB      R8, R8
-	JEQ        fetched124
+	JEQ        fetched240
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far241
+	PREFETCHT0 64(DI)(SI*1)
+	JMP        fetched242
+
+far241:
 	PREFETCHT1 64(DI)(SI*1)
 
-fetched124:
-	PREFETCHT1   320(DI)(SI*1)
+fetched242:
+fetched240:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far244
+	PREFETCHT0 320(DI)(SI*1)
+	JMP        fetched245
+
+far244:
+	PREFETCHT1 320(DI)(SI*1)
+
+fetched245:
 	ADDQ         $0x40, SI
 	VMOVUPS      (AX)(R9*4), Y2
 	VMOVUPS      1024(AX)(R9*4), Y3
@@ -3832,7 +4379,7 @@ fetched124:
 	VFMADD231PS  Y4, Y3, Y1
 	ADDQ         $0x00000040, R9
 	CMPQ         R9, $0x00000100
-	JLT          loop123
+	JLT          loop239
 	VUNPCKLPS    Y1, Y0, Y2
 	VUNPCKHPS    Y1, Y0, Y0
 	VADDPS       Y0, Y2, Y2
@@ -3852,9 +4399,9 @@ fetched124:
 	ADDQ         $0x10, CX
 	ADDQ         $0x18, DX
 	SUBQ         $0x01, BX
-	JMP          group120
+	JMP          group234
 
-done121:
+done235:
 	VZEROUPPER
 	RET
 
@@ -3876,7 +4423,7 @@ TEXT ·dot3AVX2(SB), $3160-57
 	VBROADCASTSD X4, Y4
 	XORQ         DX, DX
 
-loop126:
+loop246:
 	VANDPD       (CX)(DX*8), Y4, Y5
 	VMAXPD       Y0, Y5, Y0
 	VANDPD       32(CX)(DX*8), Y4, Y5
@@ -3887,7 +4434,7 @@ loop126:
 	VMAXPD       Y3, Y5, Y3
 	ADDQ         $0x00000010, DX
 	CMPQ         DX, $0x00000100
-	JLT          loop126
+	JLT          loop246
 	VMAXPD       Y1, Y0, Y0
 	VMAXPD       Y2, Y0, Y0
 	VMAXPD       Y3, Y0, Y0
@@ -3910,7 +4457,7 @@ loop126:
 	VBROADCASTSD X1, Y1
 	XORQ         DX, DX
 
-loop127:
+loop247:
 	VMULPD       (CX)(DX*8), Y1, Y2
 	VCVTPD2PSY   Y2, X2
 	VMULPD       32(CX)(DX*8), Y1, Y3
@@ -3925,7 +4472,7 @@ loop127:
 	VMOVUPS      Y2, 32(AX)(DX*4)
 	ADDQ         $0x00000010, DX
 	CMPQ         DX, $0x00000100
-	JLT          loop127
+	JLT          loop247
 	VMOVSD       X0, (SP)
 	MOVQ         probes+8(FP), CX
 	MOVQ         24(CX), CX
@@ -3940,7 +4487,7 @@ loop127:
 	VBROADCASTSD X4, Y4
 	XORQ         DX, DX
 
-loop128:
+loop248:
 	VANDPD       (CX)(DX*8), Y4, Y5
 	VMAXPD       Y0, Y5, Y0
 	VANDPD       32(CX)(DX*8), Y4, Y5
@@ -3951,7 +4498,7 @@ loop128:
 	VMAXPD       Y3, Y5, Y3
 	ADDQ         $0x00000010, DX
 	CMPQ         DX, $0x00000100
-	JLT          loop128
+	JLT          loop248
 	VMAXPD       Y1, Y0, Y0
 	VMAXPD       Y2, Y0, Y0
 	VMAXPD       Y3, Y0, Y0
@@ -3974,7 +4521,7 @@ loop128:
 	VBROADCASTSD X1, Y1
 	XORQ         DX, DX
 
-loop129:
+loop249:
 	VMULPD       (CX)(DX*8), Y1, Y2
 	VCVTPD2PSY   Y2, X2
 	VMULPD       32(CX)(DX*8), Y1, Y3
@@ -3989,7 +4536,7 @@ loop129:
 	VMOVUPS      Y2, 1056(AX)(DX*4)
 	ADDQ         $0x00000010, DX
 	CMPQ         DX, $0x00000100
-	JLT          loop129
+	JLT          loop249
 	VMOVSD       X0, 8(SP)
 	MOVQ         probes+8(FP), CX
 	MOVQ         48(CX), CX
@@ -4004,7 +4551,7 @@ loop129:
 	VBROADCASTSD X4, Y4
 	XORQ         DX, DX
 
-loop130:
+loop250:
 	VANDPD       (CX)(DX*8), Y4, Y5
 	VMAXPD       Y0, Y5, Y0
 	VANDPD       32(CX)(DX*8), Y4, Y5
@@ -4015,7 +4562,7 @@ loop130:
 	VMAXPD       Y3, Y5, Y3
 	ADDQ         $0x00000010, DX
 	CMPQ         DX, $0x00000100
-	JLT          loop130
+	JLT          loop250
 	VMAXPD       Y1, Y0, Y0
 	VMAXPD       Y2, Y0, Y0
 	VMAXPD       Y3, Y0, Y0
@@ -4038,7 +4585,7 @@ loop130:
 	VBROADCASTSD X1, Y1
 	XORQ         DX, DX
 
-loop131:
+loop251:
 	VMULPD      (CX)(DX*8), Y1, Y2
 	VCVTPD2PSY  Y2, X2
 	VMULPD      32(CX)(DX*8), Y1, Y3
@@ -4053,15 +4600,15 @@ loop131:
 	VMOVUPS     Y2, 2080(AX)(DX*4)
 	ADDQ        $0x00000010, DX
 	CMPQ        DX, $0x00000100
-	JLT         loop131
+	JLT         loop251
 	VMOVSD      X0, 16(SP)
 	MOVQ        sums+0(FP), CX
 	MOVQ        vs+24(FP), DX
 	MOVQ        count+32(FP), BX
 
-group132:
+group252:
 	CMPQ       BX, $0x04
-	JLT        done133
+	JLT        done253
 	MOVQ       off+40(FP), SI
 	MOVQ       (DX), DI
 	ADDQ       SI, DI
@@ -4086,28 +4633,59 @@ group132:
 	MOVQ       ahead+48(FP), SI
 	MOVB       alone+56(FP), R11
 	TESTB      R11, R11
-	JEQ        fetched134
+	JEQ        fetched254
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far255
+	PREFETCHT0 (DI)(SI*1)
+	PREFETCHT0 (R8)(SI*1)
+	PREFETCHT0 (R9)(SI*1)
+	PREFETCHT0 (R10)(SI*1)
+	JMP        fetched256
+
+far255:
 	PREFETCHT1 (DI)(SI*1)
 	PREFETCHT1 (R8)(SI*1)
 	PREFETCHT1 (R9)(SI*1)
 	PREFETCHT1 (R10)(SI*1)
 
-fetched134:
+fetched256:
+fetched254:
 	XORQ R12, R12
 
-loop135:
+loop257:
 	TESTB      R11, R11
-	JEQ        fetched136
+	JEQ        fetched258
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far259
+	PREFETCHT0 64(DI)(SI*1)
+	PREFETCHT0 64(R8)(SI*1)
+	PREFETCHT0 64(R9)(SI*1)
+	PREFETCHT0 64(R10)(SI*1)
+	JMP        fetched260
+
+far259:
 	PREFETCHT1 64(DI)(SI*1)
 	PREFETCHT1 64(R8)(SI*1)
 	PREFETCHT1 64(R9)(SI*1)
 	PREFETCHT1 64(R10)(SI*1)
 
-fetched136:
-	PREFETCHT1   320(DI)(SI*1)
-	PREFETCHT1   320(R8)(SI*1)
-	PREFETCHT1   320(R9)(SI*1)
-	PREFETCHT1   320(R10)(SI*1)
+fetched260:
+fetched258:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far262
+	PREFETCHT0 320(DI)(SI*1)
+	PREFETCHT0 320(R8)(SI*1)
+	PREFETCHT0 320(R9)(SI*1)
+	PREFETCHT0 320(R10)(SI*1)
+	JMP        fetched263
+
+far262:
+	PREFETCHT1 320(DI)(SI*1)
+	PREFETCHT1 320(R8)(SI*1)
+	PREFETCHT1 320(R9)(SI*1)
+	PREFETCHT1 320(R10)(SI*1)
+
+fetched263:
 	ADDQ         $0x40, SI
 	VMOVUPS      (AX)(R12*4), Y12
 	VMOVUPS      1024(AX)(R12*4), Y13
@@ -4295,7 +4873,7 @@ fetched136:
 	VFMADD231PS  Y15, Y14, Y11
 	ADDQ         $0x00000040, R12
 	CMPQ         R12, $0x00000100
-	JLT          loop135
+	JLT          loop257
 	VUNPCKLPS    Y1, Y0, Y12
 	VUNPCKHPS    Y1, Y0, Y0
 	VADDPS       Y0, Y12, Y12
@@ -4383,12 +4961,12 @@ fetched136:
 	ADDQ         $0x60, CX
 	ADDQ         $0x60, DX
 	SUBQ         $0x04, BX
-	JMP          group132
+	JMP          group252
 
-done133:
-group138:
+done253:
+group264:
 	CMPQ       BX, $0x02
-	JLT        done139
+	JLT        done265
 	MOVQ       off+40(FP), SI
 	MOVQ       (DX), DI
 	ADDQ       SI, DI
@@ -4403,22 +4981,47 @@ group138:
 	MOVQ       ahead+48(FP), SI
 	MOVB       alone+56(FP), R9
 	TESTB      R9, R9
-	JEQ        fetched140
+	JEQ        fetched266
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far267
+	PREFETCHT0 (DI)(SI*1)
+	PREFETCHT0 (R8)(SI*1)
+	JMP        fetched268
+
+far267:
 	PREFETCHT1 (DI)(SI*1)
 	PREFETCHT1 (R8)(SI*1)
 
-fetched140:
+fetched268:
+fetched266:
 	XORQ R10, R10
 
-loop141:
+loop269:
 	TESTB      R9, R9
-	JEQ        fetched142
+	JEQ        fetched270
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far271
+	PREFETCHT0 64(DI)(SI*1)
+	PREFETCHT0 64(R8)(SI*1)
+	JMP        fetched272
+
+far271:
 	PREFETCHT1 64(DI)(SI*1)
 	PREFETCHT1 64(R8)(SI*1)
 
-fetched142:
-	PREFETCHT1   320(DI)(SI*1)
-	PREFETCHT1   320(R8)(SI*1)
+fetched272:
+fetched270:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far274
+	PREFETCHT0 320(DI)(SI*1)
+	PREFETCHT0 320(R8)(SI*1)
+	JMP        fetched275
+
+far274:
+	PREFETCHT1 320(DI)(SI*1)
+	PREFETCHT1 320(R8)(SI*1)
+
+fetched275:
 	ADDQ         $0x40, SI
 	VMOVUPS      (AX)(R10*4), Y6
 	VMOVUPS      1024(AX)(R10*4), Y7
@@ -4526,7 +5129,7 @@ fetched142:
 	VFMADD231PS  Y9, Y8, Y5
 	ADDQ         $0x00000040, R10
 	CMPQ         R10, $0x00000100
-	JLT          loop141
+	JLT          loop269
 	VUNPCKLPS    Y1, Y0, Y6
 	VUNPCKHPS    Y1, Y0, Y0
 	VADDPS       Y0, Y6, Y6
@@ -4574,12 +5177,12 @@ fetched142:
 	ADDQ         $0x30, CX
 	ADDQ         $0x30, DX
 	SUBQ         $0x02, BX
-	JMP          group138
+	JMP          group264
 
-done139:
-group144:
+done265:
+group276:
 	CMPQ       BX, $0x01
-	JLT        done145
+	JLT        done277
 	MOVQ       off+40(FP), SI
 	MOVQ       (DX), DI
 	ADDQ       SI, DI
@@ -4589,19 +5192,41 @@ group144:
 	MOVQ       ahead+48(FP), SI
 	MOVB       alone+56(FP), R8
 	TESTB      R8, R8
-	JEQ        fetched146
+	JEQ        fetched278
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far279
+	PREFETCHT0 (DI)(SI*1)
+	JMP        fetched280
+
+far279:
 	PREFETCHT1 (DI)(SI*1)
 
-fetched146:
+fetched280:
+fetched278:
 	XORQ R9, R9
 
-loop147:
+loop281:
 	TESTB      R8, R8
-	JEQ        fetched148
+	JEQ        fetched282
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far283
+	PREFETCHT0 64(DI)(SI*1)
+	JMP        fetched284
+
+far283:
 	PREFETCHT1 64(DI)(SI*1)
 
-fetched148:
-	PREFETCHT1   320(DI)(SI*1)
+fetched284:
+fetched282:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far286
+	PREFETCHT0 320(DI)(SI*1)
+	JMP        fetched287
+
+far286:
+	PREFETCHT1 320(DI)(SI*1)
+
+fetched287:
 	ADDQ         $0x40, SI
 	VMOVUPS      (AX)(R9*4), Y3
 	VMOVUPS      1024(AX)(R9*4), Y4
@@ -4669,7 +5294,7 @@ fetched148:
 	VFMADD231PS  Y6, Y5, Y2
 	ADDQ         $0x00000040, R9
 	CMPQ         R9, $0x00000100
-	JLT          loop147
+	JLT          loop281
 	VUNPCKLPS    Y1, Y0, Y3
 	VUNPCKHPS    Y1, Y0, Y0
 	VADDPS       Y0, Y3, Y3
@@ -4699,9 +5324,9 @@ fetched148:
 	ADDQ         $0x18, CX
 	ADDQ         $0x18, DX
 	SUBQ         $0x01, BX
-	JMP          group144
+	JMP          group276
 
-done145:
+done277:
 	VZEROUPPER
 	RET
 
@@ -4718,7 +5343,7 @@ TEXT ·largestAVX2(SB), NOSPLIT, $0-16
 	VBROADCASTSD X4, Y4
 	XORQ         CX, CX
 
-loop150:
+loop288:
 	VANDPD       (AX)(CX*8), Y4, Y5
 	VMAXPD       Y0, Y5, Y0
 	VANDPD       32(AX)(CX*8), Y4, Y5
@@ -4729,7 +5354,7 @@ loop150:
 	VMAXPD       Y3, Y5, Y3
 	ADDQ         $0x00000010, CX
 	CMPQ         CX, $0x00000100
-	JLT          loop150
+	JLT          loop288
 	VMAXPD       Y1, Y0, Y0
 	VMAXPD       Y2, Y0, Y0
 	VMAXPD       Y3, Y0, Y0
@@ -4763,9 +5388,22 @@ TEXT ·subtractAVX2(SB), NOSPLIT, $0-64
 	VBROADCASTSD X9, Y9
 	XORQ         SI, SI
 
-loop151:
-	PREFETCHT1   4096(CX)(SI*8)
-	PREFETCHT1   4096(DX)(SI*8)
+loop289:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far290
+	PREFETCHT0 2048(CX)(SI*8)
+	PREFETCHT0 2112(CX)(SI*8)
+	PREFETCHT0 2048(DX)(SI*8)
+	PREFETCHT0 2112(DX)(SI*8)
+	JMP        fetched291
+
+far290:
+	PREFETCHT1 4096(CX)(SI*8)
+	PREFETCHT1 4160(CX)(SI*8)
+	PREFETCHT1 4096(DX)(SI*8)
+	PREFETCHT1 4160(DX)(SI*8)
+
+fetched291:
 	VMOVUPD      (CX)(SI*8), Y10
 	VSUBPD       (DX)(SI*8), Y10, Y11
 	VMULPD       Y0, Y11, Y11
@@ -4786,8 +5424,6 @@ loop151:
 	VMAXPD       Y6, Y10, Y6
 	VANDPD       Y11, Y9, Y10
 	VMAXPD       Y8, Y10, Y8
-	PREFETCHT1   4160(CX)(SI*8)
-	PREFETCHT1   4160(DX)(SI*8)
 	VMOVUPD      64(CX)(SI*8), Y10
 	VSUBPD       64(DX)(SI*8), Y10, Y11
 	VMULPD       Y0, Y11, Y11
@@ -4810,7 +5446,7 @@ loop151:
 	VMAXPD       Y8, Y10, Y8
 	ADDQ         $0x00000010, SI
 	CMPQ         SI, $0x00000100
-	JLT          loop151
+	JLT          loop289
 	MOVQ         sums+0(FP), AX
 	VADDPD       Y2, Y1, Y1
 	VADDPD       Y4, Y3, Y3
@@ -4856,19 +5492,45 @@ TEXT ·round1AVX2(SB), NOSPLIT, $0-64
 	VXORPD       Y4, Y4, Y4
 	VXORPD       Y5, Y5, Y5
 	VXORPD       Y6, Y6, Y6
-	PREFETCHT1   2072(AX)
-	PREFETCHT1   2136(AX)
-	PREFETCHT1   2200(AX)
-	PREFETCHT1   2264(AX)
-	PREFETCHT1   2328(AX)
-	PREFETCHT1   2392(AX)
-	PREFETCHT1   2456(AX)
-	PREFETCHT1   2520(AX)
-	PREFETCHT1   2584(AX)
-	XORQ         BX, BX
+	CMPB         ·fetchNear+0(SB), $0x00
+	JEQ          far292
+	PREFETCHT0   2072(AX)
+	PREFETCHT0   2136(AX)
+	PREFETCHT0   2200(AX)
+	PREFETCHT0   2264(AX)
+	PREFETCHT0   2328(AX)
+	PREFETCHT0   2392(AX)
+	PREFETCHT0   2456(AX)
+	PREFETCHT0   2520(AX)
+	PREFETCHT0   2584(AX)
+	JMP          fetched293
 
-loop152:
-	PREFETCHT1   4096(DX)(BX*8)
+far292:
+	PREFETCHT1 2072(AX)
+	PREFETCHT1 2136(AX)
+	PREFETCHT1 2200(AX)
+	PREFETCHT1 2264(AX)
+	PREFETCHT1 2328(AX)
+	PREFETCHT1 2392(AX)
+	PREFETCHT1 2456(AX)
+	PREFETCHT1 2520(AX)
+	PREFETCHT1 2584(AX)
+
+fetched293:
+	XORQ BX, BX
+
+loop294:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far295
+	PREFETCHT0 2048(DX)(BX*8)
+	PREFETCHT0 2112(DX)(BX*8)
+	JMP        fetched296
+
+far295:
+	PREFETCHT1 4096(DX)(BX*8)
+	PREFETCHT1 4160(DX)(BX*8)
+
+fetched296:
 	VMOVUPD      (CX)(BX*8), Y7
 	VFMADD213PD  Y2, Y1, Y7
 	VSUBPD       Y2, Y7, Y7
@@ -4887,7 +5549,6 @@ loop152:
 	VMOVUPD      Y7, 32(CX)(BX*8)
 	VFMADD231PD  32(DX)(BX*8), Y7, Y4
 	VFMADD231PD  Y7, Y7, Y6
-	PREFETCHT1   4160(DX)(BX*8)
 	VMOVUPD      64(CX)(BX*8), Y7
 	VFMADD213PD  Y2, Y1, Y7
 	VSUBPD       Y2, Y7, Y7
@@ -4908,7 +5569,7 @@ loop152:
 	VFMADD231PD  Y7, Y7, Y6
 	ADDQ         $0x00000010, BX
 	CMPQ         BX, $0x00000100
-	JLT          loop152
+	JLT          loop294
 	MOVQ         sums+0(FP), AX
 	VADDPD       Y4, Y3, Y3
 	VEXTRACTF128 $0x01, Y3, X0
@@ -4946,18 +5607,34 @@ TEXT ·round2AVX2(SB), NOSPLIT, $0-64
 	VXORPD       Y6, Y6, Y6
 	VXORPD       Y7, Y7, Y7
 	VXORPD       Y8, Y8, Y8
-	PREFETCHT1   2072(AX)
-	PREFETCHT1   2136(AX)
-	PREFETCHT1   2200(AX)
-	PREFETCHT1   2264(AX)
-	PREFETCHT1   2328(AX)
-	PREFETCHT1   2392(AX)
-	PREFETCHT1   2456(AX)
-	PREFETCHT1   2520(AX)
-	PREFETCHT1   2584(AX)
-	XORQ         SI, SI
+	CMPB         ·fetchNear+0(SB), $0x00
+	JEQ          far297
+	PREFETCHT0   2072(AX)
+	PREFETCHT0   2136(AX)
+	PREFETCHT0   2200(AX)
+	PREFETCHT0   2264(AX)
+	PREFETCHT0   2328(AX)
+	PREFETCHT0   2392(AX)
+	PREFETCHT0   2456(AX)
+	PREFETCHT0   2520(AX)
+	PREFETCHT0   2584(AX)
+	JMP          fetched298
 
-loop153:
+far297:
+	PREFETCHT1 2072(AX)
+	PREFETCHT1 2136(AX)
+	PREFETCHT1 2200(AX)
+	PREFETCHT1 2264(AX)
+	PREFETCHT1 2328(AX)
+	PREFETCHT1 2392(AX)
+	PREFETCHT1 2456(AX)
+	PREFETCHT1 2520(AX)
+	PREFETCHT1 2584(AX)
+
+fetched298:
+	XORQ SI, SI
+
+loop299:
 	VMOVUPD      (CX)(SI*8), Y9
 	VFMADD213PD  Y2, Y1, Y9
 	VSUBPD       Y2, Y9, Y9
@@ -5000,7 +5677,7 @@ loop153:
 	VFMADD231PD  Y9, Y9, Y8
 	ADDQ         $0x00000010, SI
 	CMPQ         SI, $0x00000100
-	JLT          loop153
+	JLT          loop299
 	MOVQ         sums+0(FP), AX
 	VADDPD       Y4, Y3, Y3
 	VADDPD       Y6, Y5, Y5
@@ -5027,18 +5704,34 @@ TEXT ·widenAVX2(SB), NOSPLIT, $0-24
 	MOVQ         values+8(FP), CX
 	MOVSD        scale+16(FP), X0
 	VBROADCASTSD X0, Y0
-	PREFETCHT1   2072(CX)
-	PREFETCHT1   2136(CX)
-	PREFETCHT1   2200(CX)
-	PREFETCHT1   2264(CX)
-	PREFETCHT1   2328(CX)
-	PREFETCHT1   2392(CX)
-	PREFETCHT1   2456(CX)
-	PREFETCHT1   2520(CX)
-	PREFETCHT1   2584(CX)
-	XORQ         DX, DX
+	CMPB         ·fetchNear+0(SB), $0x00
+	JEQ          far300
+	PREFETCHT0   2072(CX)
+	PREFETCHT0   2136(CX)
+	PREFETCHT0   2200(CX)
+	PREFETCHT0   2264(CX)
+	PREFETCHT0   2328(CX)
+	PREFETCHT0   2392(CX)
+	PREFETCHT0   2456(CX)
+	PREFETCHT0   2520(CX)
+	PREFETCHT0   2584(CX)
+	JMP          fetched301
 
-loop154:
+far300:
+	PREFETCHT1 2072(CX)
+	PREFETCHT1 2136(CX)
+	PREFETCHT1 2200(CX)
+	PREFETCHT1 2264(CX)
+	PREFETCHT1 2328(CX)
+	PREFETCHT1 2392(CX)
+	PREFETCHT1 2456(CX)
+	PREFETCHT1 2520(CX)
+	PREFETCHT1 2584(CX)
+
+fetched301:
+	XORQ DX, DX
+
+loop302:
 	VPMOVSXWD (CX)(DX*2), X1
 	VCVTDQ2PD X1, Y1
 	VMULPD    Y0, Y1, Y1
@@ -5057,6 +5750,24 @@ loop154:
 	VMOVUPD   Y1, 96(AX)(DX*8)
 	ADDQ      $0x00000010, DX
 	CMPQ      DX, $0x00000100
-	JLT       loop154
+	JLT       loop302
 	VZEROUPPER
+	RET
+
+// func isZen5() bool
+// Requires: CPUID
+TEXT ·isZen5(SB), NOSPLIT, $0-1
+	MOVL  $0x00000000, AX
+	XORL  CX, CX
+	CPUID
+	CMPL  CX, $0x444d4163
+	SETEQ R8
+	MOVL  $0x00000001, AX
+	XORL  CX, CX
+	CPUID
+	SHRL  $0x14, AX
+	CMPB  AL, $0x0b
+	SETCC AL
+	ANDB  R8, AL
+	MOVB  AL, ret+0(FP)
 	RET

@@ -2,6 +2,8 @@
 
 package quant
 
+func init() { fetchNear = isZen5() }
+
 // sets are keyed by the names that package kernels gives them.
 var sets = map[string]*set{
 	"avx512": {

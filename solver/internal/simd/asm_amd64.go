@@ -4,6 +4,9 @@ package simd
 
 import "unsafe"
 
+// fetchNear is as in package kernels. Only the assembly reads it.
+var fetchNear = isZen5() //nolint:unused
+
 // These branch on the set because a call through a table would make its
 // arguments escape to the heap.
 

@@ -80,6 +80,19 @@ TEXT ·subgradientAVX512(SB), NOSPLIT, $192-40
 	XORQ         SI, SI
 
 loop5:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far6
+	PREFETCHT0 2048(CX)(SI*8)
+	PREFETCHT0 2112(CX)(SI*8)
+	PREFETCHT0 2176(CX)(SI*8)
+	PREFETCHT0 2240(CX)(SI*8)
+	PREFETCHT0 2048(DX)(SI*8)
+	PREFETCHT0 2112(DX)(SI*8)
+	PREFETCHT0 2176(DX)(SI*8)
+	PREFETCHT0 2240(DX)(SI*8)
+	JMP        fetched7
+
+far6:
 	PREFETCHT1 4096(CX)(SI*8)
 	PREFETCHT1 4160(CX)(SI*8)
 	PREFETCHT1 4224(CX)(SI*8)
@@ -88,72 +101,87 @@ loop5:
 	PREFETCHT1 4160(DX)(SI*8)
 	PREFETCHT1 4224(DX)(SI*8)
 	PREFETCHT1 4288(DX)(SI*8)
-	VMOVUPD    (CX)(SI*8), Z3
-	VMOVUPD    (DX)(SI*8), Z4
-	VCMPPD     $0x19, Z2, Z4, K1
-	VCMPPD     $0x19, Z0, Z3, K1, K1
-	VCMPPD     $0x16, Z1, Z4, K2
-	VCMPPD     $0x16, Z0, Z3, K2, K2
-	KORB       K1, K2, K1
-	VMOVAPD.Z  Z3, K1, Z3
-	VMOVUPD    Z3, (AX)(SI*8)
-	VMOVUPD    64(CX)(SI*8), Z3
-	VMOVUPD    64(DX)(SI*8), Z4
-	VCMPPD     $0x19, Z2, Z4, K1
-	VCMPPD     $0x19, Z0, Z3, K1, K1
-	VCMPPD     $0x16, Z1, Z4, K2
-	VCMPPD     $0x16, Z0, Z3, K2, K2
-	KORB       K1, K2, K1
-	VMOVAPD.Z  Z3, K1, Z3
-	VMOVUPD    Z3, 64(AX)(SI*8)
-	VMOVUPD    128(CX)(SI*8), Z3
-	VMOVUPD    128(DX)(SI*8), Z4
-	VCMPPD     $0x19, Z2, Z4, K1
-	VCMPPD     $0x19, Z0, Z3, K1, K1
-	VCMPPD     $0x16, Z1, Z4, K2
-	VCMPPD     $0x16, Z0, Z3, K2, K2
-	KORB       K1, K2, K1
-	VMOVAPD.Z  Z3, K1, Z3
-	VMOVUPD    Z3, 128(AX)(SI*8)
-	VMOVUPD    192(CX)(SI*8), Z3
-	VMOVUPD    192(DX)(SI*8), Z4
-	VCMPPD     $0x19, Z2, Z4, K1
-	VCMPPD     $0x19, Z0, Z3, K1, K1
-	VCMPPD     $0x16, Z1, Z4, K2
-	VCMPPD     $0x16, Z0, Z3, K2, K2
-	KORB       K1, K2, K1
-	VMOVAPD.Z  Z3, K1, Z3
-	VMOVUPD    Z3, 192(AX)(SI*8)
-	ADDQ       $0x20, SI
-	CMPQ       SI, BX
-	JLT        loop5
-	JMP        done4
+
+fetched7:
+	VMOVUPD   (CX)(SI*8), Z3
+	VMOVUPD   (DX)(SI*8), Z4
+	VCMPPD    $0x19, Z2, Z4, K1
+	VCMPPD    $0x19, Z0, Z3, K1, K1
+	VCMPPD    $0x16, Z1, Z4, K2
+	VCMPPD    $0x16, Z0, Z3, K2, K2
+	KORB      K1, K2, K1
+	VMOVAPD.Z Z3, K1, Z3
+	VMOVUPD   Z3, (AX)(SI*8)
+	VMOVUPD   64(CX)(SI*8), Z3
+	VMOVUPD   64(DX)(SI*8), Z4
+	VCMPPD    $0x19, Z2, Z4, K1
+	VCMPPD    $0x19, Z0, Z3, K1, K1
+	VCMPPD    $0x16, Z1, Z4, K2
+	VCMPPD    $0x16, Z0, Z3, K2, K2
+	KORB      K1, K2, K1
+	VMOVAPD.Z Z3, K1, Z3
+	VMOVUPD   Z3, 64(AX)(SI*8)
+	VMOVUPD   128(CX)(SI*8), Z3
+	VMOVUPD   128(DX)(SI*8), Z4
+	VCMPPD    $0x19, Z2, Z4, K1
+	VCMPPD    $0x19, Z0, Z3, K1, K1
+	VCMPPD    $0x16, Z1, Z4, K2
+	VCMPPD    $0x16, Z0, Z3, K2, K2
+	KORB      K1, K2, K1
+	VMOVAPD.Z Z3, K1, Z3
+	VMOVUPD   Z3, 128(AX)(SI*8)
+	VMOVUPD   192(CX)(SI*8), Z3
+	VMOVUPD   192(DX)(SI*8), Z4
+	VCMPPD    $0x19, Z2, Z4, K1
+	VCMPPD    $0x19, Z0, Z3, K1, K1
+	VCMPPD    $0x16, Z1, Z4, K2
+	VCMPPD    $0x16, Z0, Z3, K2, K2
+	KORB      K1, K2, K1
+	VMOVAPD.Z Z3, K1, Z3
+	VMOVUPD   Z3, 192(AX)(SI*8)
+	ADDQ      $0x20, SI
+	CMPQ      SI, BX
+	JLT       loop5
+	JMP       done4
 
 varying3:
 	MOVQ         (BX), SI
 	MOVQ         $0x00000040, DI
 	TESTQ        SI, SI
-	JNE          ready6
+	JNE          ready8
 	VBROADCASTSD 24(BX), Z1
 	VMOVUPD      Z1, (SP)
 	LEAQ         (SP), SI
 	XORQ         DI, DI
 
-ready6:
+ready8:
 	MOVQ         32(BX), R8
 	MOVQ         $0x00000040, R9
 	TESTQ        R8, R8
-	JNE          ready7
+	JNE          ready9
 	VBROADCASTSD 56(BX), Z1
 	VMOVUPD      Z1, 64(SP)
 	LEAQ         64(SP), R8
 	XORQ         R9, R9
 
-ready7:
+ready9:
 	MOVQ n+32(FP), BX
 	XORQ R10, R10
 
-loop8:
+loop10:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far11
+	PREFETCHT0 2048(CX)(R10*8)
+	PREFETCHT0 2112(CX)(R10*8)
+	PREFETCHT0 2176(CX)(R10*8)
+	PREFETCHT0 2240(CX)(R10*8)
+	PREFETCHT0 2048(DX)(R10*8)
+	PREFETCHT0 2112(DX)(R10*8)
+	PREFETCHT0 2176(DX)(R10*8)
+	PREFETCHT0 2240(DX)(R10*8)
+	JMP        fetched12
+
+far11:
 	PREFETCHT1 4096(CX)(R10*8)
 	PREFETCHT1 4160(CX)(R10*8)
 	PREFETCHT1 4224(CX)(R10*8)
@@ -162,10 +190,28 @@ loop8:
 	PREFETCHT1 4160(DX)(R10*8)
 	PREFETCHT1 4224(DX)(R10*8)
 	PREFETCHT1 4288(DX)(R10*8)
+
+fetched12:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far13
+	PREFETCHT0 2048(SI)
+	JMP        fetched14
+
+far13:
 	PREFETCHT1 4096(SI)
+
+fetched14:
 	VMOVUPD    (SI), Z1
 	ADDQ       DI, SI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far15
+	PREFETCHT0 2048(R8)
+	JMP        fetched16
+
+far15:
 	PREFETCHT1 4096(R8)
+
+fetched16:
 	VMOVUPD    (R8), Z2
 	ADDQ       R9, R8
 	VMOVUPD    (CX)(R10*8), Z3
@@ -177,10 +223,26 @@ loop8:
 	KORB       K1, K2, K1
 	VMOVAPD.Z  Z3, K1, Z1
 	VMOVUPD    Z1, (AX)(R10*8)
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far17
+	PREFETCHT0 2048(SI)
+	JMP        fetched18
+
+far17:
 	PREFETCHT1 4096(SI)
+
+fetched18:
 	VMOVUPD    (SI), Z1
 	ADDQ       DI, SI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far19
+	PREFETCHT0 2048(R8)
+	JMP        fetched20
+
+far19:
 	PREFETCHT1 4096(R8)
+
+fetched20:
 	VMOVUPD    (R8), Z2
 	ADDQ       R9, R8
 	VMOVUPD    64(CX)(R10*8), Z3
@@ -192,10 +254,26 @@ loop8:
 	KORB       K1, K2, K1
 	VMOVAPD.Z  Z3, K1, Z1
 	VMOVUPD    Z1, 64(AX)(R10*8)
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far21
+	PREFETCHT0 2048(SI)
+	JMP        fetched22
+
+far21:
 	PREFETCHT1 4096(SI)
+
+fetched22:
 	VMOVUPD    (SI), Z1
 	ADDQ       DI, SI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far23
+	PREFETCHT0 2048(R8)
+	JMP        fetched24
+
+far23:
 	PREFETCHT1 4096(R8)
+
+fetched24:
 	VMOVUPD    (R8), Z2
 	ADDQ       R9, R8
 	VMOVUPD    128(CX)(R10*8), Z3
@@ -207,61 +285,90 @@ loop8:
 	KORB       K1, K2, K1
 	VMOVAPD.Z  Z3, K1, Z1
 	VMOVUPD    Z1, 128(AX)(R10*8)
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far25
+	PREFETCHT0 2048(SI)
+	JMP        fetched26
+
+far25:
 	PREFETCHT1 4096(SI)
+
+fetched26:
 	VMOVUPD    (SI), Z1
 	ADDQ       DI, SI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far27
+	PREFETCHT0 2048(R8)
+	JMP        fetched28
+
+far27:
 	PREFETCHT1 4096(R8)
-	VMOVUPD    (R8), Z2
-	ADDQ       R9, R8
-	VMOVUPD    192(CX)(R10*8), Z3
-	VMOVUPD    192(DX)(R10*8), Z4
-	VCMPPD     $0x19, Z2, Z4, K1
-	VCMPPD     $0x19, Z0, Z3, K1, K1
-	VCMPPD     $0x16, Z1, Z4, K2
-	VCMPPD     $0x16, Z0, Z3, K2, K2
-	KORB       K1, K2, K1
-	VMOVAPD.Z  Z3, K1, Z1
-	VMOVUPD    Z1, 192(AX)(R10*8)
-	ADDQ       $0x20, R10
-	CMPQ       R10, BX
-	JLT        loop8
-	JMP        done4
+
+fetched28:
+	VMOVUPD   (R8), Z2
+	ADDQ      R9, R8
+	VMOVUPD   192(CX)(R10*8), Z3
+	VMOVUPD   192(DX)(R10*8), Z4
+	VCMPPD    $0x19, Z2, Z4, K1
+	VCMPPD    $0x19, Z0, Z3, K1, K1
+	VCMPPD    $0x16, Z1, Z4, K2
+	VCMPPD    $0x16, Z0, Z3, K2, K2
+	KORB      K1, K2, K1
+	VMOVAPD.Z Z3, K1, Z1
+	VMOVUPD   Z1, 192(AX)(R10*8)
+	ADDQ      $0x20, R10
+	CMPQ      R10, BX
+	JLT       loop10
+	JMP       done4
 
 weighted2:
 	MOVQ         (BX), SI
 	MOVQ         $0x00000040, DI
 	TESTQ        SI, SI
-	JNE          ready9
+	JNE          ready29
 	VBROADCASTSD 24(BX), Z1
 	VMOVUPD      Z1, (SP)
 	LEAQ         (SP), SI
 	XORQ         DI, DI
 
-ready9:
+ready29:
 	MOVQ         32(BX), R8
 	MOVQ         $0x00000040, R9
 	TESTQ        R8, R8
-	JNE          ready10
+	JNE          ready30
 	VBROADCASTSD 56(BX), Z1
 	VMOVUPD      Z1, 64(SP)
 	LEAQ         64(SP), R8
 	XORQ         R9, R9
 
-ready10:
+ready30:
 	MOVQ         64(BX), R10
 	MOVQ         $0x00000040, R11
 	TESTQ        R10, R10
-	JNE          ready11
+	JNE          ready31
 	VBROADCASTSD 88(BX), Z1
 	VMOVUPD      Z1, 128(SP)
 	LEAQ         128(SP), R10
 	XORQ         R11, R11
 
-ready11:
+ready31:
 	MOVQ n+32(FP), BX
 	XORQ R12, R12
 
-loop12:
+loop32:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far33
+	PREFETCHT0 2048(CX)(R12*8)
+	PREFETCHT0 2112(CX)(R12*8)
+	PREFETCHT0 2176(CX)(R12*8)
+	PREFETCHT0 2240(CX)(R12*8)
+	PREFETCHT0 2048(DX)(R12*8)
+	PREFETCHT0 2112(DX)(R12*8)
+	PREFETCHT0 2176(DX)(R12*8)
+	PREFETCHT0 2240(DX)(R12*8)
+	JMP        fetched34
+
+far33:
 	PREFETCHT1 4096(CX)(R12*8)
 	PREFETCHT1 4160(CX)(R12*8)
 	PREFETCHT1 4224(CX)(R12*8)
@@ -270,13 +377,39 @@ loop12:
 	PREFETCHT1 4160(DX)(R12*8)
 	PREFETCHT1 4224(DX)(R12*8)
 	PREFETCHT1 4288(DX)(R12*8)
+
+fetched34:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far35
+	PREFETCHT0 2048(SI)
+	JMP        fetched36
+
+far35:
 	PREFETCHT1 4096(SI)
+
+fetched36:
 	VMOVUPD    (SI), Z1
 	ADDQ       DI, SI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far37
+	PREFETCHT0 2048(R8)
+	JMP        fetched38
+
+far37:
 	PREFETCHT1 4096(R8)
+
+fetched38:
 	VMOVUPD    (R8), Z2
 	ADDQ       R9, R8
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far39
+	PREFETCHT0 2048(R10)
+	JMP        fetched40
+
+far39:
 	PREFETCHT1 4096(R10)
+
+fetched40:
 	VMOVUPD    (R10), Z3
 	ADDQ       R11, R10
 	VMOVUPD    (CX)(R12*8), Z4
@@ -297,13 +430,37 @@ loop12:
 	VMOVAPD.Z  Z3, K2, Z2
 	VORPD      Z2, Z1, Z1
 	VMOVUPD    Z1, (AX)(R12*8)
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far41
+	PREFETCHT0 2048(SI)
+	JMP        fetched42
+
+far41:
 	PREFETCHT1 4096(SI)
+
+fetched42:
 	VMOVUPD    (SI), Z1
 	ADDQ       DI, SI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far43
+	PREFETCHT0 2048(R8)
+	JMP        fetched44
+
+far43:
 	PREFETCHT1 4096(R8)
+
+fetched44:
 	VMOVUPD    (R8), Z2
 	ADDQ       R9, R8
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far45
+	PREFETCHT0 2048(R10)
+	JMP        fetched46
+
+far45:
 	PREFETCHT1 4096(R10)
+
+fetched46:
 	VMOVUPD    (R10), Z3
 	ADDQ       R11, R10
 	VMOVUPD    64(CX)(R12*8), Z4
@@ -324,13 +481,37 @@ loop12:
 	VMOVAPD.Z  Z3, K2, Z2
 	VORPD      Z2, Z1, Z1
 	VMOVUPD    Z1, 64(AX)(R12*8)
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far47
+	PREFETCHT0 2048(SI)
+	JMP        fetched48
+
+far47:
 	PREFETCHT1 4096(SI)
+
+fetched48:
 	VMOVUPD    (SI), Z1
 	ADDQ       DI, SI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far49
+	PREFETCHT0 2048(R8)
+	JMP        fetched50
+
+far49:
 	PREFETCHT1 4096(R8)
+
+fetched50:
 	VMOVUPD    (R8), Z2
 	ADDQ       R9, R8
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far51
+	PREFETCHT0 2048(R10)
+	JMP        fetched52
+
+far51:
 	PREFETCHT1 4096(R10)
+
+fetched52:
 	VMOVUPD    (R10), Z3
 	ADDQ       R11, R10
 	VMOVUPD    128(CX)(R12*8), Z4
@@ -351,36 +532,60 @@ loop12:
 	VMOVAPD.Z  Z3, K2, Z2
 	VORPD      Z2, Z1, Z1
 	VMOVUPD    Z1, 128(AX)(R12*8)
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far53
+	PREFETCHT0 2048(SI)
+	JMP        fetched54
+
+far53:
 	PREFETCHT1 4096(SI)
+
+fetched54:
 	VMOVUPD    (SI), Z1
 	ADDQ       DI, SI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far55
+	PREFETCHT0 2048(R8)
+	JMP        fetched56
+
+far55:
 	PREFETCHT1 4096(R8)
+
+fetched56:
 	VMOVUPD    (R8), Z2
 	ADDQ       R9, R8
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far57
+	PREFETCHT0 2048(R10)
+	JMP        fetched58
+
+far57:
 	PREFETCHT1 4096(R10)
-	VMOVUPD    (R10), Z3
-	ADDQ       R11, R10
-	VMOVUPD    192(CX)(R12*8), Z4
-	VMOVUPD    192(DX)(R12*8), Z5
-	VADDPD     Z3, Z4, Z6
-	VSUBPD     Z3, Z4, Z3
-	VCMPPD     $0x11, Z0, Z5, K1
-	VMOVAPD    Z6, Z4
-	VMOVAPD    Z3, K1, Z4
-	VCMPPD     $0x1e, Z0, Z5, K1
-	VMOVAPD    Z3, Z3
-	VMOVAPD    Z6, K1, Z3
-	VCMPPD     $0x19, Z2, Z5, K1
-	VCMPPD     $0x19, Z0, Z4, K1, K1
-	VCMPPD     $0x16, Z1, Z5, K2
-	VCMPPD     $0x16, Z0, Z3, K2, K2
-	VMOVAPD.Z  Z4, K1, Z1
-	VMOVAPD.Z  Z3, K2, Z2
-	VORPD      Z2, Z1, Z1
-	VMOVUPD    Z1, 192(AX)(R12*8)
-	ADDQ       $0x20, R12
-	CMPQ       R12, BX
-	JLT        loop12
+
+fetched58:
+	VMOVUPD   (R10), Z3
+	ADDQ      R11, R10
+	VMOVUPD   192(CX)(R12*8), Z4
+	VMOVUPD   192(DX)(R12*8), Z5
+	VADDPD    Z3, Z4, Z6
+	VSUBPD    Z3, Z4, Z3
+	VCMPPD    $0x11, Z0, Z5, K1
+	VMOVAPD   Z6, Z4
+	VMOVAPD   Z3, K1, Z4
+	VCMPPD    $0x1e, Z0, Z5, K1
+	VMOVAPD   Z3, Z3
+	VMOVAPD   Z6, K1, Z3
+	VCMPPD    $0x19, Z2, Z5, K1
+	VCMPPD    $0x19, Z0, Z4, K1, K1
+	VCMPPD    $0x16, Z1, Z5, K2
+	VCMPPD    $0x16, Z0, Z3, K2, K2
+	VMOVAPD.Z Z4, K1, Z1
+	VMOVAPD.Z Z3, K2, Z2
+	VORPD     Z2, Z1, Z1
+	VMOVUPD   Z1, 192(AX)(R12*8)
+	ADDQ      $0x20, R12
+	CMPQ      R12, BX
+	JLT       loop32
 
 done4:
 	VZEROUPPER
@@ -399,114 +604,152 @@ TEXT ·maskAVX512(SB), NOSPLIT, $192-40
 	MOVQ         box+24(FP), BX
 	MOVQ         64(BX), SI
 	ORQ          88(BX), SI
-	JNE          weighted13
+	JNE          weighted59
 	MOVQ         (BX), SI
 	ORQ          32(BX), SI
-	JNE          varying14
+	JNE          varying60
 	VBROADCASTSD 24(BX), Z2
 	VBROADCASTSD 56(BX), Z3
 	MOVQ         n+32(FP), BX
 	XORQ         SI, SI
 
-loop16:
+loop62:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far63
+	PREFETCHT0 2048(DX)(SI*8)
+	PREFETCHT0 2112(DX)(SI*8)
+	PREFETCHT0 2176(DX)(SI*8)
+	PREFETCHT0 2240(DX)(SI*8)
+	JMP        fetched64
+
+far63:
 	PREFETCHT1 4096(DX)(SI*8)
 	PREFETCHT1 4160(DX)(SI*8)
 	PREFETCHT1 4224(DX)(SI*8)
 	PREFETCHT1 4288(DX)(SI*8)
-	VMOVUPD    (AX)(SI*8), Z4
-	VMOVUPD    (DX)(SI*8), Z5
-	VCMPPD     $0x00, Z2, Z5, K1
-	VCMPPD     $0x00, Z3, Z5, K2
-	KORB       K1, K2, K1
-	VMOVUPD    (CX)(SI*8), Z5
-	VANDPD     Z5, Z1, Z6
-	VXORPD     Z6, Z4, Z6
-	VCMPPD     $0x0c, Z0, Z5, K2
-	VCMPPD     $0x11, Z0, Z6, K2, K2
-	KANDNB     K1, K2, K1
-	VMOVAPD    Z4, Z4
-	VMOVAPD    Z0, K1, Z4
-	VMOVUPD    Z4, (AX)(SI*8)
-	VMOVUPD    64(AX)(SI*8), Z4
-	VMOVUPD    64(DX)(SI*8), Z5
-	VCMPPD     $0x00, Z2, Z5, K1
-	VCMPPD     $0x00, Z3, Z5, K2
-	KORB       K1, K2, K1
-	VMOVUPD    64(CX)(SI*8), Z5
-	VANDPD     Z5, Z1, Z6
-	VXORPD     Z6, Z4, Z6
-	VCMPPD     $0x0c, Z0, Z5, K2
-	VCMPPD     $0x11, Z0, Z6, K2, K2
-	KANDNB     K1, K2, K1
-	VMOVAPD    Z4, Z4
-	VMOVAPD    Z0, K1, Z4
-	VMOVUPD    Z4, 64(AX)(SI*8)
-	VMOVUPD    128(AX)(SI*8), Z4
-	VMOVUPD    128(DX)(SI*8), Z5
-	VCMPPD     $0x00, Z2, Z5, K1
-	VCMPPD     $0x00, Z3, Z5, K2
-	KORB       K1, K2, K1
-	VMOVUPD    128(CX)(SI*8), Z5
-	VANDPD     Z5, Z1, Z6
-	VXORPD     Z6, Z4, Z6
-	VCMPPD     $0x0c, Z0, Z5, K2
-	VCMPPD     $0x11, Z0, Z6, K2, K2
-	KANDNB     K1, K2, K1
-	VMOVAPD    Z4, Z4
-	VMOVAPD    Z0, K1, Z4
-	VMOVUPD    Z4, 128(AX)(SI*8)
-	VMOVUPD    192(AX)(SI*8), Z4
-	VMOVUPD    192(DX)(SI*8), Z5
-	VCMPPD     $0x00, Z2, Z5, K1
-	VCMPPD     $0x00, Z3, Z5, K2
-	KORB       K1, K2, K1
-	VMOVUPD    192(CX)(SI*8), Z5
-	VANDPD     Z5, Z1, Z6
-	VXORPD     Z6, Z4, Z6
-	VCMPPD     $0x0c, Z0, Z5, K2
-	VCMPPD     $0x11, Z0, Z6, K2, K2
-	KANDNB     K1, K2, K1
-	VMOVAPD    Z4, Z4
-	VMOVAPD    Z0, K1, Z4
-	VMOVUPD    Z4, 192(AX)(SI*8)
-	ADDQ       $0x20, SI
-	CMPQ       SI, BX
-	JLT        loop16
-	JMP        done15
 
-varying14:
+fetched64:
+	VMOVUPD (AX)(SI*8), Z4
+	VMOVUPD (DX)(SI*8), Z5
+	VCMPPD  $0x00, Z2, Z5, K1
+	VCMPPD  $0x00, Z3, Z5, K2
+	KORB    K1, K2, K1
+	VMOVUPD (CX)(SI*8), Z5
+	VANDPD  Z5, Z1, Z6
+	VXORPD  Z6, Z4, Z6
+	VCMPPD  $0x0c, Z0, Z5, K2
+	VCMPPD  $0x11, Z0, Z6, K2, K2
+	KANDNB  K1, K2, K1
+	VMOVAPD Z4, Z4
+	VMOVAPD Z0, K1, Z4
+	VMOVUPD Z4, (AX)(SI*8)
+	VMOVUPD 64(AX)(SI*8), Z4
+	VMOVUPD 64(DX)(SI*8), Z5
+	VCMPPD  $0x00, Z2, Z5, K1
+	VCMPPD  $0x00, Z3, Z5, K2
+	KORB    K1, K2, K1
+	VMOVUPD 64(CX)(SI*8), Z5
+	VANDPD  Z5, Z1, Z6
+	VXORPD  Z6, Z4, Z6
+	VCMPPD  $0x0c, Z0, Z5, K2
+	VCMPPD  $0x11, Z0, Z6, K2, K2
+	KANDNB  K1, K2, K1
+	VMOVAPD Z4, Z4
+	VMOVAPD Z0, K1, Z4
+	VMOVUPD Z4, 64(AX)(SI*8)
+	VMOVUPD 128(AX)(SI*8), Z4
+	VMOVUPD 128(DX)(SI*8), Z5
+	VCMPPD  $0x00, Z2, Z5, K1
+	VCMPPD  $0x00, Z3, Z5, K2
+	KORB    K1, K2, K1
+	VMOVUPD 128(CX)(SI*8), Z5
+	VANDPD  Z5, Z1, Z6
+	VXORPD  Z6, Z4, Z6
+	VCMPPD  $0x0c, Z0, Z5, K2
+	VCMPPD  $0x11, Z0, Z6, K2, K2
+	KANDNB  K1, K2, K1
+	VMOVAPD Z4, Z4
+	VMOVAPD Z0, K1, Z4
+	VMOVUPD Z4, 128(AX)(SI*8)
+	VMOVUPD 192(AX)(SI*8), Z4
+	VMOVUPD 192(DX)(SI*8), Z5
+	VCMPPD  $0x00, Z2, Z5, K1
+	VCMPPD  $0x00, Z3, Z5, K2
+	KORB    K1, K2, K1
+	VMOVUPD 192(CX)(SI*8), Z5
+	VANDPD  Z5, Z1, Z6
+	VXORPD  Z6, Z4, Z6
+	VCMPPD  $0x0c, Z0, Z5, K2
+	VCMPPD  $0x11, Z0, Z6, K2, K2
+	KANDNB  K1, K2, K1
+	VMOVAPD Z4, Z4
+	VMOVAPD Z0, K1, Z4
+	VMOVUPD Z4, 192(AX)(SI*8)
+	ADDQ    $0x20, SI
+	CMPQ    SI, BX
+	JLT     loop62
+	JMP     done61
+
+varying60:
 	MOVQ         (BX), SI
 	MOVQ         $0x00000040, DI
 	TESTQ        SI, SI
-	JNE          ready17
+	JNE          ready65
 	VBROADCASTSD 24(BX), Z2
 	VMOVUPD      Z2, (SP)
 	LEAQ         (SP), SI
 	XORQ         DI, DI
 
-ready17:
+ready65:
 	MOVQ         32(BX), R8
 	MOVQ         $0x00000040, R9
 	TESTQ        R8, R8
-	JNE          ready18
+	JNE          ready66
 	VBROADCASTSD 56(BX), Z2
 	VMOVUPD      Z2, 64(SP)
 	LEAQ         64(SP), R8
 	XORQ         R9, R9
 
-ready18:
+ready66:
 	MOVQ n+32(FP), BX
 	XORQ R10, R10
 
-loop19:
+loop67:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far68
+	PREFETCHT0 2048(DX)(R10*8)
+	PREFETCHT0 2112(DX)(R10*8)
+	PREFETCHT0 2176(DX)(R10*8)
+	PREFETCHT0 2240(DX)(R10*8)
+	JMP        fetched69
+
+far68:
 	PREFETCHT1 4096(DX)(R10*8)
 	PREFETCHT1 4160(DX)(R10*8)
 	PREFETCHT1 4224(DX)(R10*8)
 	PREFETCHT1 4288(DX)(R10*8)
+
+fetched69:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far70
+	PREFETCHT0 2048(SI)
+	JMP        fetched71
+
+far70:
 	PREFETCHT1 4096(SI)
+
+fetched71:
 	VMOVUPD    (SI), Z2
 	ADDQ       DI, SI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far72
+	PREFETCHT0 2048(R8)
+	JMP        fetched73
+
+far72:
 	PREFETCHT1 4096(R8)
+
+fetched73:
 	VMOVUPD    (R8), Z3
 	ADDQ       R9, R8
 	VMOVUPD    (AX)(R10*8), Z4
@@ -523,10 +766,26 @@ loop19:
 	VMOVAPD    Z4, Z2
 	VMOVAPD    Z0, K1, Z2
 	VMOVUPD    Z2, (AX)(R10*8)
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far74
+	PREFETCHT0 2048(SI)
+	JMP        fetched75
+
+far74:
 	PREFETCHT1 4096(SI)
+
+fetched75:
 	VMOVUPD    (SI), Z2
 	ADDQ       DI, SI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far76
+	PREFETCHT0 2048(R8)
+	JMP        fetched77
+
+far76:
 	PREFETCHT1 4096(R8)
+
+fetched77:
 	VMOVUPD    (R8), Z3
 	ADDQ       R9, R8
 	VMOVUPD    64(AX)(R10*8), Z4
@@ -543,10 +802,26 @@ loop19:
 	VMOVAPD    Z4, Z2
 	VMOVAPD    Z0, K1, Z2
 	VMOVUPD    Z2, 64(AX)(R10*8)
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far78
+	PREFETCHT0 2048(SI)
+	JMP        fetched79
+
+far78:
 	PREFETCHT1 4096(SI)
+
+fetched79:
 	VMOVUPD    (SI), Z2
 	ADDQ       DI, SI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far80
+	PREFETCHT0 2048(R8)
+	JMP        fetched81
+
+far80:
 	PREFETCHT1 4096(R8)
+
+fetched81:
 	VMOVUPD    (R8), Z3
 	ADDQ       R9, R8
 	VMOVUPD    128(AX)(R10*8), Z4
@@ -563,77 +838,128 @@ loop19:
 	VMOVAPD    Z4, Z2
 	VMOVAPD    Z0, K1, Z2
 	VMOVUPD    Z2, 128(AX)(R10*8)
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far82
+	PREFETCHT0 2048(SI)
+	JMP        fetched83
+
+far82:
 	PREFETCHT1 4096(SI)
+
+fetched83:
 	VMOVUPD    (SI), Z2
 	ADDQ       DI, SI
-	PREFETCHT1 4096(R8)
-	VMOVUPD    (R8), Z3
-	ADDQ       R9, R8
-	VMOVUPD    192(AX)(R10*8), Z4
-	VMOVUPD    192(DX)(R10*8), Z5
-	VCMPPD     $0x00, Z2, Z5, K1
-	VCMPPD     $0x00, Z3, Z5, K2
-	KORB       K1, K2, K1
-	VMOVUPD    192(CX)(R10*8), Z2
-	VANDPD     Z2, Z1, Z3
-	VXORPD     Z3, Z4, Z3
-	VCMPPD     $0x0c, Z0, Z2, K2
-	VCMPPD     $0x11, Z0, Z3, K2, K2
-	KANDNB     K1, K2, K1
-	VMOVAPD    Z4, Z2
-	VMOVAPD    Z0, K1, Z2
-	VMOVUPD    Z2, 192(AX)(R10*8)
-	ADDQ       $0x20, R10
-	CMPQ       R10, BX
-	JLT        loop19
-	JMP        done15
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far84
+	PREFETCHT0 2048(R8)
+	JMP        fetched85
 
-weighted13:
+far84:
+	PREFETCHT1 4096(R8)
+
+fetched85:
+	VMOVUPD (R8), Z3
+	ADDQ    R9, R8
+	VMOVUPD 192(AX)(R10*8), Z4
+	VMOVUPD 192(DX)(R10*8), Z5
+	VCMPPD  $0x00, Z2, Z5, K1
+	VCMPPD  $0x00, Z3, Z5, K2
+	KORB    K1, K2, K1
+	VMOVUPD 192(CX)(R10*8), Z2
+	VANDPD  Z2, Z1, Z3
+	VXORPD  Z3, Z4, Z3
+	VCMPPD  $0x0c, Z0, Z2, K2
+	VCMPPD  $0x11, Z0, Z3, K2, K2
+	KANDNB  K1, K2, K1
+	VMOVAPD Z4, Z2
+	VMOVAPD Z0, K1, Z2
+	VMOVUPD Z2, 192(AX)(R10*8)
+	ADDQ    $0x20, R10
+	CMPQ    R10, BX
+	JLT     loop67
+	JMP     done61
+
+weighted59:
 	MOVQ         (BX), SI
 	MOVQ         $0x00000040, DI
 	TESTQ        SI, SI
-	JNE          ready20
+	JNE          ready86
 	VBROADCASTSD 24(BX), Z2
 	VMOVUPD      Z2, (SP)
 	LEAQ         (SP), SI
 	XORQ         DI, DI
 
-ready20:
+ready86:
 	MOVQ         32(BX), R8
 	MOVQ         $0x00000040, R9
 	TESTQ        R8, R8
-	JNE          ready21
+	JNE          ready87
 	VBROADCASTSD 56(BX), Z2
 	VMOVUPD      Z2, 64(SP)
 	LEAQ         64(SP), R8
 	XORQ         R9, R9
 
-ready21:
+ready87:
 	MOVQ         64(BX), R10
 	MOVQ         $0x00000040, R11
 	TESTQ        R10, R10
-	JNE          ready22
+	JNE          ready88
 	VBROADCASTSD 88(BX), Z2
 	VMOVUPD      Z2, 128(SP)
 	LEAQ         128(SP), R10
 	XORQ         R11, R11
 
-ready22:
+ready88:
 	MOVQ n+32(FP), BX
 	XORQ R12, R12
 
-loop23:
+loop89:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far90
+	PREFETCHT0 2048(DX)(R12*8)
+	PREFETCHT0 2112(DX)(R12*8)
+	PREFETCHT0 2176(DX)(R12*8)
+	PREFETCHT0 2240(DX)(R12*8)
+	JMP        fetched91
+
+far90:
 	PREFETCHT1 4096(DX)(R12*8)
 	PREFETCHT1 4160(DX)(R12*8)
 	PREFETCHT1 4224(DX)(R12*8)
 	PREFETCHT1 4288(DX)(R12*8)
+
+fetched91:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far92
+	PREFETCHT0 2048(SI)
+	JMP        fetched93
+
+far92:
 	PREFETCHT1 4096(SI)
+
+fetched93:
 	VMOVUPD    (SI), Z2
 	ADDQ       DI, SI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far94
+	PREFETCHT0 2048(R8)
+	JMP        fetched95
+
+far94:
 	PREFETCHT1 4096(R8)
+
+fetched95:
 	VMOVUPD    (R8), Z3
 	ADDQ       R9, R8
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far96
+	PREFETCHT0 2048(R10)
+	JMP        fetched97
+
+far96:
 	PREFETCHT1 4096(R10)
+
+fetched97:
 	VMOVUPD    (R10), Z4
 	ADDQ       R11, R10
 	VMOVUPD    (AX)(R12*8), Z5
@@ -653,13 +979,37 @@ loop23:
 	VMOVAPD    Z5, Z2
 	VMOVAPD    Z0, K1, Z2
 	VMOVUPD    Z2, (AX)(R12*8)
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far98
+	PREFETCHT0 2048(SI)
+	JMP        fetched99
+
+far98:
 	PREFETCHT1 4096(SI)
+
+fetched99:
 	VMOVUPD    (SI), Z2
 	ADDQ       DI, SI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far100
+	PREFETCHT0 2048(R8)
+	JMP        fetched101
+
+far100:
 	PREFETCHT1 4096(R8)
+
+fetched101:
 	VMOVUPD    (R8), Z3
 	ADDQ       R9, R8
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far102
+	PREFETCHT0 2048(R10)
+	JMP        fetched103
+
+far102:
 	PREFETCHT1 4096(R10)
+
+fetched103:
 	VMOVUPD    (R10), Z4
 	ADDQ       R11, R10
 	VMOVUPD    64(AX)(R12*8), Z5
@@ -679,13 +1029,37 @@ loop23:
 	VMOVAPD    Z5, Z2
 	VMOVAPD    Z0, K1, Z2
 	VMOVUPD    Z2, 64(AX)(R12*8)
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far104
+	PREFETCHT0 2048(SI)
+	JMP        fetched105
+
+far104:
 	PREFETCHT1 4096(SI)
+
+fetched105:
 	VMOVUPD    (SI), Z2
 	ADDQ       DI, SI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far106
+	PREFETCHT0 2048(R8)
+	JMP        fetched107
+
+far106:
 	PREFETCHT1 4096(R8)
+
+fetched107:
 	VMOVUPD    (R8), Z3
 	ADDQ       R9, R8
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far108
+	PREFETCHT0 2048(R10)
+	JMP        fetched109
+
+far108:
 	PREFETCHT1 4096(R10)
+
+fetched109:
 	VMOVUPD    (R10), Z4
 	ADDQ       R11, R10
 	VMOVUPD    128(AX)(R12*8), Z5
@@ -705,37 +1079,61 @@ loop23:
 	VMOVAPD    Z5, Z2
 	VMOVAPD    Z0, K1, Z2
 	VMOVUPD    Z2, 128(AX)(R12*8)
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far110
+	PREFETCHT0 2048(SI)
+	JMP        fetched111
+
+far110:
 	PREFETCHT1 4096(SI)
+
+fetched111:
 	VMOVUPD    (SI), Z2
 	ADDQ       DI, SI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far112
+	PREFETCHT0 2048(R8)
+	JMP        fetched113
+
+far112:
 	PREFETCHT1 4096(R8)
+
+fetched113:
 	VMOVUPD    (R8), Z3
 	ADDQ       R9, R8
-	PREFETCHT1 4096(R10)
-	VMOVUPD    (R10), Z4
-	ADDQ       R11, R10
-	VMOVUPD    192(AX)(R12*8), Z5
-	VMOVUPD    192(DX)(R12*8), Z6
-	VCMPPD     $0x00, Z2, Z6, K1
-	VCMPPD     $0x00, Z3, Z6, K2
-	KORB       K1, K2, K1
-	VCMPPD     $0x1e, Z0, Z4, K2
-	VCMPPD     $0x00, Z0, Z6, K2, K2
-	KORB       K1, K2, K1
-	VMOVUPD    192(CX)(R12*8), Z2
-	VANDPD     Z2, Z1, Z3
-	VXORPD     Z3, Z5, Z3
-	VCMPPD     $0x0c, Z0, Z2, K2
-	VCMPPD     $0x11, Z0, Z3, K2, K2
-	KANDNB     K1, K2, K1
-	VMOVAPD    Z5, Z2
-	VMOVAPD    Z0, K1, Z2
-	VMOVUPD    Z2, 192(AX)(R12*8)
-	ADDQ       $0x20, R12
-	CMPQ       R12, BX
-	JLT        loop23
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far114
+	PREFETCHT0 2048(R10)
+	JMP        fetched115
 
-done15:
+far114:
+	PREFETCHT1 4096(R10)
+
+fetched115:
+	VMOVUPD (R10), Z4
+	ADDQ    R11, R10
+	VMOVUPD 192(AX)(R12*8), Z5
+	VMOVUPD 192(DX)(R12*8), Z6
+	VCMPPD  $0x00, Z2, Z6, K1
+	VCMPPD  $0x00, Z3, Z6, K2
+	KORB    K1, K2, K1
+	VCMPPD  $0x1e, Z0, Z4, K2
+	VCMPPD  $0x00, Z0, Z6, K2, K2
+	KORB    K1, K2, K1
+	VMOVUPD 192(CX)(R12*8), Z2
+	VANDPD  Z2, Z1, Z3
+	VXORPD  Z3, Z5, Z3
+	VCMPPD  $0x0c, Z0, Z2, K2
+	VCMPPD  $0x11, Z0, Z3, K2, K2
+	KANDNB  K1, K2, K1
+	VMOVAPD Z5, Z2
+	VMOVAPD Z0, K1, Z2
+	VMOVUPD Z2, 192(AX)(R12*8)
+	ADDQ    $0x20, R12
+	CMPQ    R12, BX
+	JLT     loop89
+
+done61:
 	VZEROUPPER
 	RET
 
@@ -758,34 +1156,53 @@ TEXT ·stepAVX512(SB), NOSPLIT, $192-73
 	MOVQ         box+56(FP), SI
 	MOVQ         64(SI), DI
 	ORQ          88(SI), DI
-	JNE          weighted24
+	JNE          weighted116
 	MOVQ         (SI), DI
 	ORQ          32(SI), DI
-	JNE          varying25
+	JNE          varying117
 	VBROADCASTSD 24(SI), Z1
 	VBROADCASTSD 56(SI), Z6
 	MOVQ         dst+8(FP), SI
 	MOVB         bypass+72(FP), DI
 	TESTB        DI, DI
-	JEQ          plain27
+	JEQ          plain119
 	TESTQ        $0x0000003f, SI
-	JNE          plain27
+	JNE          plain119
 	MOVQ         n+64(FP), DI
 	XORQ         R8, R8
 
-loop29:
-	PREFETCHT1  4096(CX)(R8*8)
-	PREFETCHT1  4160(CX)(R8*8)
-	PREFETCHT1  4224(CX)(R8*8)
-	PREFETCHT1  4288(CX)(R8*8)
-	PREFETCHT1  4096(DX)(R8*8)
-	PREFETCHT1  4160(DX)(R8*8)
-	PREFETCHT1  4224(DX)(R8*8)
-	PREFETCHT1  4288(DX)(R8*8)
-	PREFETCHT1  4096(BX)(R8*8)
-	PREFETCHT1  4160(BX)(R8*8)
-	PREFETCHT1  4224(BX)(R8*8)
-	PREFETCHT1  4288(BX)(R8*8)
+loop121:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far122
+	PREFETCHT0 2048(CX)(R8*8)
+	PREFETCHT0 2112(CX)(R8*8)
+	PREFETCHT0 2176(CX)(R8*8)
+	PREFETCHT0 2240(CX)(R8*8)
+	PREFETCHT0 2048(DX)(R8*8)
+	PREFETCHT0 2112(DX)(R8*8)
+	PREFETCHT0 2176(DX)(R8*8)
+	PREFETCHT0 2240(DX)(R8*8)
+	PREFETCHT0 2048(BX)(R8*8)
+	PREFETCHT0 2112(BX)(R8*8)
+	PREFETCHT0 2176(BX)(R8*8)
+	PREFETCHT0 2240(BX)(R8*8)
+	JMP        fetched123
+
+far122:
+	PREFETCHT1 4096(CX)(R8*8)
+	PREFETCHT1 4160(CX)(R8*8)
+	PREFETCHT1 4224(CX)(R8*8)
+	PREFETCHT1 4288(CX)(R8*8)
+	PREFETCHT1 4096(DX)(R8*8)
+	PREFETCHT1 4160(DX)(R8*8)
+	PREFETCHT1 4224(DX)(R8*8)
+	PREFETCHT1 4288(DX)(R8*8)
+	PREFETCHT1 4096(BX)(R8*8)
+	PREFETCHT1 4160(BX)(R8*8)
+	PREFETCHT1 4224(BX)(R8*8)
+	PREFETCHT1 4288(BX)(R8*8)
+
+fetched123:
 	VMOVUPD     (CX)(R8*8), Z7
 	VMOVUPD     (BX)(R8*8), Z8
 	VMOVUPD     (DX)(R8*8), Z9
@@ -864,26 +1281,45 @@ loop29:
 	VFMADD231PD Z8, Z7, Z4
 	ADDQ        $0x20, R8
 	CMPQ        R8, DI
-	JLT         loop29
-	JMP         done28
+	JLT         loop121
+	JMP         done120
 
-plain27:
+plain119:
 	MOVQ n+64(FP), DI
 	XORQ R8, R8
 
-loop30:
-	PREFETCHT1  4096(CX)(R8*8)
-	PREFETCHT1  4160(CX)(R8*8)
-	PREFETCHT1  4224(CX)(R8*8)
-	PREFETCHT1  4288(CX)(R8*8)
-	PREFETCHT1  4096(DX)(R8*8)
-	PREFETCHT1  4160(DX)(R8*8)
-	PREFETCHT1  4224(DX)(R8*8)
-	PREFETCHT1  4288(DX)(R8*8)
-	PREFETCHT1  4096(BX)(R8*8)
-	PREFETCHT1  4160(BX)(R8*8)
-	PREFETCHT1  4224(BX)(R8*8)
-	PREFETCHT1  4288(BX)(R8*8)
+loop124:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far125
+	PREFETCHT0 2048(CX)(R8*8)
+	PREFETCHT0 2112(CX)(R8*8)
+	PREFETCHT0 2176(CX)(R8*8)
+	PREFETCHT0 2240(CX)(R8*8)
+	PREFETCHT0 2048(DX)(R8*8)
+	PREFETCHT0 2112(DX)(R8*8)
+	PREFETCHT0 2176(DX)(R8*8)
+	PREFETCHT0 2240(DX)(R8*8)
+	PREFETCHT0 2048(BX)(R8*8)
+	PREFETCHT0 2112(BX)(R8*8)
+	PREFETCHT0 2176(BX)(R8*8)
+	PREFETCHT0 2240(BX)(R8*8)
+	JMP        fetched126
+
+far125:
+	PREFETCHT1 4096(CX)(R8*8)
+	PREFETCHT1 4160(CX)(R8*8)
+	PREFETCHT1 4224(CX)(R8*8)
+	PREFETCHT1 4288(CX)(R8*8)
+	PREFETCHT1 4096(DX)(R8*8)
+	PREFETCHT1 4160(DX)(R8*8)
+	PREFETCHT1 4224(DX)(R8*8)
+	PREFETCHT1 4288(DX)(R8*8)
+	PREFETCHT1 4096(BX)(R8*8)
+	PREFETCHT1 4160(BX)(R8*8)
+	PREFETCHT1 4224(BX)(R8*8)
+	PREFETCHT1 4288(BX)(R8*8)
+
+fetched126:
 	VMOVUPD     (CX)(R8*8), Z7
 	VMOVUPD     (BX)(R8*8), Z8
 	VMOVUPD     (DX)(R8*8), Z9
@@ -962,58 +1398,93 @@ loop30:
 	VFMADD231PD Z8, Z7, Z4
 	ADDQ        $0x20, R8
 	CMPQ        R8, DI
-	JLT         loop30
+	JLT         loop124
 
-done28:
-	JMP done26
+done120:
+	JMP done118
 
-varying25:
+varying117:
 	MOVQ         (SI), DI
 	MOVQ         $0x00000040, R8
 	TESTQ        DI, DI
-	JNE          ready31
+	JNE          ready127
 	VBROADCASTSD 24(SI), Z1
 	VMOVUPD      Z1, (SP)
 	LEAQ         (SP), DI
 	XORQ         R8, R8
 
-ready31:
+ready127:
 	MOVQ         32(SI), R9
 	MOVQ         $0x00000040, R10
 	TESTQ        R9, R9
-	JNE          ready32
+	JNE          ready128
 	VBROADCASTSD 56(SI), Z1
 	VMOVUPD      Z1, 64(SP)
 	LEAQ         64(SP), R9
 	XORQ         R10, R10
 
-ready32:
+ready128:
 	MOVQ  dst+8(FP), SI
 	MOVB  bypass+72(FP), R11
 	TESTB R11, R11
-	JEQ   plain33
+	JEQ   plain129
 	TESTQ $0x0000003f, SI
-	JNE   plain33
+	JNE   plain129
 	MOVQ  n+64(FP), R11
 	XORQ  R12, R12
 
-loop35:
-	PREFETCHT1  4096(CX)(R12*8)
-	PREFETCHT1  4160(CX)(R12*8)
-	PREFETCHT1  4224(CX)(R12*8)
-	PREFETCHT1  4288(CX)(R12*8)
-	PREFETCHT1  4096(DX)(R12*8)
-	PREFETCHT1  4160(DX)(R12*8)
-	PREFETCHT1  4224(DX)(R12*8)
-	PREFETCHT1  4288(DX)(R12*8)
-	PREFETCHT1  4096(BX)(R12*8)
-	PREFETCHT1  4160(BX)(R12*8)
-	PREFETCHT1  4224(BX)(R12*8)
-	PREFETCHT1  4288(BX)(R12*8)
-	PREFETCHT1  4096(DI)
-	VMOVUPD     (DI), Z1
-	ADDQ        R8, DI
-	PREFETCHT1  4096(R9)
+loop131:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far132
+	PREFETCHT0 2048(CX)(R12*8)
+	PREFETCHT0 2112(CX)(R12*8)
+	PREFETCHT0 2176(CX)(R12*8)
+	PREFETCHT0 2240(CX)(R12*8)
+	PREFETCHT0 2048(DX)(R12*8)
+	PREFETCHT0 2112(DX)(R12*8)
+	PREFETCHT0 2176(DX)(R12*8)
+	PREFETCHT0 2240(DX)(R12*8)
+	PREFETCHT0 2048(BX)(R12*8)
+	PREFETCHT0 2112(BX)(R12*8)
+	PREFETCHT0 2176(BX)(R12*8)
+	PREFETCHT0 2240(BX)(R12*8)
+	JMP        fetched133
+
+far132:
+	PREFETCHT1 4096(CX)(R12*8)
+	PREFETCHT1 4160(CX)(R12*8)
+	PREFETCHT1 4224(CX)(R12*8)
+	PREFETCHT1 4288(CX)(R12*8)
+	PREFETCHT1 4096(DX)(R12*8)
+	PREFETCHT1 4160(DX)(R12*8)
+	PREFETCHT1 4224(DX)(R12*8)
+	PREFETCHT1 4288(DX)(R12*8)
+	PREFETCHT1 4096(BX)(R12*8)
+	PREFETCHT1 4160(BX)(R12*8)
+	PREFETCHT1 4224(BX)(R12*8)
+	PREFETCHT1 4288(BX)(R12*8)
+
+fetched133:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far134
+	PREFETCHT0 2048(DI)
+	JMP        fetched135
+
+far134:
+	PREFETCHT1 4096(DI)
+
+fetched135:
+	VMOVUPD    (DI), Z1
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far136
+	PREFETCHT0 2048(R9)
+	JMP        fetched137
+
+far136:
+	PREFETCHT1 4096(R9)
+
+fetched137:
 	VMOVUPD     (R9), Z6
 	ADDQ        R10, R9
 	VMOVUPD     (CX)(R12*8), Z7
@@ -1035,10 +1506,26 @@ loop35:
 	VFMADD231PD Z1, Z1, Z3
 	VSUBPD      Z7, Z1, Z1
 	VFMADD231PD Z8, Z1, Z4
-	PREFETCHT1  4096(DI)
-	VMOVUPD     (DI), Z1
-	ADDQ        R8, DI
-	PREFETCHT1  4096(R9)
+	CMPB        ·fetchNear+0(SB), $0x00
+	JEQ         far138
+	PREFETCHT0  2048(DI)
+	JMP         fetched139
+
+far138:
+	PREFETCHT1 4096(DI)
+
+fetched139:
+	VMOVUPD    (DI), Z1
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far140
+	PREFETCHT0 2048(R9)
+	JMP        fetched141
+
+far140:
+	PREFETCHT1 4096(R9)
+
+fetched141:
 	VMOVUPD     (R9), Z6
 	ADDQ        R10, R9
 	VMOVUPD     64(CX)(R12*8), Z7
@@ -1060,10 +1547,26 @@ loop35:
 	VFMADD231PD Z1, Z1, Z3
 	VSUBPD      Z7, Z1, Z1
 	VFMADD231PD Z8, Z1, Z4
-	PREFETCHT1  4096(DI)
-	VMOVUPD     (DI), Z1
-	ADDQ        R8, DI
-	PREFETCHT1  4096(R9)
+	CMPB        ·fetchNear+0(SB), $0x00
+	JEQ         far142
+	PREFETCHT0  2048(DI)
+	JMP         fetched143
+
+far142:
+	PREFETCHT1 4096(DI)
+
+fetched143:
+	VMOVUPD    (DI), Z1
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far144
+	PREFETCHT0 2048(R9)
+	JMP        fetched145
+
+far144:
+	PREFETCHT1 4096(R9)
+
+fetched145:
 	VMOVUPD     (R9), Z6
 	ADDQ        R10, R9
 	VMOVUPD     128(CX)(R12*8), Z7
@@ -1085,10 +1588,26 @@ loop35:
 	VFMADD231PD Z1, Z1, Z3
 	VSUBPD      Z7, Z1, Z1
 	VFMADD231PD Z8, Z1, Z4
-	PREFETCHT1  4096(DI)
-	VMOVUPD     (DI), Z1
-	ADDQ        R8, DI
-	PREFETCHT1  4096(R9)
+	CMPB        ·fetchNear+0(SB), $0x00
+	JEQ         far146
+	PREFETCHT0  2048(DI)
+	JMP         fetched147
+
+far146:
+	PREFETCHT1 4096(DI)
+
+fetched147:
+	VMOVUPD    (DI), Z1
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far148
+	PREFETCHT0 2048(R9)
+	JMP        fetched149
+
+far148:
+	PREFETCHT1 4096(R9)
+
+fetched149:
 	VMOVUPD     (R9), Z6
 	ADDQ        R10, R9
 	VMOVUPD     192(CX)(R12*8), Z7
@@ -1112,30 +1631,65 @@ loop35:
 	VFMADD231PD Z8, Z1, Z4
 	ADDQ        $0x20, R12
 	CMPQ        R12, R11
-	JLT         loop35
-	JMP         done34
+	JLT         loop131
+	JMP         done130
 
-plain33:
+plain129:
 	MOVQ n+64(FP), R11
 	XORQ R12, R12
 
-loop36:
-	PREFETCHT1  4096(CX)(R12*8)
-	PREFETCHT1  4160(CX)(R12*8)
-	PREFETCHT1  4224(CX)(R12*8)
-	PREFETCHT1  4288(CX)(R12*8)
-	PREFETCHT1  4096(DX)(R12*8)
-	PREFETCHT1  4160(DX)(R12*8)
-	PREFETCHT1  4224(DX)(R12*8)
-	PREFETCHT1  4288(DX)(R12*8)
-	PREFETCHT1  4096(BX)(R12*8)
-	PREFETCHT1  4160(BX)(R12*8)
-	PREFETCHT1  4224(BX)(R12*8)
-	PREFETCHT1  4288(BX)(R12*8)
-	PREFETCHT1  4096(DI)
-	VMOVUPD     (DI), Z1
-	ADDQ        R8, DI
-	PREFETCHT1  4096(R9)
+loop150:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far151
+	PREFETCHT0 2048(CX)(R12*8)
+	PREFETCHT0 2112(CX)(R12*8)
+	PREFETCHT0 2176(CX)(R12*8)
+	PREFETCHT0 2240(CX)(R12*8)
+	PREFETCHT0 2048(DX)(R12*8)
+	PREFETCHT0 2112(DX)(R12*8)
+	PREFETCHT0 2176(DX)(R12*8)
+	PREFETCHT0 2240(DX)(R12*8)
+	PREFETCHT0 2048(BX)(R12*8)
+	PREFETCHT0 2112(BX)(R12*8)
+	PREFETCHT0 2176(BX)(R12*8)
+	PREFETCHT0 2240(BX)(R12*8)
+	JMP        fetched152
+
+far151:
+	PREFETCHT1 4096(CX)(R12*8)
+	PREFETCHT1 4160(CX)(R12*8)
+	PREFETCHT1 4224(CX)(R12*8)
+	PREFETCHT1 4288(CX)(R12*8)
+	PREFETCHT1 4096(DX)(R12*8)
+	PREFETCHT1 4160(DX)(R12*8)
+	PREFETCHT1 4224(DX)(R12*8)
+	PREFETCHT1 4288(DX)(R12*8)
+	PREFETCHT1 4096(BX)(R12*8)
+	PREFETCHT1 4160(BX)(R12*8)
+	PREFETCHT1 4224(BX)(R12*8)
+	PREFETCHT1 4288(BX)(R12*8)
+
+fetched152:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far153
+	PREFETCHT0 2048(DI)
+	JMP        fetched154
+
+far153:
+	PREFETCHT1 4096(DI)
+
+fetched154:
+	VMOVUPD    (DI), Z1
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far155
+	PREFETCHT0 2048(R9)
+	JMP        fetched156
+
+far155:
+	PREFETCHT1 4096(R9)
+
+fetched156:
 	VMOVUPD     (R9), Z6
 	ADDQ        R10, R9
 	VMOVUPD     (CX)(R12*8), Z7
@@ -1157,10 +1711,26 @@ loop36:
 	VFMADD231PD Z1, Z1, Z3
 	VSUBPD      Z7, Z1, Z1
 	VFMADD231PD Z8, Z1, Z4
-	PREFETCHT1  4096(DI)
-	VMOVUPD     (DI), Z1
-	ADDQ        R8, DI
-	PREFETCHT1  4096(R9)
+	CMPB        ·fetchNear+0(SB), $0x00
+	JEQ         far157
+	PREFETCHT0  2048(DI)
+	JMP         fetched158
+
+far157:
+	PREFETCHT1 4096(DI)
+
+fetched158:
+	VMOVUPD    (DI), Z1
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far159
+	PREFETCHT0 2048(R9)
+	JMP        fetched160
+
+far159:
+	PREFETCHT1 4096(R9)
+
+fetched160:
 	VMOVUPD     (R9), Z6
 	ADDQ        R10, R9
 	VMOVUPD     64(CX)(R12*8), Z7
@@ -1182,10 +1752,26 @@ loop36:
 	VFMADD231PD Z1, Z1, Z3
 	VSUBPD      Z7, Z1, Z1
 	VFMADD231PD Z8, Z1, Z4
-	PREFETCHT1  4096(DI)
-	VMOVUPD     (DI), Z1
-	ADDQ        R8, DI
-	PREFETCHT1  4096(R9)
+	CMPB        ·fetchNear+0(SB), $0x00
+	JEQ         far161
+	PREFETCHT0  2048(DI)
+	JMP         fetched162
+
+far161:
+	PREFETCHT1 4096(DI)
+
+fetched162:
+	VMOVUPD    (DI), Z1
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far163
+	PREFETCHT0 2048(R9)
+	JMP        fetched164
+
+far163:
+	PREFETCHT1 4096(R9)
+
+fetched164:
 	VMOVUPD     (R9), Z6
 	ADDQ        R10, R9
 	VMOVUPD     128(CX)(R12*8), Z7
@@ -1207,10 +1793,26 @@ loop36:
 	VFMADD231PD Z1, Z1, Z3
 	VSUBPD      Z7, Z1, Z1
 	VFMADD231PD Z8, Z1, Z4
-	PREFETCHT1  4096(DI)
-	VMOVUPD     (DI), Z1
-	ADDQ        R8, DI
-	PREFETCHT1  4096(R9)
+	CMPB        ·fetchNear+0(SB), $0x00
+	JEQ         far165
+	PREFETCHT0  2048(DI)
+	JMP         fetched166
+
+far165:
+	PREFETCHT1 4096(DI)
+
+fetched166:
+	VMOVUPD    (DI), Z1
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far167
+	PREFETCHT0 2048(R9)
+	JMP        fetched168
+
+far167:
+	PREFETCHT1 4096(R9)
+
+fetched168:
 	VMOVUPD     (R9), Z6
 	ADDQ        R10, R9
 	VMOVUPD     192(CX)(R12*8), Z7
@@ -1234,71 +1836,114 @@ loop36:
 	VFMADD231PD Z8, Z1, Z4
 	ADDQ        $0x20, R12
 	CMPQ        R12, R11
-	JLT         loop36
+	JLT         loop150
 
-done34:
-	JMP done26
+done130:
+	JMP done118
 
-weighted24:
+weighted116:
 	MOVQ         (SI), DI
 	MOVQ         $0x00000040, R8
 	TESTQ        DI, DI
-	JNE          ready37
+	JNE          ready169
 	VBROADCASTSD 24(SI), Z6
 	VMOVUPD      Z6, (SP)
 	LEAQ         (SP), DI
 	XORQ         R8, R8
 
-ready37:
+ready169:
 	MOVQ         32(SI), R9
 	MOVQ         $0x00000040, R10
 	TESTQ        R9, R9
-	JNE          ready38
+	JNE          ready170
 	VBROADCASTSD 56(SI), Z6
 	VMOVUPD      Z6, 64(SP)
 	LEAQ         64(SP), R9
 	XORQ         R10, R10
 
-ready38:
+ready170:
 	MOVQ         64(SI), R11
 	MOVQ         $0x00000040, R12
 	TESTQ        R11, R11
-	JNE          ready39
+	JNE          ready171
 	VBROADCASTSD 88(SI), Z6
 	VMOVUPD      Z6, 128(SP)
 	LEAQ         128(SP), R11
 	XORQ         R12, R12
 
-ready39:
+ready171:
 	MOVQ  dst+8(FP), SI
 	MOVB  bypass+72(FP), R13
 	TESTB R13, R13
-	JEQ   plain40
+	JEQ   plain172
 	TESTQ $0x0000003f, SI
-	JNE   plain40
+	JNE   plain172
 	MOVQ  n+64(FP), R13
 	XORQ  R14, R14
 
-loop42:
-	PREFETCHT1  4096(CX)(R14*8)
-	PREFETCHT1  4160(CX)(R14*8)
-	PREFETCHT1  4224(CX)(R14*8)
-	PREFETCHT1  4288(CX)(R14*8)
-	PREFETCHT1  4096(DX)(R14*8)
-	PREFETCHT1  4160(DX)(R14*8)
-	PREFETCHT1  4224(DX)(R14*8)
-	PREFETCHT1  4288(DX)(R14*8)
-	PREFETCHT1  4096(BX)(R14*8)
-	PREFETCHT1  4160(BX)(R14*8)
-	PREFETCHT1  4224(BX)(R14*8)
-	PREFETCHT1  4288(BX)(R14*8)
-	PREFETCHT1  4096(DI)
-	VMOVUPD     (DI), Z6
-	ADDQ        R8, DI
-	PREFETCHT1  4096(R9)
-	VMOVUPD     (R9), Z7
-	ADDQ        R10, R9
-	PREFETCHT1  4096(R11)
+loop174:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far175
+	PREFETCHT0 2048(CX)(R14*8)
+	PREFETCHT0 2112(CX)(R14*8)
+	PREFETCHT0 2176(CX)(R14*8)
+	PREFETCHT0 2240(CX)(R14*8)
+	PREFETCHT0 2048(DX)(R14*8)
+	PREFETCHT0 2112(DX)(R14*8)
+	PREFETCHT0 2176(DX)(R14*8)
+	PREFETCHT0 2240(DX)(R14*8)
+	PREFETCHT0 2048(BX)(R14*8)
+	PREFETCHT0 2112(BX)(R14*8)
+	PREFETCHT0 2176(BX)(R14*8)
+	PREFETCHT0 2240(BX)(R14*8)
+	JMP        fetched176
+
+far175:
+	PREFETCHT1 4096(CX)(R14*8)
+	PREFETCHT1 4160(CX)(R14*8)
+	PREFETCHT1 4224(CX)(R14*8)
+	PREFETCHT1 4288(CX)(R14*8)
+	PREFETCHT1 4096(DX)(R14*8)
+	PREFETCHT1 4160(DX)(R14*8)
+	PREFETCHT1 4224(DX)(R14*8)
+	PREFETCHT1 4288(DX)(R14*8)
+	PREFETCHT1 4096(BX)(R14*8)
+	PREFETCHT1 4160(BX)(R14*8)
+	PREFETCHT1 4224(BX)(R14*8)
+	PREFETCHT1 4288(BX)(R14*8)
+
+fetched176:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far177
+	PREFETCHT0 2048(DI)
+	JMP        fetched178
+
+far177:
+	PREFETCHT1 4096(DI)
+
+fetched178:
+	VMOVUPD    (DI), Z6
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far179
+	PREFETCHT0 2048(R9)
+	JMP        fetched180
+
+far179:
+	PREFETCHT1 4096(R9)
+
+fetched180:
+	VMOVUPD    (R9), Z7
+	ADDQ       R10, R9
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far181
+	PREFETCHT0 2048(R11)
+	JMP        fetched182
+
+far181:
+	PREFETCHT1 4096(R11)
+
+fetched182:
 	VMOVUPD     (R11), Z8
 	ADDQ        R12, R11
 	VMOVUPD     (CX)(R14*8), Z9
@@ -1338,13 +1983,37 @@ loop42:
 	VANDNPD     Z6, Z1, Z6
 	VMOVAPD.Z   Z6, K1, Z6
 	VFMADD231PD Z8, Z6, Z5
-	PREFETCHT1  4096(DI)
-	VMOVUPD     (DI), Z6
-	ADDQ        R8, DI
-	PREFETCHT1  4096(R9)
-	VMOVUPD     (R9), Z7
-	ADDQ        R10, R9
-	PREFETCHT1  4096(R11)
+	CMPB        ·fetchNear+0(SB), $0x00
+	JEQ         far183
+	PREFETCHT0  2048(DI)
+	JMP         fetched184
+
+far183:
+	PREFETCHT1 4096(DI)
+
+fetched184:
+	VMOVUPD    (DI), Z6
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far185
+	PREFETCHT0 2048(R9)
+	JMP        fetched186
+
+far185:
+	PREFETCHT1 4096(R9)
+
+fetched186:
+	VMOVUPD    (R9), Z7
+	ADDQ       R10, R9
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far187
+	PREFETCHT0 2048(R11)
+	JMP        fetched188
+
+far187:
+	PREFETCHT1 4096(R11)
+
+fetched188:
 	VMOVUPD     (R11), Z8
 	ADDQ        R12, R11
 	VMOVUPD     64(CX)(R14*8), Z9
@@ -1384,13 +2053,37 @@ loop42:
 	VANDNPD     Z6, Z1, Z6
 	VMOVAPD.Z   Z6, K1, Z6
 	VFMADD231PD Z8, Z6, Z5
-	PREFETCHT1  4096(DI)
-	VMOVUPD     (DI), Z6
-	ADDQ        R8, DI
-	PREFETCHT1  4096(R9)
-	VMOVUPD     (R9), Z7
-	ADDQ        R10, R9
-	PREFETCHT1  4096(R11)
+	CMPB        ·fetchNear+0(SB), $0x00
+	JEQ         far189
+	PREFETCHT0  2048(DI)
+	JMP         fetched190
+
+far189:
+	PREFETCHT1 4096(DI)
+
+fetched190:
+	VMOVUPD    (DI), Z6
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far191
+	PREFETCHT0 2048(R9)
+	JMP        fetched192
+
+far191:
+	PREFETCHT1 4096(R9)
+
+fetched192:
+	VMOVUPD    (R9), Z7
+	ADDQ       R10, R9
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far193
+	PREFETCHT0 2048(R11)
+	JMP        fetched194
+
+far193:
+	PREFETCHT1 4096(R11)
+
+fetched194:
 	VMOVUPD     (R11), Z8
 	ADDQ        R12, R11
 	VMOVUPD     128(CX)(R14*8), Z9
@@ -1430,13 +2123,37 @@ loop42:
 	VANDNPD     Z6, Z1, Z6
 	VMOVAPD.Z   Z6, K1, Z6
 	VFMADD231PD Z8, Z6, Z5
-	PREFETCHT1  4096(DI)
-	VMOVUPD     (DI), Z6
-	ADDQ        R8, DI
-	PREFETCHT1  4096(R9)
-	VMOVUPD     (R9), Z7
-	ADDQ        R10, R9
-	PREFETCHT1  4096(R11)
+	CMPB        ·fetchNear+0(SB), $0x00
+	JEQ         far195
+	PREFETCHT0  2048(DI)
+	JMP         fetched196
+
+far195:
+	PREFETCHT1 4096(DI)
+
+fetched196:
+	VMOVUPD    (DI), Z6
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far197
+	PREFETCHT0 2048(R9)
+	JMP        fetched198
+
+far197:
+	PREFETCHT1 4096(R9)
+
+fetched198:
+	VMOVUPD    (R9), Z7
+	ADDQ       R10, R9
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far199
+	PREFETCHT0 2048(R11)
+	JMP        fetched200
+
+far199:
+	PREFETCHT1 4096(R11)
+
+fetched200:
 	VMOVUPD     (R11), Z8
 	ADDQ        R12, R11
 	VMOVUPD     192(CX)(R14*8), Z9
@@ -1478,33 +2195,76 @@ loop42:
 	VFMADD231PD Z8, Z6, Z5
 	ADDQ        $0x20, R14
 	CMPQ        R14, R13
-	JLT         loop42
-	JMP         done41
+	JLT         loop174
+	JMP         done173
 
-plain40:
+plain172:
 	MOVQ n+64(FP), R13
 	XORQ R14, R14
 
-loop43:
-	PREFETCHT1  4096(CX)(R14*8)
-	PREFETCHT1  4160(CX)(R14*8)
-	PREFETCHT1  4224(CX)(R14*8)
-	PREFETCHT1  4288(CX)(R14*8)
-	PREFETCHT1  4096(DX)(R14*8)
-	PREFETCHT1  4160(DX)(R14*8)
-	PREFETCHT1  4224(DX)(R14*8)
-	PREFETCHT1  4288(DX)(R14*8)
-	PREFETCHT1  4096(BX)(R14*8)
-	PREFETCHT1  4160(BX)(R14*8)
-	PREFETCHT1  4224(BX)(R14*8)
-	PREFETCHT1  4288(BX)(R14*8)
-	PREFETCHT1  4096(DI)
-	VMOVUPD     (DI), Z6
-	ADDQ        R8, DI
-	PREFETCHT1  4096(R9)
-	VMOVUPD     (R9), Z7
-	ADDQ        R10, R9
-	PREFETCHT1  4096(R11)
+loop201:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far202
+	PREFETCHT0 2048(CX)(R14*8)
+	PREFETCHT0 2112(CX)(R14*8)
+	PREFETCHT0 2176(CX)(R14*8)
+	PREFETCHT0 2240(CX)(R14*8)
+	PREFETCHT0 2048(DX)(R14*8)
+	PREFETCHT0 2112(DX)(R14*8)
+	PREFETCHT0 2176(DX)(R14*8)
+	PREFETCHT0 2240(DX)(R14*8)
+	PREFETCHT0 2048(BX)(R14*8)
+	PREFETCHT0 2112(BX)(R14*8)
+	PREFETCHT0 2176(BX)(R14*8)
+	PREFETCHT0 2240(BX)(R14*8)
+	JMP        fetched203
+
+far202:
+	PREFETCHT1 4096(CX)(R14*8)
+	PREFETCHT1 4160(CX)(R14*8)
+	PREFETCHT1 4224(CX)(R14*8)
+	PREFETCHT1 4288(CX)(R14*8)
+	PREFETCHT1 4096(DX)(R14*8)
+	PREFETCHT1 4160(DX)(R14*8)
+	PREFETCHT1 4224(DX)(R14*8)
+	PREFETCHT1 4288(DX)(R14*8)
+	PREFETCHT1 4096(BX)(R14*8)
+	PREFETCHT1 4160(BX)(R14*8)
+	PREFETCHT1 4224(BX)(R14*8)
+	PREFETCHT1 4288(BX)(R14*8)
+
+fetched203:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far204
+	PREFETCHT0 2048(DI)
+	JMP        fetched205
+
+far204:
+	PREFETCHT1 4096(DI)
+
+fetched205:
+	VMOVUPD    (DI), Z6
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far206
+	PREFETCHT0 2048(R9)
+	JMP        fetched207
+
+far206:
+	PREFETCHT1 4096(R9)
+
+fetched207:
+	VMOVUPD    (R9), Z7
+	ADDQ       R10, R9
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far208
+	PREFETCHT0 2048(R11)
+	JMP        fetched209
+
+far208:
+	PREFETCHT1 4096(R11)
+
+fetched209:
 	VMOVUPD     (R11), Z8
 	ADDQ        R12, R11
 	VMOVUPD     (CX)(R14*8), Z9
@@ -1544,13 +2304,37 @@ loop43:
 	VANDNPD     Z6, Z1, Z6
 	VMOVAPD.Z   Z6, K1, Z6
 	VFMADD231PD Z8, Z6, Z5
-	PREFETCHT1  4096(DI)
-	VMOVUPD     (DI), Z6
-	ADDQ        R8, DI
-	PREFETCHT1  4096(R9)
-	VMOVUPD     (R9), Z7
-	ADDQ        R10, R9
-	PREFETCHT1  4096(R11)
+	CMPB        ·fetchNear+0(SB), $0x00
+	JEQ         far210
+	PREFETCHT0  2048(DI)
+	JMP         fetched211
+
+far210:
+	PREFETCHT1 4096(DI)
+
+fetched211:
+	VMOVUPD    (DI), Z6
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far212
+	PREFETCHT0 2048(R9)
+	JMP        fetched213
+
+far212:
+	PREFETCHT1 4096(R9)
+
+fetched213:
+	VMOVUPD    (R9), Z7
+	ADDQ       R10, R9
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far214
+	PREFETCHT0 2048(R11)
+	JMP        fetched215
+
+far214:
+	PREFETCHT1 4096(R11)
+
+fetched215:
 	VMOVUPD     (R11), Z8
 	ADDQ        R12, R11
 	VMOVUPD     64(CX)(R14*8), Z9
@@ -1590,13 +2374,37 @@ loop43:
 	VANDNPD     Z6, Z1, Z6
 	VMOVAPD.Z   Z6, K1, Z6
 	VFMADD231PD Z8, Z6, Z5
-	PREFETCHT1  4096(DI)
-	VMOVUPD     (DI), Z6
-	ADDQ        R8, DI
-	PREFETCHT1  4096(R9)
-	VMOVUPD     (R9), Z7
-	ADDQ        R10, R9
-	PREFETCHT1  4096(R11)
+	CMPB        ·fetchNear+0(SB), $0x00
+	JEQ         far216
+	PREFETCHT0  2048(DI)
+	JMP         fetched217
+
+far216:
+	PREFETCHT1 4096(DI)
+
+fetched217:
+	VMOVUPD    (DI), Z6
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far218
+	PREFETCHT0 2048(R9)
+	JMP        fetched219
+
+far218:
+	PREFETCHT1 4096(R9)
+
+fetched219:
+	VMOVUPD    (R9), Z7
+	ADDQ       R10, R9
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far220
+	PREFETCHT0 2048(R11)
+	JMP        fetched221
+
+far220:
+	PREFETCHT1 4096(R11)
+
+fetched221:
 	VMOVUPD     (R11), Z8
 	ADDQ        R12, R11
 	VMOVUPD     128(CX)(R14*8), Z9
@@ -1636,13 +2444,37 @@ loop43:
 	VANDNPD     Z6, Z1, Z6
 	VMOVAPD.Z   Z6, K1, Z6
 	VFMADD231PD Z8, Z6, Z5
-	PREFETCHT1  4096(DI)
-	VMOVUPD     (DI), Z6
-	ADDQ        R8, DI
-	PREFETCHT1  4096(R9)
-	VMOVUPD     (R9), Z7
-	ADDQ        R10, R9
-	PREFETCHT1  4096(R11)
+	CMPB        ·fetchNear+0(SB), $0x00
+	JEQ         far222
+	PREFETCHT0  2048(DI)
+	JMP         fetched223
+
+far222:
+	PREFETCHT1 4096(DI)
+
+fetched223:
+	VMOVUPD    (DI), Z6
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far224
+	PREFETCHT0 2048(R9)
+	JMP        fetched225
+
+far224:
+	PREFETCHT1 4096(R9)
+
+fetched225:
+	VMOVUPD    (R9), Z7
+	ADDQ       R10, R9
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far226
+	PREFETCHT0 2048(R11)
+	JMP        fetched227
+
+far226:
+	PREFETCHT1 4096(R11)
+
+fetched227:
 	VMOVUPD     (R11), Z8
 	ADDQ        R12, R11
 	VMOVUPD     192(CX)(R14*8), Z9
@@ -1684,10 +2516,10 @@ loop43:
 	VFMADD231PD Z8, Z6, Z5
 	ADDQ        $0x20, R14
 	CMPQ        R14, R13
-	JLT         loop43
+	JLT         loop201
 
-done41:
-done26:
+done173:
+done118:
 	MOVQ          sums+0(FP), AX
 	VUNPCKLPD     Z4, Z3, Z0
 	VUNPCKHPD     Z4, Z3, Z3
@@ -1730,28 +2562,47 @@ TEXT ·measureAVX512(SB), NOSPLIT, $192-56
 	MOVQ         box+40(FP), SI
 	MOVQ         64(SI), DI
 	ORQ          88(SI), DI
-	JNE          weighted44
+	JNE          weighted228
 	MOVQ         (SI), DI
 	ORQ          32(SI), DI
-	JNE          varying45
+	JNE          varying229
 	VBROADCASTSD 24(SI), Z7
 	VBROADCASTSD 56(SI), Z8
 	MOVQ         n+48(FP), SI
 	XORQ         DI, DI
 
-loop47:
-	PREFETCHT1  4096(CX)(DI*8)
-	PREFETCHT1  4160(CX)(DI*8)
-	PREFETCHT1  4224(CX)(DI*8)
-	PREFETCHT1  4288(CX)(DI*8)
-	PREFETCHT1  4096(DX)(DI*8)
-	PREFETCHT1  4160(DX)(DI*8)
-	PREFETCHT1  4224(DX)(DI*8)
-	PREFETCHT1  4288(DX)(DI*8)
-	PREFETCHT1  4096(BX)(DI*8)
-	PREFETCHT1  4160(BX)(DI*8)
-	PREFETCHT1  4224(BX)(DI*8)
-	PREFETCHT1  4288(BX)(DI*8)
+loop231:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far232
+	PREFETCHT0 2048(CX)(DI*8)
+	PREFETCHT0 2112(CX)(DI*8)
+	PREFETCHT0 2176(CX)(DI*8)
+	PREFETCHT0 2240(CX)(DI*8)
+	PREFETCHT0 2048(DX)(DI*8)
+	PREFETCHT0 2112(DX)(DI*8)
+	PREFETCHT0 2176(DX)(DI*8)
+	PREFETCHT0 2240(DX)(DI*8)
+	PREFETCHT0 2048(BX)(DI*8)
+	PREFETCHT0 2112(BX)(DI*8)
+	PREFETCHT0 2176(BX)(DI*8)
+	PREFETCHT0 2240(BX)(DI*8)
+	JMP        fetched233
+
+far232:
+	PREFETCHT1 4096(CX)(DI*8)
+	PREFETCHT1 4160(CX)(DI*8)
+	PREFETCHT1 4224(CX)(DI*8)
+	PREFETCHT1 4288(CX)(DI*8)
+	PREFETCHT1 4096(DX)(DI*8)
+	PREFETCHT1 4160(DX)(DI*8)
+	PREFETCHT1 4224(DX)(DI*8)
+	PREFETCHT1 4288(DX)(DI*8)
+	PREFETCHT1 4096(BX)(DI*8)
+	PREFETCHT1 4160(BX)(DI*8)
+	PREFETCHT1 4224(BX)(DI*8)
+	PREFETCHT1 4288(BX)(DI*8)
+
+fetched233:
 	VMOVUPD     (DX)(DI*8), Z9
 	VMOVUPD     (CX)(DI*8), Z10
 	VCMPPD      $0x19, Z8, Z9, K1
@@ -1834,50 +2685,85 @@ loop47:
 	VADDPD      Z9, Z5, Z5
 	ADDQ        $0x20, DI
 	CMPQ        DI, SI
-	JLT         loop47
-	JMP         done46
+	JLT         loop231
+	JMP         done230
 
-varying45:
+varying229:
 	MOVQ         (SI), DI
 	MOVQ         $0x00000040, R8
 	TESTQ        DI, DI
-	JNE          ready48
+	JNE          ready234
 	VBROADCASTSD 24(SI), Z7
 	VMOVUPD      Z7, (SP)
 	LEAQ         (SP), DI
 	XORQ         R8, R8
 
-ready48:
+ready234:
 	MOVQ         32(SI), R9
 	MOVQ         $0x00000040, R10
 	TESTQ        R9, R9
-	JNE          ready49
+	JNE          ready235
 	VBROADCASTSD 56(SI), Z7
 	VMOVUPD      Z7, 64(SP)
 	LEAQ         64(SP), R9
 	XORQ         R10, R10
 
-ready49:
+ready235:
 	MOVQ n+48(FP), SI
 	XORQ R11, R11
 
-loop50:
-	PREFETCHT1  4096(CX)(R11*8)
-	PREFETCHT1  4160(CX)(R11*8)
-	PREFETCHT1  4224(CX)(R11*8)
-	PREFETCHT1  4288(CX)(R11*8)
-	PREFETCHT1  4096(DX)(R11*8)
-	PREFETCHT1  4160(DX)(R11*8)
-	PREFETCHT1  4224(DX)(R11*8)
-	PREFETCHT1  4288(DX)(R11*8)
-	PREFETCHT1  4096(BX)(R11*8)
-	PREFETCHT1  4160(BX)(R11*8)
-	PREFETCHT1  4224(BX)(R11*8)
-	PREFETCHT1  4288(BX)(R11*8)
-	PREFETCHT1  4096(DI)
-	VMOVUPD     (DI), Z7
-	ADDQ        R8, DI
-	PREFETCHT1  4096(R9)
+loop236:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far237
+	PREFETCHT0 2048(CX)(R11*8)
+	PREFETCHT0 2112(CX)(R11*8)
+	PREFETCHT0 2176(CX)(R11*8)
+	PREFETCHT0 2240(CX)(R11*8)
+	PREFETCHT0 2048(DX)(R11*8)
+	PREFETCHT0 2112(DX)(R11*8)
+	PREFETCHT0 2176(DX)(R11*8)
+	PREFETCHT0 2240(DX)(R11*8)
+	PREFETCHT0 2048(BX)(R11*8)
+	PREFETCHT0 2112(BX)(R11*8)
+	PREFETCHT0 2176(BX)(R11*8)
+	PREFETCHT0 2240(BX)(R11*8)
+	JMP        fetched238
+
+far237:
+	PREFETCHT1 4096(CX)(R11*8)
+	PREFETCHT1 4160(CX)(R11*8)
+	PREFETCHT1 4224(CX)(R11*8)
+	PREFETCHT1 4288(CX)(R11*8)
+	PREFETCHT1 4096(DX)(R11*8)
+	PREFETCHT1 4160(DX)(R11*8)
+	PREFETCHT1 4224(DX)(R11*8)
+	PREFETCHT1 4288(DX)(R11*8)
+	PREFETCHT1 4096(BX)(R11*8)
+	PREFETCHT1 4160(BX)(R11*8)
+	PREFETCHT1 4224(BX)(R11*8)
+	PREFETCHT1 4288(BX)(R11*8)
+
+fetched238:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far239
+	PREFETCHT0 2048(DI)
+	JMP        fetched240
+
+far239:
+	PREFETCHT1 4096(DI)
+
+fetched240:
+	VMOVUPD    (DI), Z7
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far241
+	PREFETCHT0 2048(R9)
+	JMP        fetched242
+
+far241:
+	PREFETCHT1 4096(R9)
+
+fetched242:
 	VMOVUPD     (R9), Z8
 	ADDQ        R10, R9
 	VMOVUPD     (DX)(R11*8), Z9
@@ -1900,10 +2786,26 @@ loop50:
 	KORB        K1, K2, K1
 	VMOVAPD.Z   Z2, K1, Z7
 	VADDPD      Z7, Z5, Z5
-	PREFETCHT1  4096(DI)
-	VMOVUPD     (DI), Z7
-	ADDQ        R8, DI
-	PREFETCHT1  4096(R9)
+	CMPB        ·fetchNear+0(SB), $0x00
+	JEQ         far243
+	PREFETCHT0  2048(DI)
+	JMP         fetched244
+
+far243:
+	PREFETCHT1 4096(DI)
+
+fetched244:
+	VMOVUPD    (DI), Z7
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far245
+	PREFETCHT0 2048(R9)
+	JMP        fetched246
+
+far245:
+	PREFETCHT1 4096(R9)
+
+fetched246:
 	VMOVUPD     (R9), Z8
 	ADDQ        R10, R9
 	VMOVUPD     64(DX)(R11*8), Z9
@@ -1926,10 +2828,26 @@ loop50:
 	KORB        K1, K2, K1
 	VMOVAPD.Z   Z2, K1, Z7
 	VADDPD      Z7, Z5, Z5
-	PREFETCHT1  4096(DI)
-	VMOVUPD     (DI), Z7
-	ADDQ        R8, DI
-	PREFETCHT1  4096(R9)
+	CMPB        ·fetchNear+0(SB), $0x00
+	JEQ         far247
+	PREFETCHT0  2048(DI)
+	JMP         fetched248
+
+far247:
+	PREFETCHT1 4096(DI)
+
+fetched248:
+	VMOVUPD    (DI), Z7
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far249
+	PREFETCHT0 2048(R9)
+	JMP        fetched250
+
+far249:
+	PREFETCHT1 4096(R9)
+
+fetched250:
 	VMOVUPD     (R9), Z8
 	ADDQ        R10, R9
 	VMOVUPD     128(DX)(R11*8), Z9
@@ -1952,10 +2870,26 @@ loop50:
 	KORB        K1, K2, K1
 	VMOVAPD.Z   Z2, K1, Z7
 	VADDPD      Z7, Z5, Z5
-	PREFETCHT1  4096(DI)
-	VMOVUPD     (DI), Z7
-	ADDQ        R8, DI
-	PREFETCHT1  4096(R9)
+	CMPB        ·fetchNear+0(SB), $0x00
+	JEQ         far251
+	PREFETCHT0  2048(DI)
+	JMP         fetched252
+
+far251:
+	PREFETCHT1 4096(DI)
+
+fetched252:
+	VMOVUPD    (DI), Z7
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far253
+	PREFETCHT0 2048(R9)
+	JMP        fetched254
+
+far253:
+	PREFETCHT1 4096(R9)
+
+fetched254:
 	VMOVUPD     (R9), Z8
 	ADDQ        R10, R9
 	VMOVUPD     192(DX)(R11*8), Z9
@@ -1980,63 +2914,106 @@ loop50:
 	VADDPD      Z7, Z5, Z5
 	ADDQ        $0x20, R11
 	CMPQ        R11, SI
-	JLT         loop50
-	JMP         done46
+	JLT         loop236
+	JMP         done230
 
-weighted44:
+weighted228:
 	MOVQ         (SI), DI
 	MOVQ         $0x00000040, R8
 	TESTQ        DI, DI
-	JNE          ready51
+	JNE          ready255
 	VBROADCASTSD 24(SI), Z7
 	VMOVUPD      Z7, (SP)
 	LEAQ         (SP), DI
 	XORQ         R8, R8
 
-ready51:
+ready255:
 	MOVQ         32(SI), R9
 	MOVQ         $0x00000040, R10
 	TESTQ        R9, R9
-	JNE          ready52
+	JNE          ready256
 	VBROADCASTSD 56(SI), Z7
 	VMOVUPD      Z7, 64(SP)
 	LEAQ         64(SP), R9
 	XORQ         R10, R10
 
-ready52:
+ready256:
 	MOVQ         64(SI), R11
 	MOVQ         $0x00000040, R12
 	TESTQ        R11, R11
-	JNE          ready53
+	JNE          ready257
 	VBROADCASTSD 88(SI), Z7
 	VMOVUPD      Z7, 128(SP)
 	LEAQ         128(SP), R11
 	XORQ         R12, R12
 
-ready53:
+ready257:
 	MOVQ n+48(FP), SI
 	XORQ R13, R13
 
-loop54:
-	PREFETCHT1  4096(CX)(R13*8)
-	PREFETCHT1  4160(CX)(R13*8)
-	PREFETCHT1  4224(CX)(R13*8)
-	PREFETCHT1  4288(CX)(R13*8)
-	PREFETCHT1  4096(DX)(R13*8)
-	PREFETCHT1  4160(DX)(R13*8)
-	PREFETCHT1  4224(DX)(R13*8)
-	PREFETCHT1  4288(DX)(R13*8)
-	PREFETCHT1  4096(BX)(R13*8)
-	PREFETCHT1  4160(BX)(R13*8)
-	PREFETCHT1  4224(BX)(R13*8)
-	PREFETCHT1  4288(BX)(R13*8)
-	PREFETCHT1  4096(DI)
-	VMOVUPD     (DI), Z7
-	ADDQ        R8, DI
-	PREFETCHT1  4096(R9)
-	VMOVUPD     (R9), Z8
-	ADDQ        R10, R9
-	PREFETCHT1  4096(R11)
+loop258:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far259
+	PREFETCHT0 2048(CX)(R13*8)
+	PREFETCHT0 2112(CX)(R13*8)
+	PREFETCHT0 2176(CX)(R13*8)
+	PREFETCHT0 2240(CX)(R13*8)
+	PREFETCHT0 2048(DX)(R13*8)
+	PREFETCHT0 2112(DX)(R13*8)
+	PREFETCHT0 2176(DX)(R13*8)
+	PREFETCHT0 2240(DX)(R13*8)
+	PREFETCHT0 2048(BX)(R13*8)
+	PREFETCHT0 2112(BX)(R13*8)
+	PREFETCHT0 2176(BX)(R13*8)
+	PREFETCHT0 2240(BX)(R13*8)
+	JMP        fetched260
+
+far259:
+	PREFETCHT1 4096(CX)(R13*8)
+	PREFETCHT1 4160(CX)(R13*8)
+	PREFETCHT1 4224(CX)(R13*8)
+	PREFETCHT1 4288(CX)(R13*8)
+	PREFETCHT1 4096(DX)(R13*8)
+	PREFETCHT1 4160(DX)(R13*8)
+	PREFETCHT1 4224(DX)(R13*8)
+	PREFETCHT1 4288(DX)(R13*8)
+	PREFETCHT1 4096(BX)(R13*8)
+	PREFETCHT1 4160(BX)(R13*8)
+	PREFETCHT1 4224(BX)(R13*8)
+	PREFETCHT1 4288(BX)(R13*8)
+
+fetched260:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far261
+	PREFETCHT0 2048(DI)
+	JMP        fetched262
+
+far261:
+	PREFETCHT1 4096(DI)
+
+fetched262:
+	VMOVUPD    (DI), Z7
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far263
+	PREFETCHT0 2048(R9)
+	JMP        fetched264
+
+far263:
+	PREFETCHT1 4096(R9)
+
+fetched264:
+	VMOVUPD    (R9), Z8
+	ADDQ       R10, R9
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far265
+	PREFETCHT0 2048(R11)
+	JMP        fetched266
+
+far265:
+	PREFETCHT1 4096(R11)
+
+fetched266:
 	VMOVUPD     (R11), Z9
 	ADDQ        R12, R11
 	VMOVUPD     (DX)(R13*8), Z10
@@ -2072,13 +3049,37 @@ loop54:
 	VCMPPD      $0x00, Z0, Z10, K1, K1
 	VMOVAPD.Z   Z2, K1, Z7
 	VADDPD      Z7, Z6, Z6
-	PREFETCHT1  4096(DI)
-	VMOVUPD     (DI), Z7
-	ADDQ        R8, DI
-	PREFETCHT1  4096(R9)
-	VMOVUPD     (R9), Z8
-	ADDQ        R10, R9
-	PREFETCHT1  4096(R11)
+	CMPB        ·fetchNear+0(SB), $0x00
+	JEQ         far267
+	PREFETCHT0  2048(DI)
+	JMP         fetched268
+
+far267:
+	PREFETCHT1 4096(DI)
+
+fetched268:
+	VMOVUPD    (DI), Z7
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far269
+	PREFETCHT0 2048(R9)
+	JMP        fetched270
+
+far269:
+	PREFETCHT1 4096(R9)
+
+fetched270:
+	VMOVUPD    (R9), Z8
+	ADDQ       R10, R9
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far271
+	PREFETCHT0 2048(R11)
+	JMP        fetched272
+
+far271:
+	PREFETCHT1 4096(R11)
+
+fetched272:
 	VMOVUPD     (R11), Z9
 	ADDQ        R12, R11
 	VMOVUPD     64(DX)(R13*8), Z10
@@ -2114,13 +3115,37 @@ loop54:
 	VCMPPD      $0x00, Z0, Z10, K1, K1
 	VMOVAPD.Z   Z2, K1, Z7
 	VADDPD      Z7, Z6, Z6
-	PREFETCHT1  4096(DI)
-	VMOVUPD     (DI), Z7
-	ADDQ        R8, DI
-	PREFETCHT1  4096(R9)
-	VMOVUPD     (R9), Z8
-	ADDQ        R10, R9
-	PREFETCHT1  4096(R11)
+	CMPB        ·fetchNear+0(SB), $0x00
+	JEQ         far273
+	PREFETCHT0  2048(DI)
+	JMP         fetched274
+
+far273:
+	PREFETCHT1 4096(DI)
+
+fetched274:
+	VMOVUPD    (DI), Z7
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far275
+	PREFETCHT0 2048(R9)
+	JMP        fetched276
+
+far275:
+	PREFETCHT1 4096(R9)
+
+fetched276:
+	VMOVUPD    (R9), Z8
+	ADDQ       R10, R9
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far277
+	PREFETCHT0 2048(R11)
+	JMP        fetched278
+
+far277:
+	PREFETCHT1 4096(R11)
+
+fetched278:
 	VMOVUPD     (R11), Z9
 	ADDQ        R12, R11
 	VMOVUPD     128(DX)(R13*8), Z10
@@ -2156,13 +3181,37 @@ loop54:
 	VCMPPD      $0x00, Z0, Z10, K1, K1
 	VMOVAPD.Z   Z2, K1, Z7
 	VADDPD      Z7, Z6, Z6
-	PREFETCHT1  4096(DI)
-	VMOVUPD     (DI), Z7
-	ADDQ        R8, DI
-	PREFETCHT1  4096(R9)
-	VMOVUPD     (R9), Z8
-	ADDQ        R10, R9
-	PREFETCHT1  4096(R11)
+	CMPB        ·fetchNear+0(SB), $0x00
+	JEQ         far279
+	PREFETCHT0  2048(DI)
+	JMP         fetched280
+
+far279:
+	PREFETCHT1 4096(DI)
+
+fetched280:
+	VMOVUPD    (DI), Z7
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far281
+	PREFETCHT0 2048(R9)
+	JMP        fetched282
+
+far281:
+	PREFETCHT1 4096(R9)
+
+fetched282:
+	VMOVUPD    (R9), Z8
+	ADDQ       R10, R9
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far283
+	PREFETCHT0 2048(R11)
+	JMP        fetched284
+
+far283:
+	PREFETCHT1 4096(R11)
+
+fetched284:
 	VMOVUPD     (R11), Z9
 	ADDQ        R12, R11
 	VMOVUPD     192(DX)(R13*8), Z10
@@ -2200,9 +3249,9 @@ loop54:
 	VADDPD      Z7, Z6, Z6
 	ADDQ        $0x20, R13
 	CMPQ        R13, SI
-	JLT         loop54
+	JLT         loop258
 
-done46:
+done230:
 	MOVQ          sums+0(FP), AX
 	VUNPCKLPD     Z4, Z3, Z0
 	VUNPCKHPD     Z4, Z3, Z3
@@ -2241,7 +3290,7 @@ TEXT ·absDotAVX2(SB), NOSPLIT, $0-32
 	MOVQ         n+16(FP), DX
 	XORQ         BX, BX
 
-loop55:
+loop285:
 	VMOVUPD      (AX)(BX*8), Y5
 	VMOVUPD      (CX)(BX*8), Y6
 	VMULPD       Y6, Y5, Y5
@@ -2284,7 +3333,7 @@ loop55:
 	VADDPD       Y5, Y4, Y4
 	ADDQ         $0x20, BX
 	CMPQ         BX, DX
-	JLT          loop55
+	JLT          loop285
 	VADDPD       Y2, Y1, Y1
 	VADDPD       Y3, Y1, Y1
 	VADDPD       Y4, Y1, Y1
@@ -2309,16 +3358,29 @@ TEXT ·subgradientAVX2(SB), NOSPLIT, $96-40
 	MOVQ         box+24(FP), BX
 	MOVQ         64(BX), SI
 	ORQ          88(BX), SI
-	JNE          weighted56
+	JNE          weighted286
 	MOVQ         (BX), SI
 	ORQ          32(BX), SI
-	JNE          varying57
+	JNE          varying287
 	VBROADCASTSD 24(BX), Y1
 	VBROADCASTSD 56(BX), Y2
 	MOVQ         n+32(FP), BX
 	XORQ         SI, SI
 
-loop59:
+loop289:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far290
+	PREFETCHT0 2048(CX)(SI*8)
+	PREFETCHT0 2112(CX)(SI*8)
+	PREFETCHT0 2176(CX)(SI*8)
+	PREFETCHT0 2240(CX)(SI*8)
+	PREFETCHT0 2048(DX)(SI*8)
+	PREFETCHT0 2112(DX)(SI*8)
+	PREFETCHT0 2176(DX)(SI*8)
+	PREFETCHT0 2240(DX)(SI*8)
+	JMP        fetched291
+
+far290:
 	PREFETCHT1 4096(CX)(SI*8)
 	PREFETCHT1 4160(CX)(SI*8)
 	PREFETCHT1 4224(CX)(SI*8)
@@ -2327,124 +3389,139 @@ loop59:
 	PREFETCHT1 4160(DX)(SI*8)
 	PREFETCHT1 4224(DX)(SI*8)
 	PREFETCHT1 4288(DX)(SI*8)
-	VMOVUPD    (CX)(SI*8), Y3
-	VMOVUPD    (DX)(SI*8), Y4
-	VCMPPD     $0x19, Y2, Y4, Y5
-	VCMPPD     $0x19, Y0, Y3, Y6
-	VANDPD     Y6, Y5, Y5
-	VCMPPD     $0x16, Y1, Y4, Y4
-	VCMPPD     $0x16, Y0, Y3, Y6
-	VANDPD     Y6, Y4, Y4
-	VORPD      Y4, Y5, Y4
-	VANDPD     Y3, Y4, Y3
-	VMOVUPD    Y3, (AX)(SI*8)
-	VMOVUPD    32(CX)(SI*8), Y3
-	VMOVUPD    32(DX)(SI*8), Y4
-	VCMPPD     $0x19, Y2, Y4, Y5
-	VCMPPD     $0x19, Y0, Y3, Y6
-	VANDPD     Y6, Y5, Y5
-	VCMPPD     $0x16, Y1, Y4, Y4
-	VCMPPD     $0x16, Y0, Y3, Y6
-	VANDPD     Y6, Y4, Y4
-	VORPD      Y4, Y5, Y4
-	VANDPD     Y3, Y4, Y3
-	VMOVUPD    Y3, 32(AX)(SI*8)
-	VMOVUPD    64(CX)(SI*8), Y3
-	VMOVUPD    64(DX)(SI*8), Y4
-	VCMPPD     $0x19, Y2, Y4, Y5
-	VCMPPD     $0x19, Y0, Y3, Y6
-	VANDPD     Y6, Y5, Y5
-	VCMPPD     $0x16, Y1, Y4, Y4
-	VCMPPD     $0x16, Y0, Y3, Y6
-	VANDPD     Y6, Y4, Y4
-	VORPD      Y4, Y5, Y4
-	VANDPD     Y3, Y4, Y3
-	VMOVUPD    Y3, 64(AX)(SI*8)
-	VMOVUPD    96(CX)(SI*8), Y3
-	VMOVUPD    96(DX)(SI*8), Y4
-	VCMPPD     $0x19, Y2, Y4, Y5
-	VCMPPD     $0x19, Y0, Y3, Y6
-	VANDPD     Y6, Y5, Y5
-	VCMPPD     $0x16, Y1, Y4, Y4
-	VCMPPD     $0x16, Y0, Y3, Y6
-	VANDPD     Y6, Y4, Y4
-	VORPD      Y4, Y5, Y4
-	VANDPD     Y3, Y4, Y3
-	VMOVUPD    Y3, 96(AX)(SI*8)
-	VMOVUPD    128(CX)(SI*8), Y3
-	VMOVUPD    128(DX)(SI*8), Y4
-	VCMPPD     $0x19, Y2, Y4, Y5
-	VCMPPD     $0x19, Y0, Y3, Y6
-	VANDPD     Y6, Y5, Y5
-	VCMPPD     $0x16, Y1, Y4, Y4
-	VCMPPD     $0x16, Y0, Y3, Y6
-	VANDPD     Y6, Y4, Y4
-	VORPD      Y4, Y5, Y4
-	VANDPD     Y3, Y4, Y3
-	VMOVUPD    Y3, 128(AX)(SI*8)
-	VMOVUPD    160(CX)(SI*8), Y3
-	VMOVUPD    160(DX)(SI*8), Y4
-	VCMPPD     $0x19, Y2, Y4, Y5
-	VCMPPD     $0x19, Y0, Y3, Y6
-	VANDPD     Y6, Y5, Y5
-	VCMPPD     $0x16, Y1, Y4, Y4
-	VCMPPD     $0x16, Y0, Y3, Y6
-	VANDPD     Y6, Y4, Y4
-	VORPD      Y4, Y5, Y4
-	VANDPD     Y3, Y4, Y3
-	VMOVUPD    Y3, 160(AX)(SI*8)
-	VMOVUPD    192(CX)(SI*8), Y3
-	VMOVUPD    192(DX)(SI*8), Y4
-	VCMPPD     $0x19, Y2, Y4, Y5
-	VCMPPD     $0x19, Y0, Y3, Y6
-	VANDPD     Y6, Y5, Y5
-	VCMPPD     $0x16, Y1, Y4, Y4
-	VCMPPD     $0x16, Y0, Y3, Y6
-	VANDPD     Y6, Y4, Y4
-	VORPD      Y4, Y5, Y4
-	VANDPD     Y3, Y4, Y3
-	VMOVUPD    Y3, 192(AX)(SI*8)
-	VMOVUPD    224(CX)(SI*8), Y3
-	VMOVUPD    224(DX)(SI*8), Y4
-	VCMPPD     $0x19, Y2, Y4, Y5
-	VCMPPD     $0x19, Y0, Y3, Y6
-	VANDPD     Y6, Y5, Y5
-	VCMPPD     $0x16, Y1, Y4, Y4
-	VCMPPD     $0x16, Y0, Y3, Y6
-	VANDPD     Y6, Y4, Y4
-	VORPD      Y4, Y5, Y4
-	VANDPD     Y3, Y4, Y3
-	VMOVUPD    Y3, 224(AX)(SI*8)
-	ADDQ       $0x20, SI
-	CMPQ       SI, BX
-	JLT        loop59
-	JMP        done58
 
-varying57:
+fetched291:
+	VMOVUPD (CX)(SI*8), Y3
+	VMOVUPD (DX)(SI*8), Y4
+	VCMPPD  $0x19, Y2, Y4, Y5
+	VCMPPD  $0x19, Y0, Y3, Y6
+	VANDPD  Y6, Y5, Y5
+	VCMPPD  $0x16, Y1, Y4, Y4
+	VCMPPD  $0x16, Y0, Y3, Y6
+	VANDPD  Y6, Y4, Y4
+	VORPD   Y4, Y5, Y4
+	VANDPD  Y3, Y4, Y3
+	VMOVUPD Y3, (AX)(SI*8)
+	VMOVUPD 32(CX)(SI*8), Y3
+	VMOVUPD 32(DX)(SI*8), Y4
+	VCMPPD  $0x19, Y2, Y4, Y5
+	VCMPPD  $0x19, Y0, Y3, Y6
+	VANDPD  Y6, Y5, Y5
+	VCMPPD  $0x16, Y1, Y4, Y4
+	VCMPPD  $0x16, Y0, Y3, Y6
+	VANDPD  Y6, Y4, Y4
+	VORPD   Y4, Y5, Y4
+	VANDPD  Y3, Y4, Y3
+	VMOVUPD Y3, 32(AX)(SI*8)
+	VMOVUPD 64(CX)(SI*8), Y3
+	VMOVUPD 64(DX)(SI*8), Y4
+	VCMPPD  $0x19, Y2, Y4, Y5
+	VCMPPD  $0x19, Y0, Y3, Y6
+	VANDPD  Y6, Y5, Y5
+	VCMPPD  $0x16, Y1, Y4, Y4
+	VCMPPD  $0x16, Y0, Y3, Y6
+	VANDPD  Y6, Y4, Y4
+	VORPD   Y4, Y5, Y4
+	VANDPD  Y3, Y4, Y3
+	VMOVUPD Y3, 64(AX)(SI*8)
+	VMOVUPD 96(CX)(SI*8), Y3
+	VMOVUPD 96(DX)(SI*8), Y4
+	VCMPPD  $0x19, Y2, Y4, Y5
+	VCMPPD  $0x19, Y0, Y3, Y6
+	VANDPD  Y6, Y5, Y5
+	VCMPPD  $0x16, Y1, Y4, Y4
+	VCMPPD  $0x16, Y0, Y3, Y6
+	VANDPD  Y6, Y4, Y4
+	VORPD   Y4, Y5, Y4
+	VANDPD  Y3, Y4, Y3
+	VMOVUPD Y3, 96(AX)(SI*8)
+	VMOVUPD 128(CX)(SI*8), Y3
+	VMOVUPD 128(DX)(SI*8), Y4
+	VCMPPD  $0x19, Y2, Y4, Y5
+	VCMPPD  $0x19, Y0, Y3, Y6
+	VANDPD  Y6, Y5, Y5
+	VCMPPD  $0x16, Y1, Y4, Y4
+	VCMPPD  $0x16, Y0, Y3, Y6
+	VANDPD  Y6, Y4, Y4
+	VORPD   Y4, Y5, Y4
+	VANDPD  Y3, Y4, Y3
+	VMOVUPD Y3, 128(AX)(SI*8)
+	VMOVUPD 160(CX)(SI*8), Y3
+	VMOVUPD 160(DX)(SI*8), Y4
+	VCMPPD  $0x19, Y2, Y4, Y5
+	VCMPPD  $0x19, Y0, Y3, Y6
+	VANDPD  Y6, Y5, Y5
+	VCMPPD  $0x16, Y1, Y4, Y4
+	VCMPPD  $0x16, Y0, Y3, Y6
+	VANDPD  Y6, Y4, Y4
+	VORPD   Y4, Y5, Y4
+	VANDPD  Y3, Y4, Y3
+	VMOVUPD Y3, 160(AX)(SI*8)
+	VMOVUPD 192(CX)(SI*8), Y3
+	VMOVUPD 192(DX)(SI*8), Y4
+	VCMPPD  $0x19, Y2, Y4, Y5
+	VCMPPD  $0x19, Y0, Y3, Y6
+	VANDPD  Y6, Y5, Y5
+	VCMPPD  $0x16, Y1, Y4, Y4
+	VCMPPD  $0x16, Y0, Y3, Y6
+	VANDPD  Y6, Y4, Y4
+	VORPD   Y4, Y5, Y4
+	VANDPD  Y3, Y4, Y3
+	VMOVUPD Y3, 192(AX)(SI*8)
+	VMOVUPD 224(CX)(SI*8), Y3
+	VMOVUPD 224(DX)(SI*8), Y4
+	VCMPPD  $0x19, Y2, Y4, Y5
+	VCMPPD  $0x19, Y0, Y3, Y6
+	VANDPD  Y6, Y5, Y5
+	VCMPPD  $0x16, Y1, Y4, Y4
+	VCMPPD  $0x16, Y0, Y3, Y6
+	VANDPD  Y6, Y4, Y4
+	VORPD   Y4, Y5, Y4
+	VANDPD  Y3, Y4, Y3
+	VMOVUPD Y3, 224(AX)(SI*8)
+	ADDQ    $0x20, SI
+	CMPQ    SI, BX
+	JLT     loop289
+	JMP     done288
+
+varying287:
 	MOVQ         (BX), SI
 	MOVQ         $0x00000020, DI
 	TESTQ        SI, SI
-	JNE          ready60
+	JNE          ready292
 	VBROADCASTSD 24(BX), Y1
 	VMOVUPD      Y1, (SP)
 	LEAQ         (SP), SI
 	XORQ         DI, DI
 
-ready60:
+ready292:
 	MOVQ         32(BX), R8
 	MOVQ         $0x00000020, R9
 	TESTQ        R8, R8
-	JNE          ready61
+	JNE          ready293
 	VBROADCASTSD 56(BX), Y1
 	VMOVUPD      Y1, 32(SP)
 	LEAQ         32(SP), R8
 	XORQ         R9, R9
 
-ready61:
+ready293:
 	MOVQ n+32(FP), BX
 	XORQ R10, R10
 
-loop62:
+loop294:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far295
+	PREFETCHT0 2048(CX)(R10*8)
+	PREFETCHT0 2112(CX)(R10*8)
+	PREFETCHT0 2176(CX)(R10*8)
+	PREFETCHT0 2240(CX)(R10*8)
+	PREFETCHT0 2048(DX)(R10*8)
+	PREFETCHT0 2112(DX)(R10*8)
+	PREFETCHT0 2176(DX)(R10*8)
+	PREFETCHT0 2240(DX)(R10*8)
+	JMP        fetched296
+
+far295:
 	PREFETCHT1 4096(CX)(R10*8)
 	PREFETCHT1 4160(CX)(R10*8)
 	PREFETCHT1 4224(CX)(R10*8)
@@ -2453,10 +3530,28 @@ loop62:
 	PREFETCHT1 4160(DX)(R10*8)
 	PREFETCHT1 4224(DX)(R10*8)
 	PREFETCHT1 4288(DX)(R10*8)
+
+fetched296:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far297
+	PREFETCHT0 2048(SI)
+	JMP        fetched298
+
+far297:
 	PREFETCHT1 4096(SI)
+
+fetched298:
 	VMOVUPD    (SI), Y1
 	ADDQ       DI, SI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far299
+	PREFETCHT0 2048(R8)
+	JMP        fetched300
+
+far299:
 	PREFETCHT1 4096(R8)
+
+fetched300:
 	VMOVUPD    (R8), Y2
 	ADDQ       R9, R8
 	VMOVUPD    (CX)(R10*8), Y3
@@ -2485,10 +3580,26 @@ loop62:
 	VORPD      Y1, Y2, Y1
 	VANDPD     Y3, Y1, Y1
 	VMOVUPD    Y1, 32(AX)(R10*8)
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far301
+	PREFETCHT0 2048(SI)
+	JMP        fetched302
+
+far301:
 	PREFETCHT1 4096(SI)
+
+fetched302:
 	VMOVUPD    (SI), Y1
 	ADDQ       DI, SI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far303
+	PREFETCHT0 2048(R8)
+	JMP        fetched304
+
+far303:
 	PREFETCHT1 4096(R8)
+
+fetched304:
 	VMOVUPD    (R8), Y2
 	ADDQ       R9, R8
 	VMOVUPD    64(CX)(R10*8), Y3
@@ -2517,10 +3628,26 @@ loop62:
 	VORPD      Y1, Y2, Y1
 	VANDPD     Y3, Y1, Y1
 	VMOVUPD    Y1, 96(AX)(R10*8)
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far305
+	PREFETCHT0 2048(SI)
+	JMP        fetched306
+
+far305:
 	PREFETCHT1 4096(SI)
+
+fetched306:
 	VMOVUPD    (SI), Y1
 	ADDQ       DI, SI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far307
+	PREFETCHT0 2048(R8)
+	JMP        fetched308
+
+far307:
 	PREFETCHT1 4096(R8)
+
+fetched308:
 	VMOVUPD    (R8), Y2
 	ADDQ       R9, R8
 	VMOVUPD    128(CX)(R10*8), Y3
@@ -2549,78 +3676,107 @@ loop62:
 	VORPD      Y1, Y2, Y1
 	VANDPD     Y3, Y1, Y1
 	VMOVUPD    Y1, 160(AX)(R10*8)
-	PREFETCHT1 4096(SI)
-	VMOVUPD    (SI), Y1
-	ADDQ       DI, SI
-	PREFETCHT1 4096(R8)
-	VMOVUPD    (R8), Y2
-	ADDQ       R9, R8
-	VMOVUPD    192(CX)(R10*8), Y3
-	VMOVUPD    192(DX)(R10*8), Y4
-	VCMPPD     $0x19, Y2, Y4, Y2
-	VCMPPD     $0x19, Y0, Y3, Y5
-	VANDPD     Y5, Y2, Y2
-	VCMPPD     $0x16, Y1, Y4, Y1
-	VCMPPD     $0x16, Y0, Y3, Y4
-	VANDPD     Y4, Y1, Y1
-	VORPD      Y1, Y2, Y1
-	VANDPD     Y3, Y1, Y1
-	VMOVUPD    Y1, 192(AX)(R10*8)
-	VMOVUPD    (SI), Y1
-	ADDQ       DI, SI
-	VMOVUPD    (R8), Y2
-	ADDQ       R9, R8
-	VMOVUPD    224(CX)(R10*8), Y3
-	VMOVUPD    224(DX)(R10*8), Y4
-	VCMPPD     $0x19, Y2, Y4, Y2
-	VCMPPD     $0x19, Y0, Y3, Y5
-	VANDPD     Y5, Y2, Y2
-	VCMPPD     $0x16, Y1, Y4, Y1
-	VCMPPD     $0x16, Y0, Y3, Y4
-	VANDPD     Y4, Y1, Y1
-	VORPD      Y1, Y2, Y1
-	VANDPD     Y3, Y1, Y1
-	VMOVUPD    Y1, 224(AX)(R10*8)
-	ADDQ       $0x20, R10
-	CMPQ       R10, BX
-	JLT        loop62
-	JMP        done58
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far309
+	PREFETCHT0 2048(SI)
+	JMP        fetched310
 
-weighted56:
+far309:
+	PREFETCHT1 4096(SI)
+
+fetched310:
+	VMOVUPD    (SI), Y1
+	ADDQ       DI, SI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far311
+	PREFETCHT0 2048(R8)
+	JMP        fetched312
+
+far311:
+	PREFETCHT1 4096(R8)
+
+fetched312:
+	VMOVUPD (R8), Y2
+	ADDQ    R9, R8
+	VMOVUPD 192(CX)(R10*8), Y3
+	VMOVUPD 192(DX)(R10*8), Y4
+	VCMPPD  $0x19, Y2, Y4, Y2
+	VCMPPD  $0x19, Y0, Y3, Y5
+	VANDPD  Y5, Y2, Y2
+	VCMPPD  $0x16, Y1, Y4, Y1
+	VCMPPD  $0x16, Y0, Y3, Y4
+	VANDPD  Y4, Y1, Y1
+	VORPD   Y1, Y2, Y1
+	VANDPD  Y3, Y1, Y1
+	VMOVUPD Y1, 192(AX)(R10*8)
+	VMOVUPD (SI), Y1
+	ADDQ    DI, SI
+	VMOVUPD (R8), Y2
+	ADDQ    R9, R8
+	VMOVUPD 224(CX)(R10*8), Y3
+	VMOVUPD 224(DX)(R10*8), Y4
+	VCMPPD  $0x19, Y2, Y4, Y2
+	VCMPPD  $0x19, Y0, Y3, Y5
+	VANDPD  Y5, Y2, Y2
+	VCMPPD  $0x16, Y1, Y4, Y1
+	VCMPPD  $0x16, Y0, Y3, Y4
+	VANDPD  Y4, Y1, Y1
+	VORPD   Y1, Y2, Y1
+	VANDPD  Y3, Y1, Y1
+	VMOVUPD Y1, 224(AX)(R10*8)
+	ADDQ    $0x20, R10
+	CMPQ    R10, BX
+	JLT     loop294
+	JMP     done288
+
+weighted286:
 	MOVQ         (BX), SI
 	MOVQ         $0x00000020, DI
 	TESTQ        SI, SI
-	JNE          ready63
+	JNE          ready313
 	VBROADCASTSD 24(BX), Y1
 	VMOVUPD      Y1, (SP)
 	LEAQ         (SP), SI
 	XORQ         DI, DI
 
-ready63:
+ready313:
 	MOVQ         32(BX), R8
 	MOVQ         $0x00000020, R9
 	TESTQ        R8, R8
-	JNE          ready64
+	JNE          ready314
 	VBROADCASTSD 56(BX), Y1
 	VMOVUPD      Y1, 32(SP)
 	LEAQ         32(SP), R8
 	XORQ         R9, R9
 
-ready64:
+ready314:
 	MOVQ         64(BX), R10
 	MOVQ         $0x00000020, R11
 	TESTQ        R10, R10
-	JNE          ready65
+	JNE          ready315
 	VBROADCASTSD 88(BX), Y1
 	VMOVUPD      Y1, 64(SP)
 	LEAQ         64(SP), R10
 	XORQ         R11, R11
 
-ready65:
+ready315:
 	MOVQ n+32(FP), BX
 	XORQ R12, R12
 
-loop66:
+loop316:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far317
+	PREFETCHT0 2048(CX)(R12*8)
+	PREFETCHT0 2112(CX)(R12*8)
+	PREFETCHT0 2176(CX)(R12*8)
+	PREFETCHT0 2240(CX)(R12*8)
+	PREFETCHT0 2048(DX)(R12*8)
+	PREFETCHT0 2112(DX)(R12*8)
+	PREFETCHT0 2176(DX)(R12*8)
+	PREFETCHT0 2240(DX)(R12*8)
+	JMP        fetched318
+
+far317:
 	PREFETCHT1 4096(CX)(R12*8)
 	PREFETCHT1 4160(CX)(R12*8)
 	PREFETCHT1 4224(CX)(R12*8)
@@ -2629,13 +3785,39 @@ loop66:
 	PREFETCHT1 4160(DX)(R12*8)
 	PREFETCHT1 4224(DX)(R12*8)
 	PREFETCHT1 4288(DX)(R12*8)
+
+fetched318:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far319
+	PREFETCHT0 2048(SI)
+	JMP        fetched320
+
+far319:
 	PREFETCHT1 4096(SI)
+
+fetched320:
 	VMOVUPD    (SI), Y1
 	ADDQ       DI, SI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far321
+	PREFETCHT0 2048(R8)
+	JMP        fetched322
+
+far321:
 	PREFETCHT1 4096(R8)
+
+fetched322:
 	VMOVUPD    (R8), Y2
 	ADDQ       R9, R8
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far323
+	PREFETCHT0 2048(R10)
+	JMP        fetched324
+
+far323:
 	PREFETCHT1 4096(R10)
+
+fetched324:
 	VMOVUPD    (R10), Y3
 	ADDQ       R11, R10
 	VMOVUPD    (CX)(R12*8), Y4
@@ -2680,13 +3862,37 @@ loop66:
 	VANDPD     Y3, Y1, Y1
 	VORPD      Y1, Y2, Y1
 	VMOVUPD    Y1, 32(AX)(R12*8)
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far325
+	PREFETCHT0 2048(SI)
+	JMP        fetched326
+
+far325:
 	PREFETCHT1 4096(SI)
+
+fetched326:
 	VMOVUPD    (SI), Y1
 	ADDQ       DI, SI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far327
+	PREFETCHT0 2048(R8)
+	JMP        fetched328
+
+far327:
 	PREFETCHT1 4096(R8)
+
+fetched328:
 	VMOVUPD    (R8), Y2
 	ADDQ       R9, R8
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far329
+	PREFETCHT0 2048(R10)
+	JMP        fetched330
+
+far329:
 	PREFETCHT1 4096(R10)
+
+fetched330:
 	VMOVUPD    (R10), Y3
 	ADDQ       R11, R10
 	VMOVUPD    64(CX)(R12*8), Y4
@@ -2731,13 +3937,37 @@ loop66:
 	VANDPD     Y3, Y1, Y1
 	VORPD      Y1, Y2, Y1
 	VMOVUPD    Y1, 96(AX)(R12*8)
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far331
+	PREFETCHT0 2048(SI)
+	JMP        fetched332
+
+far331:
 	PREFETCHT1 4096(SI)
+
+fetched332:
 	VMOVUPD    (SI), Y1
 	ADDQ       DI, SI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far333
+	PREFETCHT0 2048(R8)
+	JMP        fetched334
+
+far333:
 	PREFETCHT1 4096(R8)
+
+fetched334:
 	VMOVUPD    (R8), Y2
 	ADDQ       R9, R8
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far335
+	PREFETCHT0 2048(R10)
+	JMP        fetched336
+
+far335:
 	PREFETCHT1 4096(R10)
+
+fetched336:
 	VMOVUPD    (R10), Y3
 	ADDQ       R11, R10
 	VMOVUPD    128(CX)(R12*8), Y4
@@ -2782,62 +4012,86 @@ loop66:
 	VANDPD     Y3, Y1, Y1
 	VORPD      Y1, Y2, Y1
 	VMOVUPD    Y1, 160(AX)(R12*8)
-	PREFETCHT1 4096(SI)
-	VMOVUPD    (SI), Y1
-	ADDQ       DI, SI
-	PREFETCHT1 4096(R8)
-	VMOVUPD    (R8), Y2
-	ADDQ       R9, R8
-	PREFETCHT1 4096(R10)
-	VMOVUPD    (R10), Y3
-	ADDQ       R11, R10
-	VMOVUPD    192(CX)(R12*8), Y4
-	VMOVUPD    192(DX)(R12*8), Y5
-	VADDPD     Y3, Y4, Y6
-	VSUBPD     Y3, Y4, Y3
-	VCMPPD     $0x11, Y0, Y5, Y4
-	VBLENDVPD  Y4, Y3, Y6, Y4
-	VCMPPD     $0x1e, Y0, Y5, Y7
-	VBLENDVPD  Y7, Y6, Y3, Y3
-	VCMPPD     $0x19, Y2, Y5, Y2
-	VCMPPD     $0x19, Y0, Y4, Y6
-	VANDPD     Y6, Y2, Y2
-	VCMPPD     $0x16, Y1, Y5, Y1
-	VCMPPD     $0x16, Y0, Y3, Y5
-	VANDPD     Y5, Y1, Y1
-	VANDPD     Y4, Y2, Y2
-	VANDPD     Y3, Y1, Y1
-	VORPD      Y1, Y2, Y1
-	VMOVUPD    Y1, 192(AX)(R12*8)
-	VMOVUPD    (SI), Y1
-	ADDQ       DI, SI
-	VMOVUPD    (R8), Y2
-	ADDQ       R9, R8
-	VMOVUPD    (R10), Y3
-	ADDQ       R11, R10
-	VMOVUPD    224(CX)(R12*8), Y4
-	VMOVUPD    224(DX)(R12*8), Y5
-	VADDPD     Y3, Y4, Y6
-	VSUBPD     Y3, Y4, Y3
-	VCMPPD     $0x11, Y0, Y5, Y4
-	VBLENDVPD  Y4, Y3, Y6, Y4
-	VCMPPD     $0x1e, Y0, Y5, Y7
-	VBLENDVPD  Y7, Y6, Y3, Y3
-	VCMPPD     $0x19, Y2, Y5, Y2
-	VCMPPD     $0x19, Y0, Y4, Y6
-	VANDPD     Y6, Y2, Y2
-	VCMPPD     $0x16, Y1, Y5, Y1
-	VCMPPD     $0x16, Y0, Y3, Y5
-	VANDPD     Y5, Y1, Y1
-	VANDPD     Y4, Y2, Y2
-	VANDPD     Y3, Y1, Y1
-	VORPD      Y1, Y2, Y1
-	VMOVUPD    Y1, 224(AX)(R12*8)
-	ADDQ       $0x20, R12
-	CMPQ       R12, BX
-	JLT        loop66
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far337
+	PREFETCHT0 2048(SI)
+	JMP        fetched338
 
-done58:
+far337:
+	PREFETCHT1 4096(SI)
+
+fetched338:
+	VMOVUPD    (SI), Y1
+	ADDQ       DI, SI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far339
+	PREFETCHT0 2048(R8)
+	JMP        fetched340
+
+far339:
+	PREFETCHT1 4096(R8)
+
+fetched340:
+	VMOVUPD    (R8), Y2
+	ADDQ       R9, R8
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far341
+	PREFETCHT0 2048(R10)
+	JMP        fetched342
+
+far341:
+	PREFETCHT1 4096(R10)
+
+fetched342:
+	VMOVUPD   (R10), Y3
+	ADDQ      R11, R10
+	VMOVUPD   192(CX)(R12*8), Y4
+	VMOVUPD   192(DX)(R12*8), Y5
+	VADDPD    Y3, Y4, Y6
+	VSUBPD    Y3, Y4, Y3
+	VCMPPD    $0x11, Y0, Y5, Y4
+	VBLENDVPD Y4, Y3, Y6, Y4
+	VCMPPD    $0x1e, Y0, Y5, Y7
+	VBLENDVPD Y7, Y6, Y3, Y3
+	VCMPPD    $0x19, Y2, Y5, Y2
+	VCMPPD    $0x19, Y0, Y4, Y6
+	VANDPD    Y6, Y2, Y2
+	VCMPPD    $0x16, Y1, Y5, Y1
+	VCMPPD    $0x16, Y0, Y3, Y5
+	VANDPD    Y5, Y1, Y1
+	VANDPD    Y4, Y2, Y2
+	VANDPD    Y3, Y1, Y1
+	VORPD     Y1, Y2, Y1
+	VMOVUPD   Y1, 192(AX)(R12*8)
+	VMOVUPD   (SI), Y1
+	ADDQ      DI, SI
+	VMOVUPD   (R8), Y2
+	ADDQ      R9, R8
+	VMOVUPD   (R10), Y3
+	ADDQ      R11, R10
+	VMOVUPD   224(CX)(R12*8), Y4
+	VMOVUPD   224(DX)(R12*8), Y5
+	VADDPD    Y3, Y4, Y6
+	VSUBPD    Y3, Y4, Y3
+	VCMPPD    $0x11, Y0, Y5, Y4
+	VBLENDVPD Y4, Y3, Y6, Y4
+	VCMPPD    $0x1e, Y0, Y5, Y7
+	VBLENDVPD Y7, Y6, Y3, Y3
+	VCMPPD    $0x19, Y2, Y5, Y2
+	VCMPPD    $0x19, Y0, Y4, Y6
+	VANDPD    Y6, Y2, Y2
+	VCMPPD    $0x16, Y1, Y5, Y1
+	VCMPPD    $0x16, Y0, Y3, Y5
+	VANDPD    Y5, Y1, Y1
+	VANDPD    Y4, Y2, Y2
+	VANDPD    Y3, Y1, Y1
+	VORPD     Y1, Y2, Y1
+	VMOVUPD   Y1, 224(AX)(R12*8)
+	ADDQ      $0x20, R12
+	CMPQ      R12, BX
+	JLT       loop316
+
+done288:
 	VZEROUPPER
 	RET
 
@@ -2854,170 +4108,208 @@ TEXT ·maskAVX2(SB), NOSPLIT, $96-40
 	MOVQ         box+24(FP), BX
 	MOVQ         64(BX), SI
 	ORQ          88(BX), SI
-	JNE          weighted67
+	JNE          weighted343
 	MOVQ         (BX), SI
 	ORQ          32(BX), SI
-	JNE          varying68
+	JNE          varying344
 	VBROADCASTSD 24(BX), Y2
 	VBROADCASTSD 56(BX), Y3
 	MOVQ         n+32(FP), BX
 	XORQ         SI, SI
 
-loop70:
+loop346:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far347
+	PREFETCHT0 2048(DX)(SI*8)
+	PREFETCHT0 2112(DX)(SI*8)
+	PREFETCHT0 2176(DX)(SI*8)
+	PREFETCHT0 2240(DX)(SI*8)
+	JMP        fetched348
+
+far347:
 	PREFETCHT1 4096(DX)(SI*8)
 	PREFETCHT1 4160(DX)(SI*8)
 	PREFETCHT1 4224(DX)(SI*8)
 	PREFETCHT1 4288(DX)(SI*8)
-	VMOVUPD    (AX)(SI*8), Y4
-	VMOVUPD    (DX)(SI*8), Y5
-	VCMPPD     $0x00, Y2, Y5, Y6
-	VCMPPD     $0x00, Y3, Y5, Y5
-	VORPD      Y5, Y6, Y5
-	VMOVUPD    (CX)(SI*8), Y6
-	VANDPD     Y6, Y1, Y7
-	VXORPD     Y7, Y4, Y7
-	VCMPPD     $0x0c, Y0, Y6, Y6
-	VCMPPD     $0x11, Y0, Y7, Y7
-	VANDPD     Y7, Y6, Y6
-	VANDNPD    Y5, Y6, Y5
-	VANDNPD    Y4, Y5, Y4
-	VMOVUPD    Y4, (AX)(SI*8)
-	VMOVUPD    32(AX)(SI*8), Y4
-	VMOVUPD    32(DX)(SI*8), Y5
-	VCMPPD     $0x00, Y2, Y5, Y6
-	VCMPPD     $0x00, Y3, Y5, Y5
-	VORPD      Y5, Y6, Y5
-	VMOVUPD    32(CX)(SI*8), Y6
-	VANDPD     Y6, Y1, Y7
-	VXORPD     Y7, Y4, Y7
-	VCMPPD     $0x0c, Y0, Y6, Y6
-	VCMPPD     $0x11, Y0, Y7, Y7
-	VANDPD     Y7, Y6, Y6
-	VANDNPD    Y5, Y6, Y5
-	VANDNPD    Y4, Y5, Y4
-	VMOVUPD    Y4, 32(AX)(SI*8)
-	VMOVUPD    64(AX)(SI*8), Y4
-	VMOVUPD    64(DX)(SI*8), Y5
-	VCMPPD     $0x00, Y2, Y5, Y6
-	VCMPPD     $0x00, Y3, Y5, Y5
-	VORPD      Y5, Y6, Y5
-	VMOVUPD    64(CX)(SI*8), Y6
-	VANDPD     Y6, Y1, Y7
-	VXORPD     Y7, Y4, Y7
-	VCMPPD     $0x0c, Y0, Y6, Y6
-	VCMPPD     $0x11, Y0, Y7, Y7
-	VANDPD     Y7, Y6, Y6
-	VANDNPD    Y5, Y6, Y5
-	VANDNPD    Y4, Y5, Y4
-	VMOVUPD    Y4, 64(AX)(SI*8)
-	VMOVUPD    96(AX)(SI*8), Y4
-	VMOVUPD    96(DX)(SI*8), Y5
-	VCMPPD     $0x00, Y2, Y5, Y6
-	VCMPPD     $0x00, Y3, Y5, Y5
-	VORPD      Y5, Y6, Y5
-	VMOVUPD    96(CX)(SI*8), Y6
-	VANDPD     Y6, Y1, Y7
-	VXORPD     Y7, Y4, Y7
-	VCMPPD     $0x0c, Y0, Y6, Y6
-	VCMPPD     $0x11, Y0, Y7, Y7
-	VANDPD     Y7, Y6, Y6
-	VANDNPD    Y5, Y6, Y5
-	VANDNPD    Y4, Y5, Y4
-	VMOVUPD    Y4, 96(AX)(SI*8)
-	VMOVUPD    128(AX)(SI*8), Y4
-	VMOVUPD    128(DX)(SI*8), Y5
-	VCMPPD     $0x00, Y2, Y5, Y6
-	VCMPPD     $0x00, Y3, Y5, Y5
-	VORPD      Y5, Y6, Y5
-	VMOVUPD    128(CX)(SI*8), Y6
-	VANDPD     Y6, Y1, Y7
-	VXORPD     Y7, Y4, Y7
-	VCMPPD     $0x0c, Y0, Y6, Y6
-	VCMPPD     $0x11, Y0, Y7, Y7
-	VANDPD     Y7, Y6, Y6
-	VANDNPD    Y5, Y6, Y5
-	VANDNPD    Y4, Y5, Y4
-	VMOVUPD    Y4, 128(AX)(SI*8)
-	VMOVUPD    160(AX)(SI*8), Y4
-	VMOVUPD    160(DX)(SI*8), Y5
-	VCMPPD     $0x00, Y2, Y5, Y6
-	VCMPPD     $0x00, Y3, Y5, Y5
-	VORPD      Y5, Y6, Y5
-	VMOVUPD    160(CX)(SI*8), Y6
-	VANDPD     Y6, Y1, Y7
-	VXORPD     Y7, Y4, Y7
-	VCMPPD     $0x0c, Y0, Y6, Y6
-	VCMPPD     $0x11, Y0, Y7, Y7
-	VANDPD     Y7, Y6, Y6
-	VANDNPD    Y5, Y6, Y5
-	VANDNPD    Y4, Y5, Y4
-	VMOVUPD    Y4, 160(AX)(SI*8)
-	VMOVUPD    192(AX)(SI*8), Y4
-	VMOVUPD    192(DX)(SI*8), Y5
-	VCMPPD     $0x00, Y2, Y5, Y6
-	VCMPPD     $0x00, Y3, Y5, Y5
-	VORPD      Y5, Y6, Y5
-	VMOVUPD    192(CX)(SI*8), Y6
-	VANDPD     Y6, Y1, Y7
-	VXORPD     Y7, Y4, Y7
-	VCMPPD     $0x0c, Y0, Y6, Y6
-	VCMPPD     $0x11, Y0, Y7, Y7
-	VANDPD     Y7, Y6, Y6
-	VANDNPD    Y5, Y6, Y5
-	VANDNPD    Y4, Y5, Y4
-	VMOVUPD    Y4, 192(AX)(SI*8)
-	VMOVUPD    224(AX)(SI*8), Y4
-	VMOVUPD    224(DX)(SI*8), Y5
-	VCMPPD     $0x00, Y2, Y5, Y6
-	VCMPPD     $0x00, Y3, Y5, Y5
-	VORPD      Y5, Y6, Y5
-	VMOVUPD    224(CX)(SI*8), Y6
-	VANDPD     Y6, Y1, Y7
-	VXORPD     Y7, Y4, Y7
-	VCMPPD     $0x0c, Y0, Y6, Y6
-	VCMPPD     $0x11, Y0, Y7, Y7
-	VANDPD     Y7, Y6, Y6
-	VANDNPD    Y5, Y6, Y5
-	VANDNPD    Y4, Y5, Y4
-	VMOVUPD    Y4, 224(AX)(SI*8)
-	ADDQ       $0x20, SI
-	CMPQ       SI, BX
-	JLT        loop70
-	JMP        done69
 
-varying68:
+fetched348:
+	VMOVUPD (AX)(SI*8), Y4
+	VMOVUPD (DX)(SI*8), Y5
+	VCMPPD  $0x00, Y2, Y5, Y6
+	VCMPPD  $0x00, Y3, Y5, Y5
+	VORPD   Y5, Y6, Y5
+	VMOVUPD (CX)(SI*8), Y6
+	VANDPD  Y6, Y1, Y7
+	VXORPD  Y7, Y4, Y7
+	VCMPPD  $0x0c, Y0, Y6, Y6
+	VCMPPD  $0x11, Y0, Y7, Y7
+	VANDPD  Y7, Y6, Y6
+	VANDNPD Y5, Y6, Y5
+	VANDNPD Y4, Y5, Y4
+	VMOVUPD Y4, (AX)(SI*8)
+	VMOVUPD 32(AX)(SI*8), Y4
+	VMOVUPD 32(DX)(SI*8), Y5
+	VCMPPD  $0x00, Y2, Y5, Y6
+	VCMPPD  $0x00, Y3, Y5, Y5
+	VORPD   Y5, Y6, Y5
+	VMOVUPD 32(CX)(SI*8), Y6
+	VANDPD  Y6, Y1, Y7
+	VXORPD  Y7, Y4, Y7
+	VCMPPD  $0x0c, Y0, Y6, Y6
+	VCMPPD  $0x11, Y0, Y7, Y7
+	VANDPD  Y7, Y6, Y6
+	VANDNPD Y5, Y6, Y5
+	VANDNPD Y4, Y5, Y4
+	VMOVUPD Y4, 32(AX)(SI*8)
+	VMOVUPD 64(AX)(SI*8), Y4
+	VMOVUPD 64(DX)(SI*8), Y5
+	VCMPPD  $0x00, Y2, Y5, Y6
+	VCMPPD  $0x00, Y3, Y5, Y5
+	VORPD   Y5, Y6, Y5
+	VMOVUPD 64(CX)(SI*8), Y6
+	VANDPD  Y6, Y1, Y7
+	VXORPD  Y7, Y4, Y7
+	VCMPPD  $0x0c, Y0, Y6, Y6
+	VCMPPD  $0x11, Y0, Y7, Y7
+	VANDPD  Y7, Y6, Y6
+	VANDNPD Y5, Y6, Y5
+	VANDNPD Y4, Y5, Y4
+	VMOVUPD Y4, 64(AX)(SI*8)
+	VMOVUPD 96(AX)(SI*8), Y4
+	VMOVUPD 96(DX)(SI*8), Y5
+	VCMPPD  $0x00, Y2, Y5, Y6
+	VCMPPD  $0x00, Y3, Y5, Y5
+	VORPD   Y5, Y6, Y5
+	VMOVUPD 96(CX)(SI*8), Y6
+	VANDPD  Y6, Y1, Y7
+	VXORPD  Y7, Y4, Y7
+	VCMPPD  $0x0c, Y0, Y6, Y6
+	VCMPPD  $0x11, Y0, Y7, Y7
+	VANDPD  Y7, Y6, Y6
+	VANDNPD Y5, Y6, Y5
+	VANDNPD Y4, Y5, Y4
+	VMOVUPD Y4, 96(AX)(SI*8)
+	VMOVUPD 128(AX)(SI*8), Y4
+	VMOVUPD 128(DX)(SI*8), Y5
+	VCMPPD  $0x00, Y2, Y5, Y6
+	VCMPPD  $0x00, Y3, Y5, Y5
+	VORPD   Y5, Y6, Y5
+	VMOVUPD 128(CX)(SI*8), Y6
+	VANDPD  Y6, Y1, Y7
+	VXORPD  Y7, Y4, Y7
+	VCMPPD  $0x0c, Y0, Y6, Y6
+	VCMPPD  $0x11, Y0, Y7, Y7
+	VANDPD  Y7, Y6, Y6
+	VANDNPD Y5, Y6, Y5
+	VANDNPD Y4, Y5, Y4
+	VMOVUPD Y4, 128(AX)(SI*8)
+	VMOVUPD 160(AX)(SI*8), Y4
+	VMOVUPD 160(DX)(SI*8), Y5
+	VCMPPD  $0x00, Y2, Y5, Y6
+	VCMPPD  $0x00, Y3, Y5, Y5
+	VORPD   Y5, Y6, Y5
+	VMOVUPD 160(CX)(SI*8), Y6
+	VANDPD  Y6, Y1, Y7
+	VXORPD  Y7, Y4, Y7
+	VCMPPD  $0x0c, Y0, Y6, Y6
+	VCMPPD  $0x11, Y0, Y7, Y7
+	VANDPD  Y7, Y6, Y6
+	VANDNPD Y5, Y6, Y5
+	VANDNPD Y4, Y5, Y4
+	VMOVUPD Y4, 160(AX)(SI*8)
+	VMOVUPD 192(AX)(SI*8), Y4
+	VMOVUPD 192(DX)(SI*8), Y5
+	VCMPPD  $0x00, Y2, Y5, Y6
+	VCMPPD  $0x00, Y3, Y5, Y5
+	VORPD   Y5, Y6, Y5
+	VMOVUPD 192(CX)(SI*8), Y6
+	VANDPD  Y6, Y1, Y7
+	VXORPD  Y7, Y4, Y7
+	VCMPPD  $0x0c, Y0, Y6, Y6
+	VCMPPD  $0x11, Y0, Y7, Y7
+	VANDPD  Y7, Y6, Y6
+	VANDNPD Y5, Y6, Y5
+	VANDNPD Y4, Y5, Y4
+	VMOVUPD Y4, 192(AX)(SI*8)
+	VMOVUPD 224(AX)(SI*8), Y4
+	VMOVUPD 224(DX)(SI*8), Y5
+	VCMPPD  $0x00, Y2, Y5, Y6
+	VCMPPD  $0x00, Y3, Y5, Y5
+	VORPD   Y5, Y6, Y5
+	VMOVUPD 224(CX)(SI*8), Y6
+	VANDPD  Y6, Y1, Y7
+	VXORPD  Y7, Y4, Y7
+	VCMPPD  $0x0c, Y0, Y6, Y6
+	VCMPPD  $0x11, Y0, Y7, Y7
+	VANDPD  Y7, Y6, Y6
+	VANDNPD Y5, Y6, Y5
+	VANDNPD Y4, Y5, Y4
+	VMOVUPD Y4, 224(AX)(SI*8)
+	ADDQ    $0x20, SI
+	CMPQ    SI, BX
+	JLT     loop346
+	JMP     done345
+
+varying344:
 	MOVQ         (BX), SI
 	MOVQ         $0x00000020, DI
 	TESTQ        SI, SI
-	JNE          ready71
+	JNE          ready349
 	VBROADCASTSD 24(BX), Y2
 	VMOVUPD      Y2, (SP)
 	LEAQ         (SP), SI
 	XORQ         DI, DI
 
-ready71:
+ready349:
 	MOVQ         32(BX), R8
 	MOVQ         $0x00000020, R9
 	TESTQ        R8, R8
-	JNE          ready72
+	JNE          ready350
 	VBROADCASTSD 56(BX), Y2
 	VMOVUPD      Y2, 32(SP)
 	LEAQ         32(SP), R8
 	XORQ         R9, R9
 
-ready72:
+ready350:
 	MOVQ n+32(FP), BX
 	XORQ R10, R10
 
-loop73:
+loop351:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far352
+	PREFETCHT0 2048(DX)(R10*8)
+	PREFETCHT0 2112(DX)(R10*8)
+	PREFETCHT0 2176(DX)(R10*8)
+	PREFETCHT0 2240(DX)(R10*8)
+	JMP        fetched353
+
+far352:
 	PREFETCHT1 4096(DX)(R10*8)
 	PREFETCHT1 4160(DX)(R10*8)
 	PREFETCHT1 4224(DX)(R10*8)
 	PREFETCHT1 4288(DX)(R10*8)
+
+fetched353:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far354
+	PREFETCHT0 2048(SI)
+	JMP        fetched355
+
+far354:
 	PREFETCHT1 4096(SI)
+
+fetched355:
 	VMOVUPD    (SI), Y2
 	ADDQ       DI, SI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far356
+	PREFETCHT0 2048(R8)
+	JMP        fetched357
+
+far356:
 	PREFETCHT1 4096(R8)
+
+fetched357:
 	VMOVUPD    (R8), Y3
 	ADDQ       R9, R8
 	VMOVUPD    (AX)(R10*8), Y4
@@ -3052,10 +4344,26 @@ loop73:
 	VANDNPD    Y2, Y3, Y2
 	VANDNPD    Y4, Y2, Y2
 	VMOVUPD    Y2, 32(AX)(R10*8)
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far358
+	PREFETCHT0 2048(SI)
+	JMP        fetched359
+
+far358:
 	PREFETCHT1 4096(SI)
+
+fetched359:
 	VMOVUPD    (SI), Y2
 	ADDQ       DI, SI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far360
+	PREFETCHT0 2048(R8)
+	JMP        fetched361
+
+far360:
 	PREFETCHT1 4096(R8)
+
+fetched361:
 	VMOVUPD    (R8), Y3
 	ADDQ       R9, R8
 	VMOVUPD    64(AX)(R10*8), Y4
@@ -3090,10 +4398,26 @@ loop73:
 	VANDNPD    Y2, Y3, Y2
 	VANDNPD    Y4, Y2, Y2
 	VMOVUPD    Y2, 96(AX)(R10*8)
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far362
+	PREFETCHT0 2048(SI)
+	JMP        fetched363
+
+far362:
 	PREFETCHT1 4096(SI)
+
+fetched363:
 	VMOVUPD    (SI), Y2
 	ADDQ       DI, SI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far364
+	PREFETCHT0 2048(R8)
+	JMP        fetched365
+
+far364:
 	PREFETCHT1 4096(R8)
+
+fetched365:
 	VMOVUPD    (R8), Y3
 	ADDQ       R9, R8
 	VMOVUPD    128(AX)(R10*8), Y4
@@ -3128,95 +4452,146 @@ loop73:
 	VANDNPD    Y2, Y3, Y2
 	VANDNPD    Y4, Y2, Y2
 	VMOVUPD    Y2, 160(AX)(R10*8)
-	PREFETCHT1 4096(SI)
-	VMOVUPD    (SI), Y2
-	ADDQ       DI, SI
-	PREFETCHT1 4096(R8)
-	VMOVUPD    (R8), Y3
-	ADDQ       R9, R8
-	VMOVUPD    192(AX)(R10*8), Y4
-	VMOVUPD    192(DX)(R10*8), Y5
-	VCMPPD     $0x00, Y2, Y5, Y2
-	VCMPPD     $0x00, Y3, Y5, Y3
-	VORPD      Y3, Y2, Y2
-	VMOVUPD    192(CX)(R10*8), Y3
-	VANDPD     Y3, Y1, Y5
-	VXORPD     Y5, Y4, Y5
-	VCMPPD     $0x0c, Y0, Y3, Y3
-	VCMPPD     $0x11, Y0, Y5, Y5
-	VANDPD     Y5, Y3, Y3
-	VANDNPD    Y2, Y3, Y2
-	VANDNPD    Y4, Y2, Y2
-	VMOVUPD    Y2, 192(AX)(R10*8)
-	VMOVUPD    (SI), Y2
-	ADDQ       DI, SI
-	VMOVUPD    (R8), Y3
-	ADDQ       R9, R8
-	VMOVUPD    224(AX)(R10*8), Y4
-	VMOVUPD    224(DX)(R10*8), Y5
-	VCMPPD     $0x00, Y2, Y5, Y2
-	VCMPPD     $0x00, Y3, Y5, Y3
-	VORPD      Y3, Y2, Y2
-	VMOVUPD    224(CX)(R10*8), Y3
-	VANDPD     Y3, Y1, Y5
-	VXORPD     Y5, Y4, Y5
-	VCMPPD     $0x0c, Y0, Y3, Y3
-	VCMPPD     $0x11, Y0, Y5, Y5
-	VANDPD     Y5, Y3, Y3
-	VANDNPD    Y2, Y3, Y2
-	VANDNPD    Y4, Y2, Y2
-	VMOVUPD    Y2, 224(AX)(R10*8)
-	ADDQ       $0x20, R10
-	CMPQ       R10, BX
-	JLT        loop73
-	JMP        done69
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far366
+	PREFETCHT0 2048(SI)
+	JMP        fetched367
 
-weighted67:
+far366:
+	PREFETCHT1 4096(SI)
+
+fetched367:
+	VMOVUPD    (SI), Y2
+	ADDQ       DI, SI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far368
+	PREFETCHT0 2048(R8)
+	JMP        fetched369
+
+far368:
+	PREFETCHT1 4096(R8)
+
+fetched369:
+	VMOVUPD (R8), Y3
+	ADDQ    R9, R8
+	VMOVUPD 192(AX)(R10*8), Y4
+	VMOVUPD 192(DX)(R10*8), Y5
+	VCMPPD  $0x00, Y2, Y5, Y2
+	VCMPPD  $0x00, Y3, Y5, Y3
+	VORPD   Y3, Y2, Y2
+	VMOVUPD 192(CX)(R10*8), Y3
+	VANDPD  Y3, Y1, Y5
+	VXORPD  Y5, Y4, Y5
+	VCMPPD  $0x0c, Y0, Y3, Y3
+	VCMPPD  $0x11, Y0, Y5, Y5
+	VANDPD  Y5, Y3, Y3
+	VANDNPD Y2, Y3, Y2
+	VANDNPD Y4, Y2, Y2
+	VMOVUPD Y2, 192(AX)(R10*8)
+	VMOVUPD (SI), Y2
+	ADDQ    DI, SI
+	VMOVUPD (R8), Y3
+	ADDQ    R9, R8
+	VMOVUPD 224(AX)(R10*8), Y4
+	VMOVUPD 224(DX)(R10*8), Y5
+	VCMPPD  $0x00, Y2, Y5, Y2
+	VCMPPD  $0x00, Y3, Y5, Y3
+	VORPD   Y3, Y2, Y2
+	VMOVUPD 224(CX)(R10*8), Y3
+	VANDPD  Y3, Y1, Y5
+	VXORPD  Y5, Y4, Y5
+	VCMPPD  $0x0c, Y0, Y3, Y3
+	VCMPPD  $0x11, Y0, Y5, Y5
+	VANDPD  Y5, Y3, Y3
+	VANDNPD Y2, Y3, Y2
+	VANDNPD Y4, Y2, Y2
+	VMOVUPD Y2, 224(AX)(R10*8)
+	ADDQ    $0x20, R10
+	CMPQ    R10, BX
+	JLT     loop351
+	JMP     done345
+
+weighted343:
 	MOVQ         (BX), SI
 	MOVQ         $0x00000020, DI
 	TESTQ        SI, SI
-	JNE          ready74
+	JNE          ready370
 	VBROADCASTSD 24(BX), Y2
 	VMOVUPD      Y2, (SP)
 	LEAQ         (SP), SI
 	XORQ         DI, DI
 
-ready74:
+ready370:
 	MOVQ         32(BX), R8
 	MOVQ         $0x00000020, R9
 	TESTQ        R8, R8
-	JNE          ready75
+	JNE          ready371
 	VBROADCASTSD 56(BX), Y2
 	VMOVUPD      Y2, 32(SP)
 	LEAQ         32(SP), R8
 	XORQ         R9, R9
 
-ready75:
+ready371:
 	MOVQ         64(BX), R10
 	MOVQ         $0x00000020, R11
 	TESTQ        R10, R10
-	JNE          ready76
+	JNE          ready372
 	VBROADCASTSD 88(BX), Y2
 	VMOVUPD      Y2, 64(SP)
 	LEAQ         64(SP), R10
 	XORQ         R11, R11
 
-ready76:
+ready372:
 	MOVQ n+32(FP), BX
 	XORQ R12, R12
 
-loop77:
+loop373:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far374
+	PREFETCHT0 2048(DX)(R12*8)
+	PREFETCHT0 2112(DX)(R12*8)
+	PREFETCHT0 2176(DX)(R12*8)
+	PREFETCHT0 2240(DX)(R12*8)
+	JMP        fetched375
+
+far374:
 	PREFETCHT1 4096(DX)(R12*8)
 	PREFETCHT1 4160(DX)(R12*8)
 	PREFETCHT1 4224(DX)(R12*8)
 	PREFETCHT1 4288(DX)(R12*8)
+
+fetched375:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far376
+	PREFETCHT0 2048(SI)
+	JMP        fetched377
+
+far376:
 	PREFETCHT1 4096(SI)
+
+fetched377:
 	VMOVUPD    (SI), Y2
 	ADDQ       DI, SI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far378
+	PREFETCHT0 2048(R8)
+	JMP        fetched379
+
+far378:
 	PREFETCHT1 4096(R8)
+
+fetched379:
 	VMOVUPD    (R8), Y3
 	ADDQ       R9, R8
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far380
+	PREFETCHT0 2048(R10)
+	JMP        fetched381
+
+far380:
 	PREFETCHT1 4096(R10)
+
+fetched381:
 	VMOVUPD    (R10), Y4
 	ADDQ       R11, R10
 	VMOVUPD    (AX)(R12*8), Y5
@@ -3261,13 +4636,37 @@ loop77:
 	VANDNPD    Y2, Y3, Y2
 	VANDNPD    Y5, Y2, Y2
 	VMOVUPD    Y2, 32(AX)(R12*8)
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far382
+	PREFETCHT0 2048(SI)
+	JMP        fetched383
+
+far382:
 	PREFETCHT1 4096(SI)
+
+fetched383:
 	VMOVUPD    (SI), Y2
 	ADDQ       DI, SI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far384
+	PREFETCHT0 2048(R8)
+	JMP        fetched385
+
+far384:
 	PREFETCHT1 4096(R8)
+
+fetched385:
 	VMOVUPD    (R8), Y3
 	ADDQ       R9, R8
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far386
+	PREFETCHT0 2048(R10)
+	JMP        fetched387
+
+far386:
 	PREFETCHT1 4096(R10)
+
+fetched387:
 	VMOVUPD    (R10), Y4
 	ADDQ       R11, R10
 	VMOVUPD    64(AX)(R12*8), Y5
@@ -3312,13 +4711,37 @@ loop77:
 	VANDNPD    Y2, Y3, Y2
 	VANDNPD    Y5, Y2, Y2
 	VMOVUPD    Y2, 96(AX)(R12*8)
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far388
+	PREFETCHT0 2048(SI)
+	JMP        fetched389
+
+far388:
 	PREFETCHT1 4096(SI)
+
+fetched389:
 	VMOVUPD    (SI), Y2
 	ADDQ       DI, SI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far390
+	PREFETCHT0 2048(R8)
+	JMP        fetched391
+
+far390:
 	PREFETCHT1 4096(R8)
+
+fetched391:
 	VMOVUPD    (R8), Y3
 	ADDQ       R9, R8
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far392
+	PREFETCHT0 2048(R10)
+	JMP        fetched393
+
+far392:
 	PREFETCHT1 4096(R10)
+
+fetched393:
 	VMOVUPD    (R10), Y4
 	ADDQ       R11, R10
 	VMOVUPD    128(AX)(R12*8), Y5
@@ -3363,62 +4786,86 @@ loop77:
 	VANDNPD    Y2, Y3, Y2
 	VANDNPD    Y5, Y2, Y2
 	VMOVUPD    Y2, 160(AX)(R12*8)
-	PREFETCHT1 4096(SI)
-	VMOVUPD    (SI), Y2
-	ADDQ       DI, SI
-	PREFETCHT1 4096(R8)
-	VMOVUPD    (R8), Y3
-	ADDQ       R9, R8
-	PREFETCHT1 4096(R10)
-	VMOVUPD    (R10), Y4
-	ADDQ       R11, R10
-	VMOVUPD    192(AX)(R12*8), Y5
-	VMOVUPD    192(DX)(R12*8), Y6
-	VCMPPD     $0x00, Y2, Y6, Y2
-	VCMPPD     $0x00, Y3, Y6, Y3
-	VORPD      Y3, Y2, Y2
-	VCMPPD     $0x1e, Y0, Y4, Y3
-	VCMPPD     $0x00, Y0, Y6, Y4
-	VANDPD     Y4, Y3, Y3
-	VORPD      Y3, Y2, Y2
-	VMOVUPD    192(CX)(R12*8), Y3
-	VANDPD     Y3, Y1, Y4
-	VXORPD     Y4, Y5, Y4
-	VCMPPD     $0x0c, Y0, Y3, Y3
-	VCMPPD     $0x11, Y0, Y4, Y4
-	VANDPD     Y4, Y3, Y3
-	VANDNPD    Y2, Y3, Y2
-	VANDNPD    Y5, Y2, Y2
-	VMOVUPD    Y2, 192(AX)(R12*8)
-	VMOVUPD    (SI), Y2
-	ADDQ       DI, SI
-	VMOVUPD    (R8), Y3
-	ADDQ       R9, R8
-	VMOVUPD    (R10), Y4
-	ADDQ       R11, R10
-	VMOVUPD    224(AX)(R12*8), Y5
-	VMOVUPD    224(DX)(R12*8), Y6
-	VCMPPD     $0x00, Y2, Y6, Y2
-	VCMPPD     $0x00, Y3, Y6, Y3
-	VORPD      Y3, Y2, Y2
-	VCMPPD     $0x1e, Y0, Y4, Y3
-	VCMPPD     $0x00, Y0, Y6, Y4
-	VANDPD     Y4, Y3, Y3
-	VORPD      Y3, Y2, Y2
-	VMOVUPD    224(CX)(R12*8), Y3
-	VANDPD     Y3, Y1, Y4
-	VXORPD     Y4, Y5, Y4
-	VCMPPD     $0x0c, Y0, Y3, Y3
-	VCMPPD     $0x11, Y0, Y4, Y4
-	VANDPD     Y4, Y3, Y3
-	VANDNPD    Y2, Y3, Y2
-	VANDNPD    Y5, Y2, Y2
-	VMOVUPD    Y2, 224(AX)(R12*8)
-	ADDQ       $0x20, R12
-	CMPQ       R12, BX
-	JLT        loop77
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far394
+	PREFETCHT0 2048(SI)
+	JMP        fetched395
 
-done69:
+far394:
+	PREFETCHT1 4096(SI)
+
+fetched395:
+	VMOVUPD    (SI), Y2
+	ADDQ       DI, SI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far396
+	PREFETCHT0 2048(R8)
+	JMP        fetched397
+
+far396:
+	PREFETCHT1 4096(R8)
+
+fetched397:
+	VMOVUPD    (R8), Y3
+	ADDQ       R9, R8
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far398
+	PREFETCHT0 2048(R10)
+	JMP        fetched399
+
+far398:
+	PREFETCHT1 4096(R10)
+
+fetched399:
+	VMOVUPD (R10), Y4
+	ADDQ    R11, R10
+	VMOVUPD 192(AX)(R12*8), Y5
+	VMOVUPD 192(DX)(R12*8), Y6
+	VCMPPD  $0x00, Y2, Y6, Y2
+	VCMPPD  $0x00, Y3, Y6, Y3
+	VORPD   Y3, Y2, Y2
+	VCMPPD  $0x1e, Y0, Y4, Y3
+	VCMPPD  $0x00, Y0, Y6, Y4
+	VANDPD  Y4, Y3, Y3
+	VORPD   Y3, Y2, Y2
+	VMOVUPD 192(CX)(R12*8), Y3
+	VANDPD  Y3, Y1, Y4
+	VXORPD  Y4, Y5, Y4
+	VCMPPD  $0x0c, Y0, Y3, Y3
+	VCMPPD  $0x11, Y0, Y4, Y4
+	VANDPD  Y4, Y3, Y3
+	VANDNPD Y2, Y3, Y2
+	VANDNPD Y5, Y2, Y2
+	VMOVUPD Y2, 192(AX)(R12*8)
+	VMOVUPD (SI), Y2
+	ADDQ    DI, SI
+	VMOVUPD (R8), Y3
+	ADDQ    R9, R8
+	VMOVUPD (R10), Y4
+	ADDQ    R11, R10
+	VMOVUPD 224(AX)(R12*8), Y5
+	VMOVUPD 224(DX)(R12*8), Y6
+	VCMPPD  $0x00, Y2, Y6, Y2
+	VCMPPD  $0x00, Y3, Y6, Y3
+	VORPD   Y3, Y2, Y2
+	VCMPPD  $0x1e, Y0, Y4, Y3
+	VCMPPD  $0x00, Y0, Y6, Y4
+	VANDPD  Y4, Y3, Y3
+	VORPD   Y3, Y2, Y2
+	VMOVUPD 224(CX)(R12*8), Y3
+	VANDPD  Y3, Y1, Y4
+	VXORPD  Y4, Y5, Y4
+	VCMPPD  $0x0c, Y0, Y3, Y3
+	VCMPPD  $0x11, Y0, Y4, Y4
+	VANDPD  Y4, Y3, Y3
+	VANDNPD Y2, Y3, Y2
+	VANDNPD Y5, Y2, Y2
+	VMOVUPD Y2, 224(AX)(R12*8)
+	ADDQ    $0x20, R12
+	CMPQ    R12, BX
+	JLT     loop373
+
+done345:
 	VZEROUPPER
 	RET
 
@@ -3441,34 +4888,53 @@ TEXT ·stepAVX2(SB), NOSPLIT, $96-73
 	MOVQ         box+56(FP), SI
 	MOVQ         64(SI), DI
 	ORQ          88(SI), DI
-	JNE          weighted78
+	JNE          weighted400
 	MOVQ         (SI), DI
 	ORQ          32(SI), DI
-	JNE          varying79
+	JNE          varying401
 	VBROADCASTSD 24(SI), Y1
 	VBROADCASTSD 56(SI), Y6
 	MOVQ         dst+8(FP), SI
 	MOVB         bypass+72(FP), DI
 	TESTB        DI, DI
-	JEQ          plain81
+	JEQ          plain403
 	TESTQ        $0x0000003f, SI
-	JNE          plain81
+	JNE          plain403
 	MOVQ         n+64(FP), DI
 	XORQ         R8, R8
 
-loop83:
-	PREFETCHT1  4096(CX)(R8*8)
-	PREFETCHT1  4160(CX)(R8*8)
-	PREFETCHT1  4224(CX)(R8*8)
-	PREFETCHT1  4288(CX)(R8*8)
-	PREFETCHT1  4096(DX)(R8*8)
-	PREFETCHT1  4160(DX)(R8*8)
-	PREFETCHT1  4224(DX)(R8*8)
-	PREFETCHT1  4288(DX)(R8*8)
-	PREFETCHT1  4096(BX)(R8*8)
-	PREFETCHT1  4160(BX)(R8*8)
-	PREFETCHT1  4224(BX)(R8*8)
-	PREFETCHT1  4288(BX)(R8*8)
+loop405:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far406
+	PREFETCHT0 2048(CX)(R8*8)
+	PREFETCHT0 2112(CX)(R8*8)
+	PREFETCHT0 2176(CX)(R8*8)
+	PREFETCHT0 2240(CX)(R8*8)
+	PREFETCHT0 2048(DX)(R8*8)
+	PREFETCHT0 2112(DX)(R8*8)
+	PREFETCHT0 2176(DX)(R8*8)
+	PREFETCHT0 2240(DX)(R8*8)
+	PREFETCHT0 2048(BX)(R8*8)
+	PREFETCHT0 2112(BX)(R8*8)
+	PREFETCHT0 2176(BX)(R8*8)
+	PREFETCHT0 2240(BX)(R8*8)
+	JMP        fetched407
+
+far406:
+	PREFETCHT1 4096(CX)(R8*8)
+	PREFETCHT1 4160(CX)(R8*8)
+	PREFETCHT1 4224(CX)(R8*8)
+	PREFETCHT1 4288(CX)(R8*8)
+	PREFETCHT1 4096(DX)(R8*8)
+	PREFETCHT1 4160(DX)(R8*8)
+	PREFETCHT1 4224(DX)(R8*8)
+	PREFETCHT1 4288(DX)(R8*8)
+	PREFETCHT1 4096(BX)(R8*8)
+	PREFETCHT1 4160(BX)(R8*8)
+	PREFETCHT1 4224(BX)(R8*8)
+	PREFETCHT1 4288(BX)(R8*8)
+
+fetched407:
 	VMOVUPD     (CX)(R8*8), Y7
 	VMOVUPD     (BX)(R8*8), Y8
 	VMOVUPD     (DX)(R8*8), Y9
@@ -3623,26 +5089,45 @@ loop83:
 	VFMADD231PD Y8, Y7, Y4
 	ADDQ        $0x20, R8
 	CMPQ        R8, DI
-	JLT         loop83
-	JMP         done82
+	JLT         loop405
+	JMP         done404
 
-plain81:
+plain403:
 	MOVQ n+64(FP), DI
 	XORQ R8, R8
 
-loop84:
-	PREFETCHT1  4096(CX)(R8*8)
-	PREFETCHT1  4160(CX)(R8*8)
-	PREFETCHT1  4224(CX)(R8*8)
-	PREFETCHT1  4288(CX)(R8*8)
-	PREFETCHT1  4096(DX)(R8*8)
-	PREFETCHT1  4160(DX)(R8*8)
-	PREFETCHT1  4224(DX)(R8*8)
-	PREFETCHT1  4288(DX)(R8*8)
-	PREFETCHT1  4096(BX)(R8*8)
-	PREFETCHT1  4160(BX)(R8*8)
-	PREFETCHT1  4224(BX)(R8*8)
-	PREFETCHT1  4288(BX)(R8*8)
+loop408:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far409
+	PREFETCHT0 2048(CX)(R8*8)
+	PREFETCHT0 2112(CX)(R8*8)
+	PREFETCHT0 2176(CX)(R8*8)
+	PREFETCHT0 2240(CX)(R8*8)
+	PREFETCHT0 2048(DX)(R8*8)
+	PREFETCHT0 2112(DX)(R8*8)
+	PREFETCHT0 2176(DX)(R8*8)
+	PREFETCHT0 2240(DX)(R8*8)
+	PREFETCHT0 2048(BX)(R8*8)
+	PREFETCHT0 2112(BX)(R8*8)
+	PREFETCHT0 2176(BX)(R8*8)
+	PREFETCHT0 2240(BX)(R8*8)
+	JMP        fetched410
+
+far409:
+	PREFETCHT1 4096(CX)(R8*8)
+	PREFETCHT1 4160(CX)(R8*8)
+	PREFETCHT1 4224(CX)(R8*8)
+	PREFETCHT1 4288(CX)(R8*8)
+	PREFETCHT1 4096(DX)(R8*8)
+	PREFETCHT1 4160(DX)(R8*8)
+	PREFETCHT1 4224(DX)(R8*8)
+	PREFETCHT1 4288(DX)(R8*8)
+	PREFETCHT1 4096(BX)(R8*8)
+	PREFETCHT1 4160(BX)(R8*8)
+	PREFETCHT1 4224(BX)(R8*8)
+	PREFETCHT1 4288(BX)(R8*8)
+
+fetched410:
 	VMOVUPD     (CX)(R8*8), Y7
 	VMOVUPD     (BX)(R8*8), Y8
 	VMOVUPD     (DX)(R8*8), Y9
@@ -3797,58 +5282,93 @@ loop84:
 	VFMADD231PD Y8, Y7, Y4
 	ADDQ        $0x20, R8
 	CMPQ        R8, DI
-	JLT         loop84
+	JLT         loop408
 
-done82:
-	JMP done80
+done404:
+	JMP done402
 
-varying79:
+varying401:
 	MOVQ         (SI), DI
 	MOVQ         $0x00000020, R8
 	TESTQ        DI, DI
-	JNE          ready85
+	JNE          ready411
 	VBROADCASTSD 24(SI), Y1
 	VMOVUPD      Y1, (SP)
 	LEAQ         (SP), DI
 	XORQ         R8, R8
 
-ready85:
+ready411:
 	MOVQ         32(SI), R9
 	MOVQ         $0x00000020, R10
 	TESTQ        R9, R9
-	JNE          ready86
+	JNE          ready412
 	VBROADCASTSD 56(SI), Y1
 	VMOVUPD      Y1, 32(SP)
 	LEAQ         32(SP), R9
 	XORQ         R10, R10
 
-ready86:
+ready412:
 	MOVQ  dst+8(FP), SI
 	MOVB  bypass+72(FP), R11
 	TESTB R11, R11
-	JEQ   plain87
+	JEQ   plain413
 	TESTQ $0x0000003f, SI
-	JNE   plain87
+	JNE   plain413
 	MOVQ  n+64(FP), R11
 	XORQ  R12, R12
 
-loop89:
-	PREFETCHT1  4096(CX)(R12*8)
-	PREFETCHT1  4160(CX)(R12*8)
-	PREFETCHT1  4224(CX)(R12*8)
-	PREFETCHT1  4288(CX)(R12*8)
-	PREFETCHT1  4096(DX)(R12*8)
-	PREFETCHT1  4160(DX)(R12*8)
-	PREFETCHT1  4224(DX)(R12*8)
-	PREFETCHT1  4288(DX)(R12*8)
-	PREFETCHT1  4096(BX)(R12*8)
-	PREFETCHT1  4160(BX)(R12*8)
-	PREFETCHT1  4224(BX)(R12*8)
-	PREFETCHT1  4288(BX)(R12*8)
-	PREFETCHT1  4096(DI)
-	VMOVUPD     (DI), Y1
-	ADDQ        R8, DI
-	PREFETCHT1  4096(R9)
+loop415:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far416
+	PREFETCHT0 2048(CX)(R12*8)
+	PREFETCHT0 2112(CX)(R12*8)
+	PREFETCHT0 2176(CX)(R12*8)
+	PREFETCHT0 2240(CX)(R12*8)
+	PREFETCHT0 2048(DX)(R12*8)
+	PREFETCHT0 2112(DX)(R12*8)
+	PREFETCHT0 2176(DX)(R12*8)
+	PREFETCHT0 2240(DX)(R12*8)
+	PREFETCHT0 2048(BX)(R12*8)
+	PREFETCHT0 2112(BX)(R12*8)
+	PREFETCHT0 2176(BX)(R12*8)
+	PREFETCHT0 2240(BX)(R12*8)
+	JMP        fetched417
+
+far416:
+	PREFETCHT1 4096(CX)(R12*8)
+	PREFETCHT1 4160(CX)(R12*8)
+	PREFETCHT1 4224(CX)(R12*8)
+	PREFETCHT1 4288(CX)(R12*8)
+	PREFETCHT1 4096(DX)(R12*8)
+	PREFETCHT1 4160(DX)(R12*8)
+	PREFETCHT1 4224(DX)(R12*8)
+	PREFETCHT1 4288(DX)(R12*8)
+	PREFETCHT1 4096(BX)(R12*8)
+	PREFETCHT1 4160(BX)(R12*8)
+	PREFETCHT1 4224(BX)(R12*8)
+	PREFETCHT1 4288(BX)(R12*8)
+
+fetched417:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far418
+	PREFETCHT0 2048(DI)
+	JMP        fetched419
+
+far418:
+	PREFETCHT1 4096(DI)
+
+fetched419:
+	VMOVUPD    (DI), Y1
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far420
+	PREFETCHT0 2048(R9)
+	JMP        fetched421
+
+far420:
+	PREFETCHT1 4096(R9)
+
+fetched421:
 	VMOVUPD     (R9), Y6
 	ADDQ        R10, R9
 	VMOVUPD     (CX)(R12*8), Y7
@@ -3893,10 +5413,26 @@ loop89:
 	VFMADD231PD Y1, Y1, Y3
 	VSUBPD      Y7, Y1, Y1
 	VFMADD231PD Y8, Y1, Y4
-	PREFETCHT1  4096(DI)
-	VMOVUPD     (DI), Y1
-	ADDQ        R8, DI
-	PREFETCHT1  4096(R9)
+	CMPB        ·fetchNear+0(SB), $0x00
+	JEQ         far422
+	PREFETCHT0  2048(DI)
+	JMP         fetched423
+
+far422:
+	PREFETCHT1 4096(DI)
+
+fetched423:
+	VMOVUPD    (DI), Y1
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far424
+	PREFETCHT0 2048(R9)
+	JMP        fetched425
+
+far424:
+	PREFETCHT1 4096(R9)
+
+fetched425:
 	VMOVUPD     (R9), Y6
 	ADDQ        R10, R9
 	VMOVUPD     64(CX)(R12*8), Y7
@@ -3941,10 +5477,26 @@ loop89:
 	VFMADD231PD Y1, Y1, Y3
 	VSUBPD      Y7, Y1, Y1
 	VFMADD231PD Y8, Y1, Y4
-	PREFETCHT1  4096(DI)
-	VMOVUPD     (DI), Y1
-	ADDQ        R8, DI
-	PREFETCHT1  4096(R9)
+	CMPB        ·fetchNear+0(SB), $0x00
+	JEQ         far426
+	PREFETCHT0  2048(DI)
+	JMP         fetched427
+
+far426:
+	PREFETCHT1 4096(DI)
+
+fetched427:
+	VMOVUPD    (DI), Y1
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far428
+	PREFETCHT0 2048(R9)
+	JMP        fetched429
+
+far428:
+	PREFETCHT1 4096(R9)
+
+fetched429:
 	VMOVUPD     (R9), Y6
 	ADDQ        R10, R9
 	VMOVUPD     128(CX)(R12*8), Y7
@@ -3989,10 +5541,26 @@ loop89:
 	VFMADD231PD Y1, Y1, Y3
 	VSUBPD      Y7, Y1, Y1
 	VFMADD231PD Y8, Y1, Y4
-	PREFETCHT1  4096(DI)
-	VMOVUPD     (DI), Y1
-	ADDQ        R8, DI
-	PREFETCHT1  4096(R9)
+	CMPB        ·fetchNear+0(SB), $0x00
+	JEQ         far430
+	PREFETCHT0  2048(DI)
+	JMP         fetched431
+
+far430:
+	PREFETCHT1 4096(DI)
+
+fetched431:
+	VMOVUPD    (DI), Y1
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far432
+	PREFETCHT0 2048(R9)
+	JMP        fetched433
+
+far432:
+	PREFETCHT1 4096(R9)
+
+fetched433:
 	VMOVUPD     (R9), Y6
 	ADDQ        R10, R9
 	VMOVUPD     192(CX)(R12*8), Y7
@@ -4039,30 +5607,65 @@ loop89:
 	VFMADD231PD Y8, Y1, Y4
 	ADDQ        $0x20, R12
 	CMPQ        R12, R11
-	JLT         loop89
-	JMP         done88
+	JLT         loop415
+	JMP         done414
 
-plain87:
+plain413:
 	MOVQ n+64(FP), R11
 	XORQ R12, R12
 
-loop90:
-	PREFETCHT1  4096(CX)(R12*8)
-	PREFETCHT1  4160(CX)(R12*8)
-	PREFETCHT1  4224(CX)(R12*8)
-	PREFETCHT1  4288(CX)(R12*8)
-	PREFETCHT1  4096(DX)(R12*8)
-	PREFETCHT1  4160(DX)(R12*8)
-	PREFETCHT1  4224(DX)(R12*8)
-	PREFETCHT1  4288(DX)(R12*8)
-	PREFETCHT1  4096(BX)(R12*8)
-	PREFETCHT1  4160(BX)(R12*8)
-	PREFETCHT1  4224(BX)(R12*8)
-	PREFETCHT1  4288(BX)(R12*8)
-	PREFETCHT1  4096(DI)
-	VMOVUPD     (DI), Y1
-	ADDQ        R8, DI
-	PREFETCHT1  4096(R9)
+loop434:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far435
+	PREFETCHT0 2048(CX)(R12*8)
+	PREFETCHT0 2112(CX)(R12*8)
+	PREFETCHT0 2176(CX)(R12*8)
+	PREFETCHT0 2240(CX)(R12*8)
+	PREFETCHT0 2048(DX)(R12*8)
+	PREFETCHT0 2112(DX)(R12*8)
+	PREFETCHT0 2176(DX)(R12*8)
+	PREFETCHT0 2240(DX)(R12*8)
+	PREFETCHT0 2048(BX)(R12*8)
+	PREFETCHT0 2112(BX)(R12*8)
+	PREFETCHT0 2176(BX)(R12*8)
+	PREFETCHT0 2240(BX)(R12*8)
+	JMP        fetched436
+
+far435:
+	PREFETCHT1 4096(CX)(R12*8)
+	PREFETCHT1 4160(CX)(R12*8)
+	PREFETCHT1 4224(CX)(R12*8)
+	PREFETCHT1 4288(CX)(R12*8)
+	PREFETCHT1 4096(DX)(R12*8)
+	PREFETCHT1 4160(DX)(R12*8)
+	PREFETCHT1 4224(DX)(R12*8)
+	PREFETCHT1 4288(DX)(R12*8)
+	PREFETCHT1 4096(BX)(R12*8)
+	PREFETCHT1 4160(BX)(R12*8)
+	PREFETCHT1 4224(BX)(R12*8)
+	PREFETCHT1 4288(BX)(R12*8)
+
+fetched436:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far437
+	PREFETCHT0 2048(DI)
+	JMP        fetched438
+
+far437:
+	PREFETCHT1 4096(DI)
+
+fetched438:
+	VMOVUPD    (DI), Y1
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far439
+	PREFETCHT0 2048(R9)
+	JMP        fetched440
+
+far439:
+	PREFETCHT1 4096(R9)
+
+fetched440:
 	VMOVUPD     (R9), Y6
 	ADDQ        R10, R9
 	VMOVUPD     (CX)(R12*8), Y7
@@ -4107,10 +5710,26 @@ loop90:
 	VFMADD231PD Y1, Y1, Y3
 	VSUBPD      Y7, Y1, Y1
 	VFMADD231PD Y8, Y1, Y4
-	PREFETCHT1  4096(DI)
-	VMOVUPD     (DI), Y1
-	ADDQ        R8, DI
-	PREFETCHT1  4096(R9)
+	CMPB        ·fetchNear+0(SB), $0x00
+	JEQ         far441
+	PREFETCHT0  2048(DI)
+	JMP         fetched442
+
+far441:
+	PREFETCHT1 4096(DI)
+
+fetched442:
+	VMOVUPD    (DI), Y1
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far443
+	PREFETCHT0 2048(R9)
+	JMP        fetched444
+
+far443:
+	PREFETCHT1 4096(R9)
+
+fetched444:
 	VMOVUPD     (R9), Y6
 	ADDQ        R10, R9
 	VMOVUPD     64(CX)(R12*8), Y7
@@ -4155,10 +5774,26 @@ loop90:
 	VFMADD231PD Y1, Y1, Y3
 	VSUBPD      Y7, Y1, Y1
 	VFMADD231PD Y8, Y1, Y4
-	PREFETCHT1  4096(DI)
-	VMOVUPD     (DI), Y1
-	ADDQ        R8, DI
-	PREFETCHT1  4096(R9)
+	CMPB        ·fetchNear+0(SB), $0x00
+	JEQ         far445
+	PREFETCHT0  2048(DI)
+	JMP         fetched446
+
+far445:
+	PREFETCHT1 4096(DI)
+
+fetched446:
+	VMOVUPD    (DI), Y1
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far447
+	PREFETCHT0 2048(R9)
+	JMP        fetched448
+
+far447:
+	PREFETCHT1 4096(R9)
+
+fetched448:
 	VMOVUPD     (R9), Y6
 	ADDQ        R10, R9
 	VMOVUPD     128(CX)(R12*8), Y7
@@ -4203,10 +5838,26 @@ loop90:
 	VFMADD231PD Y1, Y1, Y3
 	VSUBPD      Y7, Y1, Y1
 	VFMADD231PD Y8, Y1, Y4
-	PREFETCHT1  4096(DI)
-	VMOVUPD     (DI), Y1
-	ADDQ        R8, DI
-	PREFETCHT1  4096(R9)
+	CMPB        ·fetchNear+0(SB), $0x00
+	JEQ         far449
+	PREFETCHT0  2048(DI)
+	JMP         fetched450
+
+far449:
+	PREFETCHT1 4096(DI)
+
+fetched450:
+	VMOVUPD    (DI), Y1
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far451
+	PREFETCHT0 2048(R9)
+	JMP        fetched452
+
+far451:
+	PREFETCHT1 4096(R9)
+
+fetched452:
 	VMOVUPD     (R9), Y6
 	ADDQ        R10, R9
 	VMOVUPD     192(CX)(R12*8), Y7
@@ -4253,71 +5904,114 @@ loop90:
 	VFMADD231PD Y8, Y1, Y4
 	ADDQ        $0x20, R12
 	CMPQ        R12, R11
-	JLT         loop90
+	JLT         loop434
 
-done88:
-	JMP done80
+done414:
+	JMP done402
 
-weighted78:
+weighted400:
 	MOVQ         (SI), DI
 	MOVQ         $0x00000020, R8
 	TESTQ        DI, DI
-	JNE          ready91
+	JNE          ready453
 	VBROADCASTSD 24(SI), Y6
 	VMOVUPD      Y6, (SP)
 	LEAQ         (SP), DI
 	XORQ         R8, R8
 
-ready91:
+ready453:
 	MOVQ         32(SI), R9
 	MOVQ         $0x00000020, R10
 	TESTQ        R9, R9
-	JNE          ready92
+	JNE          ready454
 	VBROADCASTSD 56(SI), Y6
 	VMOVUPD      Y6, 32(SP)
 	LEAQ         32(SP), R9
 	XORQ         R10, R10
 
-ready92:
+ready454:
 	MOVQ         64(SI), R11
 	MOVQ         $0x00000020, R12
 	TESTQ        R11, R11
-	JNE          ready93
+	JNE          ready455
 	VBROADCASTSD 88(SI), Y6
 	VMOVUPD      Y6, 64(SP)
 	LEAQ         64(SP), R11
 	XORQ         R12, R12
 
-ready93:
+ready455:
 	MOVQ  dst+8(FP), SI
 	MOVB  bypass+72(FP), R13
 	TESTB R13, R13
-	JEQ   plain94
+	JEQ   plain456
 	TESTQ $0x0000003f, SI
-	JNE   plain94
+	JNE   plain456
 	MOVQ  n+64(FP), R13
 	XORQ  R14, R14
 
-loop96:
-	PREFETCHT1  4096(CX)(R14*8)
-	PREFETCHT1  4160(CX)(R14*8)
-	PREFETCHT1  4224(CX)(R14*8)
-	PREFETCHT1  4288(CX)(R14*8)
-	PREFETCHT1  4096(DX)(R14*8)
-	PREFETCHT1  4160(DX)(R14*8)
-	PREFETCHT1  4224(DX)(R14*8)
-	PREFETCHT1  4288(DX)(R14*8)
-	PREFETCHT1  4096(BX)(R14*8)
-	PREFETCHT1  4160(BX)(R14*8)
-	PREFETCHT1  4224(BX)(R14*8)
-	PREFETCHT1  4288(BX)(R14*8)
-	PREFETCHT1  4096(DI)
-	VMOVUPD     (DI), Y6
-	ADDQ        R8, DI
-	PREFETCHT1  4096(R9)
-	VMOVUPD     (R9), Y7
-	ADDQ        R10, R9
-	PREFETCHT1  4096(R11)
+loop458:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far459
+	PREFETCHT0 2048(CX)(R14*8)
+	PREFETCHT0 2112(CX)(R14*8)
+	PREFETCHT0 2176(CX)(R14*8)
+	PREFETCHT0 2240(CX)(R14*8)
+	PREFETCHT0 2048(DX)(R14*8)
+	PREFETCHT0 2112(DX)(R14*8)
+	PREFETCHT0 2176(DX)(R14*8)
+	PREFETCHT0 2240(DX)(R14*8)
+	PREFETCHT0 2048(BX)(R14*8)
+	PREFETCHT0 2112(BX)(R14*8)
+	PREFETCHT0 2176(BX)(R14*8)
+	PREFETCHT0 2240(BX)(R14*8)
+	JMP        fetched460
+
+far459:
+	PREFETCHT1 4096(CX)(R14*8)
+	PREFETCHT1 4160(CX)(R14*8)
+	PREFETCHT1 4224(CX)(R14*8)
+	PREFETCHT1 4288(CX)(R14*8)
+	PREFETCHT1 4096(DX)(R14*8)
+	PREFETCHT1 4160(DX)(R14*8)
+	PREFETCHT1 4224(DX)(R14*8)
+	PREFETCHT1 4288(DX)(R14*8)
+	PREFETCHT1 4096(BX)(R14*8)
+	PREFETCHT1 4160(BX)(R14*8)
+	PREFETCHT1 4224(BX)(R14*8)
+	PREFETCHT1 4288(BX)(R14*8)
+
+fetched460:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far461
+	PREFETCHT0 2048(DI)
+	JMP        fetched462
+
+far461:
+	PREFETCHT1 4096(DI)
+
+fetched462:
+	VMOVUPD    (DI), Y6
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far463
+	PREFETCHT0 2048(R9)
+	JMP        fetched464
+
+far463:
+	PREFETCHT1 4096(R9)
+
+fetched464:
+	VMOVUPD    (R9), Y7
+	ADDQ       R10, R9
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far465
+	PREFETCHT0 2048(R11)
+	JMP        fetched466
+
+far465:
+	PREFETCHT1 4096(R11)
+
+fetched466:
 	VMOVUPD     (R11), Y8
 	ADDQ        R12, R11
 	VMOVUPD     (CX)(R14*8), Y9
@@ -4402,13 +6096,37 @@ loop96:
 	VANDNPD     Y6, Y1, Y6
 	VANDPD      Y6, Y7, Y6
 	VFMADD231PD Y8, Y6, Y5
-	PREFETCHT1  4096(DI)
-	VMOVUPD     (DI), Y6
-	ADDQ        R8, DI
-	PREFETCHT1  4096(R9)
-	VMOVUPD     (R9), Y7
-	ADDQ        R10, R9
-	PREFETCHT1  4096(R11)
+	CMPB        ·fetchNear+0(SB), $0x00
+	JEQ         far467
+	PREFETCHT0  2048(DI)
+	JMP         fetched468
+
+far467:
+	PREFETCHT1 4096(DI)
+
+fetched468:
+	VMOVUPD    (DI), Y6
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far469
+	PREFETCHT0 2048(R9)
+	JMP        fetched470
+
+far469:
+	PREFETCHT1 4096(R9)
+
+fetched470:
+	VMOVUPD    (R9), Y7
+	ADDQ       R10, R9
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far471
+	PREFETCHT0 2048(R11)
+	JMP        fetched472
+
+far471:
+	PREFETCHT1 4096(R11)
+
+fetched472:
 	VMOVUPD     (R11), Y8
 	ADDQ        R12, R11
 	VMOVUPD     64(CX)(R14*8), Y9
@@ -4493,13 +6211,37 @@ loop96:
 	VANDNPD     Y6, Y1, Y6
 	VANDPD      Y6, Y7, Y6
 	VFMADD231PD Y8, Y6, Y5
-	PREFETCHT1  4096(DI)
-	VMOVUPD     (DI), Y6
-	ADDQ        R8, DI
-	PREFETCHT1  4096(R9)
-	VMOVUPD     (R9), Y7
-	ADDQ        R10, R9
-	PREFETCHT1  4096(R11)
+	CMPB        ·fetchNear+0(SB), $0x00
+	JEQ         far473
+	PREFETCHT0  2048(DI)
+	JMP         fetched474
+
+far473:
+	PREFETCHT1 4096(DI)
+
+fetched474:
+	VMOVUPD    (DI), Y6
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far475
+	PREFETCHT0 2048(R9)
+	JMP        fetched476
+
+far475:
+	PREFETCHT1 4096(R9)
+
+fetched476:
+	VMOVUPD    (R9), Y7
+	ADDQ       R10, R9
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far477
+	PREFETCHT0 2048(R11)
+	JMP        fetched478
+
+far477:
+	PREFETCHT1 4096(R11)
+
+fetched478:
 	VMOVUPD     (R11), Y8
 	ADDQ        R12, R11
 	VMOVUPD     128(CX)(R14*8), Y9
@@ -4584,13 +6326,37 @@ loop96:
 	VANDNPD     Y6, Y1, Y6
 	VANDPD      Y6, Y7, Y6
 	VFMADD231PD Y8, Y6, Y5
-	PREFETCHT1  4096(DI)
-	VMOVUPD     (DI), Y6
-	ADDQ        R8, DI
-	PREFETCHT1  4096(R9)
-	VMOVUPD     (R9), Y7
-	ADDQ        R10, R9
-	PREFETCHT1  4096(R11)
+	CMPB        ·fetchNear+0(SB), $0x00
+	JEQ         far479
+	PREFETCHT0  2048(DI)
+	JMP         fetched480
+
+far479:
+	PREFETCHT1 4096(DI)
+
+fetched480:
+	VMOVUPD    (DI), Y6
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far481
+	PREFETCHT0 2048(R9)
+	JMP        fetched482
+
+far481:
+	PREFETCHT1 4096(R9)
+
+fetched482:
+	VMOVUPD    (R9), Y7
+	ADDQ       R10, R9
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far483
+	PREFETCHT0 2048(R11)
+	JMP        fetched484
+
+far483:
+	PREFETCHT1 4096(R11)
+
+fetched484:
 	VMOVUPD     (R11), Y8
 	ADDQ        R12, R11
 	VMOVUPD     192(CX)(R14*8), Y9
@@ -4677,33 +6443,76 @@ loop96:
 	VFMADD231PD Y8, Y6, Y5
 	ADDQ        $0x20, R14
 	CMPQ        R14, R13
-	JLT         loop96
-	JMP         done95
+	JLT         loop458
+	JMP         done457
 
-plain94:
+plain456:
 	MOVQ n+64(FP), R13
 	XORQ R14, R14
 
-loop97:
-	PREFETCHT1  4096(CX)(R14*8)
-	PREFETCHT1  4160(CX)(R14*8)
-	PREFETCHT1  4224(CX)(R14*8)
-	PREFETCHT1  4288(CX)(R14*8)
-	PREFETCHT1  4096(DX)(R14*8)
-	PREFETCHT1  4160(DX)(R14*8)
-	PREFETCHT1  4224(DX)(R14*8)
-	PREFETCHT1  4288(DX)(R14*8)
-	PREFETCHT1  4096(BX)(R14*8)
-	PREFETCHT1  4160(BX)(R14*8)
-	PREFETCHT1  4224(BX)(R14*8)
-	PREFETCHT1  4288(BX)(R14*8)
-	PREFETCHT1  4096(DI)
-	VMOVUPD     (DI), Y6
-	ADDQ        R8, DI
-	PREFETCHT1  4096(R9)
-	VMOVUPD     (R9), Y7
-	ADDQ        R10, R9
-	PREFETCHT1  4096(R11)
+loop485:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far486
+	PREFETCHT0 2048(CX)(R14*8)
+	PREFETCHT0 2112(CX)(R14*8)
+	PREFETCHT0 2176(CX)(R14*8)
+	PREFETCHT0 2240(CX)(R14*8)
+	PREFETCHT0 2048(DX)(R14*8)
+	PREFETCHT0 2112(DX)(R14*8)
+	PREFETCHT0 2176(DX)(R14*8)
+	PREFETCHT0 2240(DX)(R14*8)
+	PREFETCHT0 2048(BX)(R14*8)
+	PREFETCHT0 2112(BX)(R14*8)
+	PREFETCHT0 2176(BX)(R14*8)
+	PREFETCHT0 2240(BX)(R14*8)
+	JMP        fetched487
+
+far486:
+	PREFETCHT1 4096(CX)(R14*8)
+	PREFETCHT1 4160(CX)(R14*8)
+	PREFETCHT1 4224(CX)(R14*8)
+	PREFETCHT1 4288(CX)(R14*8)
+	PREFETCHT1 4096(DX)(R14*8)
+	PREFETCHT1 4160(DX)(R14*8)
+	PREFETCHT1 4224(DX)(R14*8)
+	PREFETCHT1 4288(DX)(R14*8)
+	PREFETCHT1 4096(BX)(R14*8)
+	PREFETCHT1 4160(BX)(R14*8)
+	PREFETCHT1 4224(BX)(R14*8)
+	PREFETCHT1 4288(BX)(R14*8)
+
+fetched487:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far488
+	PREFETCHT0 2048(DI)
+	JMP        fetched489
+
+far488:
+	PREFETCHT1 4096(DI)
+
+fetched489:
+	VMOVUPD    (DI), Y6
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far490
+	PREFETCHT0 2048(R9)
+	JMP        fetched491
+
+far490:
+	PREFETCHT1 4096(R9)
+
+fetched491:
+	VMOVUPD    (R9), Y7
+	ADDQ       R10, R9
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far492
+	PREFETCHT0 2048(R11)
+	JMP        fetched493
+
+far492:
+	PREFETCHT1 4096(R11)
+
+fetched493:
 	VMOVUPD     (R11), Y8
 	ADDQ        R12, R11
 	VMOVUPD     (CX)(R14*8), Y9
@@ -4788,13 +6597,37 @@ loop97:
 	VANDNPD     Y6, Y1, Y6
 	VANDPD      Y6, Y7, Y6
 	VFMADD231PD Y8, Y6, Y5
-	PREFETCHT1  4096(DI)
-	VMOVUPD     (DI), Y6
-	ADDQ        R8, DI
-	PREFETCHT1  4096(R9)
-	VMOVUPD     (R9), Y7
-	ADDQ        R10, R9
-	PREFETCHT1  4096(R11)
+	CMPB        ·fetchNear+0(SB), $0x00
+	JEQ         far494
+	PREFETCHT0  2048(DI)
+	JMP         fetched495
+
+far494:
+	PREFETCHT1 4096(DI)
+
+fetched495:
+	VMOVUPD    (DI), Y6
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far496
+	PREFETCHT0 2048(R9)
+	JMP        fetched497
+
+far496:
+	PREFETCHT1 4096(R9)
+
+fetched497:
+	VMOVUPD    (R9), Y7
+	ADDQ       R10, R9
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far498
+	PREFETCHT0 2048(R11)
+	JMP        fetched499
+
+far498:
+	PREFETCHT1 4096(R11)
+
+fetched499:
 	VMOVUPD     (R11), Y8
 	ADDQ        R12, R11
 	VMOVUPD     64(CX)(R14*8), Y9
@@ -4879,13 +6712,37 @@ loop97:
 	VANDNPD     Y6, Y1, Y6
 	VANDPD      Y6, Y7, Y6
 	VFMADD231PD Y8, Y6, Y5
-	PREFETCHT1  4096(DI)
-	VMOVUPD     (DI), Y6
-	ADDQ        R8, DI
-	PREFETCHT1  4096(R9)
-	VMOVUPD     (R9), Y7
-	ADDQ        R10, R9
-	PREFETCHT1  4096(R11)
+	CMPB        ·fetchNear+0(SB), $0x00
+	JEQ         far500
+	PREFETCHT0  2048(DI)
+	JMP         fetched501
+
+far500:
+	PREFETCHT1 4096(DI)
+
+fetched501:
+	VMOVUPD    (DI), Y6
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far502
+	PREFETCHT0 2048(R9)
+	JMP        fetched503
+
+far502:
+	PREFETCHT1 4096(R9)
+
+fetched503:
+	VMOVUPD    (R9), Y7
+	ADDQ       R10, R9
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far504
+	PREFETCHT0 2048(R11)
+	JMP        fetched505
+
+far504:
+	PREFETCHT1 4096(R11)
+
+fetched505:
 	VMOVUPD     (R11), Y8
 	ADDQ        R12, R11
 	VMOVUPD     128(CX)(R14*8), Y9
@@ -4970,13 +6827,37 @@ loop97:
 	VANDNPD     Y6, Y1, Y6
 	VANDPD      Y6, Y7, Y6
 	VFMADD231PD Y8, Y6, Y5
-	PREFETCHT1  4096(DI)
-	VMOVUPD     (DI), Y6
-	ADDQ        R8, DI
-	PREFETCHT1  4096(R9)
-	VMOVUPD     (R9), Y7
-	ADDQ        R10, R9
-	PREFETCHT1  4096(R11)
+	CMPB        ·fetchNear+0(SB), $0x00
+	JEQ         far506
+	PREFETCHT0  2048(DI)
+	JMP         fetched507
+
+far506:
+	PREFETCHT1 4096(DI)
+
+fetched507:
+	VMOVUPD    (DI), Y6
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far508
+	PREFETCHT0 2048(R9)
+	JMP        fetched509
+
+far508:
+	PREFETCHT1 4096(R9)
+
+fetched509:
+	VMOVUPD    (R9), Y7
+	ADDQ       R10, R9
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far510
+	PREFETCHT0 2048(R11)
+	JMP        fetched511
+
+far510:
+	PREFETCHT1 4096(R11)
+
+fetched511:
 	VMOVUPD     (R11), Y8
 	ADDQ        R12, R11
 	VMOVUPD     192(CX)(R14*8), Y9
@@ -5063,10 +6944,10 @@ loop97:
 	VFMADD231PD Y8, Y6, Y5
 	ADDQ        $0x20, R14
 	CMPQ        R14, R13
-	JLT         loop97
+	JLT         loop485
 
-done95:
-done80:
+done457:
+done402:
 	MOVQ         sums+0(FP), AX
 	VUNPCKLPD    Y4, Y3, Y0
 	VUNPCKHPD    Y4, Y3, Y3
@@ -5105,28 +6986,47 @@ TEXT ·measureAVX2(SB), NOSPLIT, $96-56
 	MOVQ         box+40(FP), SI
 	MOVQ         64(SI), DI
 	ORQ          88(SI), DI
-	JNE          weighted98
+	JNE          weighted512
 	MOVQ         (SI), DI
 	ORQ          32(SI), DI
-	JNE          varying99
+	JNE          varying513
 	VBROADCASTSD 24(SI), Y7
 	VBROADCASTSD 56(SI), Y8
 	MOVQ         n+48(FP), SI
 	XORQ         DI, DI
 
-loop101:
-	PREFETCHT1  4096(CX)(DI*8)
-	PREFETCHT1  4160(CX)(DI*8)
-	PREFETCHT1  4224(CX)(DI*8)
-	PREFETCHT1  4288(CX)(DI*8)
-	PREFETCHT1  4096(DX)(DI*8)
-	PREFETCHT1  4160(DX)(DI*8)
-	PREFETCHT1  4224(DX)(DI*8)
-	PREFETCHT1  4288(DX)(DI*8)
-	PREFETCHT1  4096(BX)(DI*8)
-	PREFETCHT1  4160(BX)(DI*8)
-	PREFETCHT1  4224(BX)(DI*8)
-	PREFETCHT1  4288(BX)(DI*8)
+loop515:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far516
+	PREFETCHT0 2048(CX)(DI*8)
+	PREFETCHT0 2112(CX)(DI*8)
+	PREFETCHT0 2176(CX)(DI*8)
+	PREFETCHT0 2240(CX)(DI*8)
+	PREFETCHT0 2048(DX)(DI*8)
+	PREFETCHT0 2112(DX)(DI*8)
+	PREFETCHT0 2176(DX)(DI*8)
+	PREFETCHT0 2240(DX)(DI*8)
+	PREFETCHT0 2048(BX)(DI*8)
+	PREFETCHT0 2112(BX)(DI*8)
+	PREFETCHT0 2176(BX)(DI*8)
+	PREFETCHT0 2240(BX)(DI*8)
+	JMP        fetched517
+
+far516:
+	PREFETCHT1 4096(CX)(DI*8)
+	PREFETCHT1 4160(CX)(DI*8)
+	PREFETCHT1 4224(CX)(DI*8)
+	PREFETCHT1 4288(CX)(DI*8)
+	PREFETCHT1 4096(DX)(DI*8)
+	PREFETCHT1 4160(DX)(DI*8)
+	PREFETCHT1 4224(DX)(DI*8)
+	PREFETCHT1 4288(DX)(DI*8)
+	PREFETCHT1 4096(BX)(DI*8)
+	PREFETCHT1 4160(BX)(DI*8)
+	PREFETCHT1 4224(BX)(DI*8)
+	PREFETCHT1 4288(BX)(DI*8)
+
+fetched517:
 	VMOVUPD     (DX)(DI*8), Y9
 	VMOVUPD     (CX)(DI*8), Y10
 	VCMPPD      $0x19, Y8, Y9, Y11
@@ -5305,50 +7205,85 @@ loop101:
 	VADDPD      Y9, Y5, Y5
 	ADDQ        $0x20, DI
 	CMPQ        DI, SI
-	JLT         loop101
-	JMP         done100
+	JLT         loop515
+	JMP         done514
 
-varying99:
+varying513:
 	MOVQ         (SI), DI
 	MOVQ         $0x00000020, R8
 	TESTQ        DI, DI
-	JNE          ready102
+	JNE          ready518
 	VBROADCASTSD 24(SI), Y7
 	VMOVUPD      Y7, (SP)
 	LEAQ         (SP), DI
 	XORQ         R8, R8
 
-ready102:
+ready518:
 	MOVQ         32(SI), R9
 	MOVQ         $0x00000020, R10
 	TESTQ        R9, R9
-	JNE          ready103
+	JNE          ready519
 	VBROADCASTSD 56(SI), Y7
 	VMOVUPD      Y7, 32(SP)
 	LEAQ         32(SP), R9
 	XORQ         R10, R10
 
-ready103:
+ready519:
 	MOVQ n+48(FP), SI
 	XORQ R11, R11
 
-loop104:
-	PREFETCHT1  4096(CX)(R11*8)
-	PREFETCHT1  4160(CX)(R11*8)
-	PREFETCHT1  4224(CX)(R11*8)
-	PREFETCHT1  4288(CX)(R11*8)
-	PREFETCHT1  4096(DX)(R11*8)
-	PREFETCHT1  4160(DX)(R11*8)
-	PREFETCHT1  4224(DX)(R11*8)
-	PREFETCHT1  4288(DX)(R11*8)
-	PREFETCHT1  4096(BX)(R11*8)
-	PREFETCHT1  4160(BX)(R11*8)
-	PREFETCHT1  4224(BX)(R11*8)
-	PREFETCHT1  4288(BX)(R11*8)
-	PREFETCHT1  4096(DI)
-	VMOVUPD     (DI), Y7
-	ADDQ        R8, DI
-	PREFETCHT1  4096(R9)
+loop520:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far521
+	PREFETCHT0 2048(CX)(R11*8)
+	PREFETCHT0 2112(CX)(R11*8)
+	PREFETCHT0 2176(CX)(R11*8)
+	PREFETCHT0 2240(CX)(R11*8)
+	PREFETCHT0 2048(DX)(R11*8)
+	PREFETCHT0 2112(DX)(R11*8)
+	PREFETCHT0 2176(DX)(R11*8)
+	PREFETCHT0 2240(DX)(R11*8)
+	PREFETCHT0 2048(BX)(R11*8)
+	PREFETCHT0 2112(BX)(R11*8)
+	PREFETCHT0 2176(BX)(R11*8)
+	PREFETCHT0 2240(BX)(R11*8)
+	JMP        fetched522
+
+far521:
+	PREFETCHT1 4096(CX)(R11*8)
+	PREFETCHT1 4160(CX)(R11*8)
+	PREFETCHT1 4224(CX)(R11*8)
+	PREFETCHT1 4288(CX)(R11*8)
+	PREFETCHT1 4096(DX)(R11*8)
+	PREFETCHT1 4160(DX)(R11*8)
+	PREFETCHT1 4224(DX)(R11*8)
+	PREFETCHT1 4288(DX)(R11*8)
+	PREFETCHT1 4096(BX)(R11*8)
+	PREFETCHT1 4160(BX)(R11*8)
+	PREFETCHT1 4224(BX)(R11*8)
+	PREFETCHT1 4288(BX)(R11*8)
+
+fetched522:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far523
+	PREFETCHT0 2048(DI)
+	JMP        fetched524
+
+far523:
+	PREFETCHT1 4096(DI)
+
+fetched524:
+	VMOVUPD    (DI), Y7
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far525
+	PREFETCHT0 2048(R9)
+	JMP        fetched526
+
+far525:
+	PREFETCHT1 4096(R9)
+
+fetched526:
 	VMOVUPD     (R9), Y8
 	ADDQ        R10, R9
 	VMOVUPD     (DX)(R11*8), Y9
@@ -5399,10 +7334,26 @@ loop104:
 	VORPD       Y8, Y7, Y7
 	VANDPD      Y2, Y7, Y7
 	VADDPD      Y7, Y5, Y5
-	PREFETCHT1  4096(DI)
-	VMOVUPD     (DI), Y7
-	ADDQ        R8, DI
-	PREFETCHT1  4096(R9)
+	CMPB        ·fetchNear+0(SB), $0x00
+	JEQ         far527
+	PREFETCHT0  2048(DI)
+	JMP         fetched528
+
+far527:
+	PREFETCHT1 4096(DI)
+
+fetched528:
+	VMOVUPD    (DI), Y7
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far529
+	PREFETCHT0 2048(R9)
+	JMP        fetched530
+
+far529:
+	PREFETCHT1 4096(R9)
+
+fetched530:
 	VMOVUPD     (R9), Y8
 	ADDQ        R10, R9
 	VMOVUPD     64(DX)(R11*8), Y9
@@ -5453,10 +7404,26 @@ loop104:
 	VORPD       Y8, Y7, Y7
 	VANDPD      Y2, Y7, Y7
 	VADDPD      Y7, Y5, Y5
-	PREFETCHT1  4096(DI)
-	VMOVUPD     (DI), Y7
-	ADDQ        R8, DI
-	PREFETCHT1  4096(R9)
+	CMPB        ·fetchNear+0(SB), $0x00
+	JEQ         far531
+	PREFETCHT0  2048(DI)
+	JMP         fetched532
+
+far531:
+	PREFETCHT1 4096(DI)
+
+fetched532:
+	VMOVUPD    (DI), Y7
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far533
+	PREFETCHT0 2048(R9)
+	JMP        fetched534
+
+far533:
+	PREFETCHT1 4096(R9)
+
+fetched534:
 	VMOVUPD     (R9), Y8
 	ADDQ        R10, R9
 	VMOVUPD     128(DX)(R11*8), Y9
@@ -5507,10 +7474,26 @@ loop104:
 	VORPD       Y8, Y7, Y7
 	VANDPD      Y2, Y7, Y7
 	VADDPD      Y7, Y5, Y5
-	PREFETCHT1  4096(DI)
-	VMOVUPD     (DI), Y7
-	ADDQ        R8, DI
-	PREFETCHT1  4096(R9)
+	CMPB        ·fetchNear+0(SB), $0x00
+	JEQ         far535
+	PREFETCHT0  2048(DI)
+	JMP         fetched536
+
+far535:
+	PREFETCHT1 4096(DI)
+
+fetched536:
+	VMOVUPD    (DI), Y7
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far537
+	PREFETCHT0 2048(R9)
+	JMP        fetched538
+
+far537:
+	PREFETCHT1 4096(R9)
+
+fetched538:
 	VMOVUPD     (R9), Y8
 	ADDQ        R10, R9
 	VMOVUPD     192(DX)(R11*8), Y9
@@ -5563,63 +7546,106 @@ loop104:
 	VADDPD      Y7, Y5, Y5
 	ADDQ        $0x20, R11
 	CMPQ        R11, SI
-	JLT         loop104
-	JMP         done100
+	JLT         loop520
+	JMP         done514
 
-weighted98:
+weighted512:
 	MOVQ         (SI), DI
 	MOVQ         $0x00000020, R8
 	TESTQ        DI, DI
-	JNE          ready105
+	JNE          ready539
 	VBROADCASTSD 24(SI), Y7
 	VMOVUPD      Y7, (SP)
 	LEAQ         (SP), DI
 	XORQ         R8, R8
 
-ready105:
+ready539:
 	MOVQ         32(SI), R9
 	MOVQ         $0x00000020, R10
 	TESTQ        R9, R9
-	JNE          ready106
+	JNE          ready540
 	VBROADCASTSD 56(SI), Y7
 	VMOVUPD      Y7, 32(SP)
 	LEAQ         32(SP), R9
 	XORQ         R10, R10
 
-ready106:
+ready540:
 	MOVQ         64(SI), R11
 	MOVQ         $0x00000020, R12
 	TESTQ        R11, R11
-	JNE          ready107
+	JNE          ready541
 	VBROADCASTSD 88(SI), Y7
 	VMOVUPD      Y7, 64(SP)
 	LEAQ         64(SP), R11
 	XORQ         R12, R12
 
-ready107:
+ready541:
 	MOVQ n+48(FP), SI
 	XORQ R13, R13
 
-loop108:
-	PREFETCHT1  4096(CX)(R13*8)
-	PREFETCHT1  4160(CX)(R13*8)
-	PREFETCHT1  4224(CX)(R13*8)
-	PREFETCHT1  4288(CX)(R13*8)
-	PREFETCHT1  4096(DX)(R13*8)
-	PREFETCHT1  4160(DX)(R13*8)
-	PREFETCHT1  4224(DX)(R13*8)
-	PREFETCHT1  4288(DX)(R13*8)
-	PREFETCHT1  4096(BX)(R13*8)
-	PREFETCHT1  4160(BX)(R13*8)
-	PREFETCHT1  4224(BX)(R13*8)
-	PREFETCHT1  4288(BX)(R13*8)
-	PREFETCHT1  4096(DI)
-	VMOVUPD     (DI), Y7
-	ADDQ        R8, DI
-	PREFETCHT1  4096(R9)
-	VMOVUPD     (R9), Y8
-	ADDQ        R10, R9
-	PREFETCHT1  4096(R11)
+loop542:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far543
+	PREFETCHT0 2048(CX)(R13*8)
+	PREFETCHT0 2112(CX)(R13*8)
+	PREFETCHT0 2176(CX)(R13*8)
+	PREFETCHT0 2240(CX)(R13*8)
+	PREFETCHT0 2048(DX)(R13*8)
+	PREFETCHT0 2112(DX)(R13*8)
+	PREFETCHT0 2176(DX)(R13*8)
+	PREFETCHT0 2240(DX)(R13*8)
+	PREFETCHT0 2048(BX)(R13*8)
+	PREFETCHT0 2112(BX)(R13*8)
+	PREFETCHT0 2176(BX)(R13*8)
+	PREFETCHT0 2240(BX)(R13*8)
+	JMP        fetched544
+
+far543:
+	PREFETCHT1 4096(CX)(R13*8)
+	PREFETCHT1 4160(CX)(R13*8)
+	PREFETCHT1 4224(CX)(R13*8)
+	PREFETCHT1 4288(CX)(R13*8)
+	PREFETCHT1 4096(DX)(R13*8)
+	PREFETCHT1 4160(DX)(R13*8)
+	PREFETCHT1 4224(DX)(R13*8)
+	PREFETCHT1 4288(DX)(R13*8)
+	PREFETCHT1 4096(BX)(R13*8)
+	PREFETCHT1 4160(BX)(R13*8)
+	PREFETCHT1 4224(BX)(R13*8)
+	PREFETCHT1 4288(BX)(R13*8)
+
+fetched544:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far545
+	PREFETCHT0 2048(DI)
+	JMP        fetched546
+
+far545:
+	PREFETCHT1 4096(DI)
+
+fetched546:
+	VMOVUPD    (DI), Y7
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far547
+	PREFETCHT0 2048(R9)
+	JMP        fetched548
+
+far547:
+	PREFETCHT1 4096(R9)
+
+fetched548:
+	VMOVUPD    (R9), Y8
+	ADDQ       R10, R9
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far549
+	PREFETCHT0 2048(R11)
+	JMP        fetched550
+
+far549:
+	PREFETCHT1 4096(R11)
+
+fetched550:
 	VMOVUPD     (R11), Y9
 	ADDQ        R12, R11
 	VMOVUPD     (DX)(R13*8), Y10
@@ -5696,13 +7722,37 @@ loop108:
 	VANDPD      Y8, Y7, Y7
 	VANDPD      Y2, Y7, Y7
 	VADDPD      Y7, Y6, Y6
-	PREFETCHT1  4096(DI)
-	VMOVUPD     (DI), Y7
-	ADDQ        R8, DI
-	PREFETCHT1  4096(R9)
-	VMOVUPD     (R9), Y8
-	ADDQ        R10, R9
-	PREFETCHT1  4096(R11)
+	CMPB        ·fetchNear+0(SB), $0x00
+	JEQ         far551
+	PREFETCHT0  2048(DI)
+	JMP         fetched552
+
+far551:
+	PREFETCHT1 4096(DI)
+
+fetched552:
+	VMOVUPD    (DI), Y7
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far553
+	PREFETCHT0 2048(R9)
+	JMP        fetched554
+
+far553:
+	PREFETCHT1 4096(R9)
+
+fetched554:
+	VMOVUPD    (R9), Y8
+	ADDQ       R10, R9
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far555
+	PREFETCHT0 2048(R11)
+	JMP        fetched556
+
+far555:
+	PREFETCHT1 4096(R11)
+
+fetched556:
 	VMOVUPD     (R11), Y9
 	ADDQ        R12, R11
 	VMOVUPD     64(DX)(R13*8), Y10
@@ -5779,13 +7829,37 @@ loop108:
 	VANDPD      Y8, Y7, Y7
 	VANDPD      Y2, Y7, Y7
 	VADDPD      Y7, Y6, Y6
-	PREFETCHT1  4096(DI)
-	VMOVUPD     (DI), Y7
-	ADDQ        R8, DI
-	PREFETCHT1  4096(R9)
-	VMOVUPD     (R9), Y8
-	ADDQ        R10, R9
-	PREFETCHT1  4096(R11)
+	CMPB        ·fetchNear+0(SB), $0x00
+	JEQ         far557
+	PREFETCHT0  2048(DI)
+	JMP         fetched558
+
+far557:
+	PREFETCHT1 4096(DI)
+
+fetched558:
+	VMOVUPD    (DI), Y7
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far559
+	PREFETCHT0 2048(R9)
+	JMP        fetched560
+
+far559:
+	PREFETCHT1 4096(R9)
+
+fetched560:
+	VMOVUPD    (R9), Y8
+	ADDQ       R10, R9
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far561
+	PREFETCHT0 2048(R11)
+	JMP        fetched562
+
+far561:
+	PREFETCHT1 4096(R11)
+
+fetched562:
 	VMOVUPD     (R11), Y9
 	ADDQ        R12, R11
 	VMOVUPD     128(DX)(R13*8), Y10
@@ -5862,13 +7936,37 @@ loop108:
 	VANDPD      Y8, Y7, Y7
 	VANDPD      Y2, Y7, Y7
 	VADDPD      Y7, Y6, Y6
-	PREFETCHT1  4096(DI)
-	VMOVUPD     (DI), Y7
-	ADDQ        R8, DI
-	PREFETCHT1  4096(R9)
-	VMOVUPD     (R9), Y8
-	ADDQ        R10, R9
-	PREFETCHT1  4096(R11)
+	CMPB        ·fetchNear+0(SB), $0x00
+	JEQ         far563
+	PREFETCHT0  2048(DI)
+	JMP         fetched564
+
+far563:
+	PREFETCHT1 4096(DI)
+
+fetched564:
+	VMOVUPD    (DI), Y7
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far565
+	PREFETCHT0 2048(R9)
+	JMP        fetched566
+
+far565:
+	PREFETCHT1 4096(R9)
+
+fetched566:
+	VMOVUPD    (R9), Y8
+	ADDQ       R10, R9
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far567
+	PREFETCHT0 2048(R11)
+	JMP        fetched568
+
+far567:
+	PREFETCHT1 4096(R11)
+
+fetched568:
 	VMOVUPD     (R11), Y9
 	ADDQ        R12, R11
 	VMOVUPD     192(DX)(R13*8), Y10
@@ -5947,9 +8045,9 @@ loop108:
 	VADDPD      Y7, Y6, Y6
 	ADDQ        $0x20, R13
 	CMPQ        R13, SI
-	JLT         loop108
+	JLT         loop542
 
-done100:
+done514:
 	MOVQ         sums+0(FP), AX
 	VUNPCKLPD    Y4, Y3, Y0
 	VUNPCKHPD    Y4, Y3, Y3
@@ -5966,4 +8064,22 @@ done100:
 	VADDPD       16(AX), X0, X0
 	VMOVUPD      X0, 16(AX)
 	VZEROUPPER
+	RET
+
+// func isZen5() bool
+// Requires: CPUID
+TEXT ·isZen5(SB), NOSPLIT, $0-1
+	MOVL  $0x00000000, AX
+	XORL  CX, CX
+	CPUID
+	CMPL  CX, $0x444d4163
+	SETEQ R8
+	MOVL  $0x00000001, AX
+	XORL  CX, CX
+	CPUID
+	SHRL  $0x14, AX
+	CMPB  AL, $0x0b
+	SETCC AL
+	ANDB  R8, AL
+	MOVB  AL, ret+0(FP)
 	RET

@@ -10,11 +10,8 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// These are as in package kernels.
-const (
-	Granule = 32
-	Lead    = 512
-)
+// Granule is as in package kernels.
+const Granule = 32
 
 const CacheLine = 64
 

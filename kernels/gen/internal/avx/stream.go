@@ -6,15 +6,6 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// Prefetch asks for a granule of each vector, lead elements after element i.
-func Prefetch(i reg.Register, elem Element, vectors ...reg.Register) {
-	for _, p := range vectors {
-		for b := 0; b < Granule*elem.Size; b += CacheLine {
-			build.PREFETCHT1(operand.Mem{Base: p, Index: i, Scale: uint8(elem.Size), Disp: Lead*elem.Size + b})
-		}
-	}
-}
-
 // A Putter rounds v to the type of dst, and stores it as the granule's k-th register.
 type Putter func(v reg.VecVirtual, k int)
 
