@@ -39,7 +39,7 @@ func vectors[T Float](a *arena, count, n int) [][]T {
 
 // everyShape runs check on each set, at each tail length and alignment.
 func everyShape(t *testing.T, check func(t *testing.T, a *arena, n int)) {
-	defer func(s *set) { active = s }(active)
+	defer func(s *set, near bool) { active, fetchNear = s, near }(active, fetchNear)
 	for _, active = range available {
 		t.Run(active.name, func(t *testing.T) {
 			a := &arena{rng: rand.New(rand.NewPCG(1, 2))}
@@ -48,6 +48,7 @@ func everyShape(t *testing.T, check func(t *testing.T, a *arena, n int)) {
 			}
 			for n := 0; n <= 3*granule+1; n++ {
 				for a.gap = range 16 {
+					fetchNear = (n+a.gap)%2 == 0
 					a.used = 0
 					if check(t, a, n); t.Failed() {
 						t.Fatalf("at length %d, %d elements from the end of a page", n, a.gap)

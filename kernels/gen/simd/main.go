@@ -14,6 +14,8 @@ func main() {
 	build.ConstraintExpr("!purego")
 	for _, set := range avx.Sets {
 		absDot(set)
+		addSquares(set)
+		survey(set)
 		subgradient(set)
 		mask(set)
 		step(set)
@@ -32,6 +34,36 @@ func absDot(set avx.ISA) {
 		}
 	})
 	build.Store(s.Reduce(build.VADDPD, sums), build.ReturnIndex(0))
+	avx.Ret()
+}
+
+func addSquares(set avx.ISA) {
+	set.Text("func(sum, v *float64, c float64, n int)", "addSquares")
+	s, sum, pv, c := newLanes(set), avx.Param("sum"), avx.Param("v"), set.Broadcast("c")
+	avx.Loop(func(i reg.Register) {
+		avx.Prefetch(i, avx.F64, pv)
+		for k := range avx.Granule / s.Lanes {
+			v := s.load(pv, i, k)
+			s.store(s.add(s.load(sum, i, k), s.mul(s.mul(c, v), v)), sum, i, k)
+		}
+	})
+	avx.Ret()
+}
+
+func survey(set avx.ISA) {
+	set.Text("func(sums *[4]float64, p, q, root *float64, n int)", "survey")
+	s, pp, pq, roots, sums := newLanes(set), avx.Param("p"), avx.Param("q"), avx.Param("root"), set.Zeros(4)
+	avx.Loop(func(i reg.Register) {
+		for k := range avx.Granule / s.Lanes {
+			p, q, root := s.load(pp, i, k), s.load(pq, i, k), s.load(roots, i, k)
+			overlap, diagonal := s.mul(p, q), s.mul(root, root)
+			build.VSQRTPD(overlap, overlap)
+			for at, term := range []vec{overlap, s.mul(p, p), s.mul(p, diagonal), s.apply(build.VDIVPD, q, diagonal)} {
+				accumulate(sums[at], term)
+			}
+		}
+	})
+	s.AddTo(avx.Param("sums"), sums[:1], sums[1:2], sums[2:3], sums[3:])
 	avx.Ret()
 }
 

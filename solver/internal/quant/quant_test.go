@@ -15,14 +15,16 @@ import (
 
 // everySet runs a test on the twins, and on each set that this CPU has.
 func everySet(t *testing.T, test func(t *testing.T, a *arena)) {
-	defer func(s *set) { active = s }(active)
+	defer func(s *set, near bool) { active, fetchNear = s, near }(active, fetchNear)
 	names := []string{"portable", kernels.Name()}
 	if kernels.Name() == "avx512" {
 		names = append(names, "avx2")
 	}
 	for _, name := range slices.Compact(names) {
 		active = sets[name]
-		t.Run(name, func(t *testing.T) { test(t, &arena{t: t, rng: rand.New(rand.NewPCG(1, 2))}) })
+		for _, fetchNear = range []bool{false, true} {
+			t.Run(name, func(t *testing.T) { test(t, &arena{t: t, rng: rand.New(rand.NewPCG(1, 2))}) })
+		}
 	}
 }
 

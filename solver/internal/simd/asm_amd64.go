@@ -19,6 +19,22 @@ func absDotAsm(a, b *float64, n int) float64 {
 	return absDotAVX2(a, b, n)
 }
 
+func addSquaresAsm(sum, v *float64, c float64, n int) {
+	if active == avx512 {
+		addSquaresAVX512(sum, v, c, n)
+	} else {
+		addSquaresAVX2(sum, v, c, n)
+	}
+}
+
+func surveyAsm(sums *[4]float64, p, q, root *float64, n int) {
+	if active == avx512 {
+		surveyAVX512(sums, p, q, root, n)
+	} else {
+		surveyAVX2(sums, p, q, root, n)
+	}
+}
+
 func subgradientAsm(p, g, x *float64, b *Box, n int) {
 	if active == avx512 {
 		subgradientAVX512(p, g, x, address(b), n)

@@ -10,6 +10,14 @@ func absDotAsm(a, b *float64, n int) float64 {
 	panic(noAssembly)
 }
 
+func addSquaresAsm(sum, v *float64, c float64, n int) {
+	panic(noAssembly)
+}
+
+func surveyAsm(sums *[4]float64, p, q, root *float64, n int) {
+	panic(noAssembly)
+}
+
 func subgradientAsm(p, g, x *float64, b *Box, n int) {
 	panic(noAssembly)
 }

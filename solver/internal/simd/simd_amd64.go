@@ -8,6 +8,12 @@ package simd
 func absDotAVX512(a *float64, b *float64, n int) float64
 
 //go:noescape
+func addSquaresAVX512(sum *float64, v *float64, c float64, n int)
+
+//go:noescape
+func surveyAVX512(sums *[4]float64, p *float64, q *float64, root *float64, n int)
+
+//go:noescape
 func subgradientAVX512(p *float64, grad *float64, x *float64, box *byte, n int)
 
 //go:noescape
@@ -21,6 +27,12 @@ func measureAVX512(sums *[4]float64, pt *float64, gt *float64, xt *float64, x *f
 
 //go:noescape
 func absDotAVX2(a *float64, b *float64, n int) float64
+
+//go:noescape
+func addSquaresAVX2(sum *float64, v *float64, c float64, n int)
+
+//go:noescape
+func surveyAVX2(sums *[4]float64, p *float64, q *float64, root *float64, n int)
 
 //go:noescape
 func subgradientAVX2(p *float64, grad *float64, x *float64, box *byte, n int)

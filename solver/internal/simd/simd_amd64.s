@@ -57,6 +57,161 @@ loop1:
 	VZEROUPPER
 	RET
 
+// func addSquaresAVX512(sum *float64, v *float64, c float64, n int)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+, SSE2
+TEXT ·addSquaresAVX512(SB), NOSPLIT, $0-32
+	VXORPD       Z0, Z0, Z0
+	MOVQ         $0x8000000000000000, AX
+	VMOVQ        AX, X0
+	VBROADCASTSD X0, Z0
+	MOVQ         sum+0(FP), AX
+	MOVQ         v+8(FP), CX
+	MOVSD        c+16(FP), X0
+	VBROADCASTSD X0, Z0
+	MOVQ         n+24(FP), DX
+	XORQ         BX, BX
+
+loop2:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far3
+	PREFETCHT0 2048(CX)(BX*8)
+	PREFETCHT0 2112(CX)(BX*8)
+	PREFETCHT0 2176(CX)(BX*8)
+	PREFETCHT0 2240(CX)(BX*8)
+	JMP        fetched4
+
+far3:
+	PREFETCHT1 4096(CX)(BX*8)
+	PREFETCHT1 4160(CX)(BX*8)
+	PREFETCHT1 4224(CX)(BX*8)
+	PREFETCHT1 4288(CX)(BX*8)
+
+fetched4:
+	VMOVUPD (CX)(BX*8), Z1
+	VMOVUPD (AX)(BX*8), Z2
+	VMULPD  Z1, Z0, Z3
+	VMULPD  Z1, Z3, Z1
+	VADDPD  Z1, Z2, Z1
+	VMOVUPD Z1, (AX)(BX*8)
+	VMOVUPD 64(CX)(BX*8), Z1
+	VMOVUPD 64(AX)(BX*8), Z2
+	VMULPD  Z1, Z0, Z3
+	VMULPD  Z1, Z3, Z1
+	VADDPD  Z1, Z2, Z1
+	VMOVUPD Z1, 64(AX)(BX*8)
+	VMOVUPD 128(CX)(BX*8), Z1
+	VMOVUPD 128(AX)(BX*8), Z2
+	VMULPD  Z1, Z0, Z3
+	VMULPD  Z1, Z3, Z1
+	VADDPD  Z1, Z2, Z1
+	VMOVUPD Z1, 128(AX)(BX*8)
+	VMOVUPD 192(CX)(BX*8), Z1
+	VMOVUPD 192(AX)(BX*8), Z2
+	VMULPD  Z1, Z0, Z3
+	VMULPD  Z1, Z3, Z1
+	VADDPD  Z1, Z2, Z1
+	VMOVUPD Z1, 192(AX)(BX*8)
+	ADDQ    $0x20, BX
+	CMPQ    BX, DX
+	JLT     loop2
+	VZEROUPPER
+	RET
+
+// func surveyAVX512(sums *[4]float64, p *float64, q *float64, root *float64, n int)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL
+TEXT ·surveyAVX512(SB), NOSPLIT, $0-40
+	VXORPD       Z0, Z0, Z0
+	MOVQ         $0x8000000000000000, AX
+	VMOVQ        AX, X0
+	VBROADCASTSD X0, Z0
+	MOVQ         p+8(FP), AX
+	MOVQ         q+16(FP), CX
+	MOVQ         root+24(FP), DX
+	VXORPD       Z0, Z0, Z0
+	VXORPD       Z1, Z1, Z1
+	VXORPD       Z2, Z2, Z2
+	VXORPD       Z3, Z3, Z3
+	MOVQ         n+32(FP), BX
+	XORQ         SI, SI
+
+loop5:
+	VMOVUPD       (AX)(SI*8), Z4
+	VMOVUPD       (CX)(SI*8), Z5
+	VMOVUPD       (DX)(SI*8), Z6
+	VMULPD        Z5, Z4, Z7
+	VMULPD        Z6, Z6, Z6
+	VSQRTPD       Z7, Z7
+	VMULPD        Z4, Z4, Z8
+	VMULPD        Z6, Z4, Z4
+	VDIVPD        Z6, Z5, Z5
+	VADDPD        Z7, Z0, Z0
+	VADDPD        Z8, Z1, Z1
+	VADDPD        Z4, Z2, Z2
+	VADDPD        Z5, Z3, Z3
+	VMOVUPD       64(AX)(SI*8), Z4
+	VMOVUPD       64(CX)(SI*8), Z5
+	VMOVUPD       64(DX)(SI*8), Z6
+	VMULPD        Z5, Z4, Z7
+	VMULPD        Z6, Z6, Z6
+	VSQRTPD       Z7, Z7
+	VMULPD        Z4, Z4, Z8
+	VMULPD        Z6, Z4, Z4
+	VDIVPD        Z6, Z5, Z5
+	VADDPD        Z7, Z0, Z0
+	VADDPD        Z8, Z1, Z1
+	VADDPD        Z4, Z2, Z2
+	VADDPD        Z5, Z3, Z3
+	VMOVUPD       128(AX)(SI*8), Z4
+	VMOVUPD       128(CX)(SI*8), Z5
+	VMOVUPD       128(DX)(SI*8), Z6
+	VMULPD        Z5, Z4, Z7
+	VMULPD        Z6, Z6, Z6
+	VSQRTPD       Z7, Z7
+	VMULPD        Z4, Z4, Z8
+	VMULPD        Z6, Z4, Z4
+	VDIVPD        Z6, Z5, Z5
+	VADDPD        Z7, Z0, Z0
+	VADDPD        Z8, Z1, Z1
+	VADDPD        Z4, Z2, Z2
+	VADDPD        Z5, Z3, Z3
+	VMOVUPD       192(AX)(SI*8), Z4
+	VMOVUPD       192(CX)(SI*8), Z5
+	VMOVUPD       192(DX)(SI*8), Z6
+	VMULPD        Z5, Z4, Z7
+	VMULPD        Z6, Z6, Z6
+	VSQRTPD       Z7, Z7
+	VMULPD        Z4, Z4, Z8
+	VMULPD        Z6, Z4, Z4
+	VDIVPD        Z6, Z5, Z5
+	VADDPD        Z7, Z0, Z0
+	VADDPD        Z8, Z1, Z1
+	VADDPD        Z4, Z2, Z2
+	VADDPD        Z5, Z3, Z3
+	ADDQ          $0x20, SI
+	CMPQ          SI, BX
+	JLT           loop5
+	MOVQ          sums+0(FP), AX
+	VUNPCKLPD     Z1, Z0, Z4
+	VUNPCKHPD     Z1, Z0, Z0
+	VADDPD        Z0, Z4, Z4
+	VEXTRACTF64X4 $0x01, Z4, Y0
+	VADDPD        Y0, Y4, Y4
+	VEXTRACTF64X2 $0x01, Y4, X0
+	VADDPD        X0, X4, X4
+	VADDPD        (AX), X4, X4
+	VMOVUPD       X4, (AX)
+	VUNPCKLPD     Z3, Z2, Z0
+	VUNPCKHPD     Z3, Z2, Z2
+	VADDPD        Z2, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VADDPD        Y1, Y0, Y0
+	VEXTRACTF64X2 $0x01, Y0, X1
+	VADDPD        X1, X0, X0
+	VADDPD        16(AX), X0, X0
+	VMOVUPD       X0, 16(AX)
+	VZEROUPPER
+	RET
+
 // func subgradientAVX512(p *float64, grad *float64, x *float64, box *byte, n int)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·subgradientAVX512(SB), NOSPLIT, $192-40
@@ -70,18 +225,18 @@ TEXT ·subgradientAVX512(SB), NOSPLIT, $192-40
 	MOVQ         box+24(FP), BX
 	MOVQ         64(BX), SI
 	ORQ          88(BX), SI
-	JNE          weighted2
+	JNE          weighted6
 	MOVQ         (BX), SI
 	ORQ          32(BX), SI
-	JNE          varying3
+	JNE          varying7
 	VBROADCASTSD 24(BX), Z1
 	VBROADCASTSD 56(BX), Z2
 	MOVQ         n+32(FP), BX
 	XORQ         SI, SI
 
-loop5:
+loop9:
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far6
+	JEQ        far10
 	PREFETCHT0 2048(CX)(SI*8)
 	PREFETCHT0 2112(CX)(SI*8)
 	PREFETCHT0 2176(CX)(SI*8)
@@ -90,9 +245,9 @@ loop5:
 	PREFETCHT0 2112(DX)(SI*8)
 	PREFETCHT0 2176(DX)(SI*8)
 	PREFETCHT0 2240(DX)(SI*8)
-	JMP        fetched7
+	JMP        fetched11
 
-far6:
+far10:
 	PREFETCHT1 4096(CX)(SI*8)
 	PREFETCHT1 4160(CX)(SI*8)
 	PREFETCHT1 4224(CX)(SI*8)
@@ -102,7 +257,7 @@ far6:
 	PREFETCHT1 4224(DX)(SI*8)
 	PREFETCHT1 4288(DX)(SI*8)
 
-fetched7:
+fetched11:
 	VMOVUPD   (CX)(SI*8), Z3
 	VMOVUPD   (DX)(SI*8), Z4
 	VCMPPD    $0x19, Z2, Z4, K1
@@ -141,36 +296,36 @@ fetched7:
 	VMOVUPD   Z3, 192(AX)(SI*8)
 	ADDQ      $0x20, SI
 	CMPQ      SI, BX
-	JLT       loop5
-	JMP       done4
+	JLT       loop9
+	JMP       done8
 
-varying3:
+varying7:
 	MOVQ         (BX), SI
 	MOVQ         $0x00000040, DI
 	TESTQ        SI, SI
-	JNE          ready8
+	JNE          ready12
 	VBROADCASTSD 24(BX), Z1
 	VMOVUPD      Z1, (SP)
 	LEAQ         (SP), SI
 	XORQ         DI, DI
 
-ready8:
+ready12:
 	MOVQ         32(BX), R8
 	MOVQ         $0x00000040, R9
 	TESTQ        R8, R8
-	JNE          ready9
+	JNE          ready13
 	VBROADCASTSD 56(BX), Z1
 	VMOVUPD      Z1, 64(SP)
 	LEAQ         64(SP), R8
 	XORQ         R9, R9
 
-ready9:
+ready13:
 	MOVQ n+32(FP), BX
 	XORQ R10, R10
 
-loop10:
+loop14:
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far11
+	JEQ        far15
 	PREFETCHT0 2048(CX)(R10*8)
 	PREFETCHT0 2112(CX)(R10*8)
 	PREFETCHT0 2176(CX)(R10*8)
@@ -179,9 +334,9 @@ loop10:
 	PREFETCHT0 2112(DX)(R10*8)
 	PREFETCHT0 2176(DX)(R10*8)
 	PREFETCHT0 2240(DX)(R10*8)
-	JMP        fetched12
+	JMP        fetched16
 
-far11:
+far15:
 	PREFETCHT1 4096(CX)(R10*8)
 	PREFETCHT1 4160(CX)(R10*8)
 	PREFETCHT1 4224(CX)(R10*8)
@@ -191,38 +346,7 @@ far11:
 	PREFETCHT1 4224(DX)(R10*8)
 	PREFETCHT1 4288(DX)(R10*8)
 
-fetched12:
-	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far13
-	PREFETCHT0 2048(SI)
-	JMP        fetched14
-
-far13:
-	PREFETCHT1 4096(SI)
-
-fetched14:
-	VMOVUPD    (SI), Z1
-	ADDQ       DI, SI
-	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far15
-	PREFETCHT0 2048(R8)
-	JMP        fetched16
-
-far15:
-	PREFETCHT1 4096(R8)
-
 fetched16:
-	VMOVUPD    (R8), Z2
-	ADDQ       R9, R8
-	VMOVUPD    (CX)(R10*8), Z3
-	VMOVUPD    (DX)(R10*8), Z4
-	VCMPPD     $0x19, Z2, Z4, K1
-	VCMPPD     $0x19, Z0, Z3, K1, K1
-	VCMPPD     $0x16, Z1, Z4, K2
-	VCMPPD     $0x16, Z0, Z3, K2, K2
-	KORB       K1, K2, K1
-	VMOVAPD.Z  Z3, K1, Z1
-	VMOVUPD    Z1, (AX)(R10*8)
 	CMPB       ·fetchNear+0(SB), $0x00
 	JEQ        far17
 	PREFETCHT0 2048(SI)
@@ -245,15 +369,15 @@ far19:
 fetched20:
 	VMOVUPD    (R8), Z2
 	ADDQ       R9, R8
-	VMOVUPD    64(CX)(R10*8), Z3
-	VMOVUPD    64(DX)(R10*8), Z4
+	VMOVUPD    (CX)(R10*8), Z3
+	VMOVUPD    (DX)(R10*8), Z4
 	VCMPPD     $0x19, Z2, Z4, K1
 	VCMPPD     $0x19, Z0, Z3, K1, K1
 	VCMPPD     $0x16, Z1, Z4, K2
 	VCMPPD     $0x16, Z0, Z3, K2, K2
 	KORB       K1, K2, K1
 	VMOVAPD.Z  Z3, K1, Z1
-	VMOVUPD    Z1, 64(AX)(R10*8)
+	VMOVUPD    Z1, (AX)(R10*8)
 	CMPB       ·fetchNear+0(SB), $0x00
 	JEQ        far21
 	PREFETCHT0 2048(SI)
@@ -276,15 +400,15 @@ far23:
 fetched24:
 	VMOVUPD    (R8), Z2
 	ADDQ       R9, R8
-	VMOVUPD    128(CX)(R10*8), Z3
-	VMOVUPD    128(DX)(R10*8), Z4
+	VMOVUPD    64(CX)(R10*8), Z3
+	VMOVUPD    64(DX)(R10*8), Z4
 	VCMPPD     $0x19, Z2, Z4, K1
 	VCMPPD     $0x19, Z0, Z3, K1, K1
 	VCMPPD     $0x16, Z1, Z4, K2
 	VCMPPD     $0x16, Z0, Z3, K2, K2
 	KORB       K1, K2, K1
 	VMOVAPD.Z  Z3, K1, Z1
-	VMOVUPD    Z1, 128(AX)(R10*8)
+	VMOVUPD    Z1, 64(AX)(R10*8)
 	CMPB       ·fetchNear+0(SB), $0x00
 	JEQ        far25
 	PREFETCHT0 2048(SI)
@@ -305,6 +429,37 @@ far27:
 	PREFETCHT1 4096(R8)
 
 fetched28:
+	VMOVUPD    (R8), Z2
+	ADDQ       R9, R8
+	VMOVUPD    128(CX)(R10*8), Z3
+	VMOVUPD    128(DX)(R10*8), Z4
+	VCMPPD     $0x19, Z2, Z4, K1
+	VCMPPD     $0x19, Z0, Z3, K1, K1
+	VCMPPD     $0x16, Z1, Z4, K2
+	VCMPPD     $0x16, Z0, Z3, K2, K2
+	KORB       K1, K2, K1
+	VMOVAPD.Z  Z3, K1, Z1
+	VMOVUPD    Z1, 128(AX)(R10*8)
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far29
+	PREFETCHT0 2048(SI)
+	JMP        fetched30
+
+far29:
+	PREFETCHT1 4096(SI)
+
+fetched30:
+	VMOVUPD    (SI), Z1
+	ADDQ       DI, SI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far31
+	PREFETCHT0 2048(R8)
+	JMP        fetched32
+
+far31:
+	PREFETCHT1 4096(R8)
+
+fetched32:
 	VMOVUPD   (R8), Z2
 	ADDQ      R9, R8
 	VMOVUPD   192(CX)(R10*8), Z3
@@ -318,46 +473,46 @@ fetched28:
 	VMOVUPD   Z1, 192(AX)(R10*8)
 	ADDQ      $0x20, R10
 	CMPQ      R10, BX
-	JLT       loop10
-	JMP       done4
+	JLT       loop14
+	JMP       done8
 
-weighted2:
+weighted6:
 	MOVQ         (BX), SI
 	MOVQ         $0x00000040, DI
 	TESTQ        SI, SI
-	JNE          ready29
+	JNE          ready33
 	VBROADCASTSD 24(BX), Z1
 	VMOVUPD      Z1, (SP)
 	LEAQ         (SP), SI
 	XORQ         DI, DI
 
-ready29:
+ready33:
 	MOVQ         32(BX), R8
 	MOVQ         $0x00000040, R9
 	TESTQ        R8, R8
-	JNE          ready30
+	JNE          ready34
 	VBROADCASTSD 56(BX), Z1
 	VMOVUPD      Z1, 64(SP)
 	LEAQ         64(SP), R8
 	XORQ         R9, R9
 
-ready30:
+ready34:
 	MOVQ         64(BX), R10
 	MOVQ         $0x00000040, R11
 	TESTQ        R10, R10
-	JNE          ready31
+	JNE          ready35
 	VBROADCASTSD 88(BX), Z1
 	VMOVUPD      Z1, 128(SP)
 	LEAQ         128(SP), R10
 	XORQ         R11, R11
 
-ready31:
+ready35:
 	MOVQ n+32(FP), BX
 	XORQ R12, R12
 
-loop32:
+loop36:
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far33
+	JEQ        far37
 	PREFETCHT0 2048(CX)(R12*8)
 	PREFETCHT0 2112(CX)(R12*8)
 	PREFETCHT0 2176(CX)(R12*8)
@@ -366,9 +521,9 @@ loop32:
 	PREFETCHT0 2112(DX)(R12*8)
 	PREFETCHT0 2176(DX)(R12*8)
 	PREFETCHT0 2240(DX)(R12*8)
-	JMP        fetched34
+	JMP        fetched38
 
-far33:
+far37:
 	PREFETCHT1 4096(CX)(R12*8)
 	PREFETCHT1 4160(CX)(R12*8)
 	PREFETCHT1 4224(CX)(R12*8)
@@ -378,38 +533,38 @@ far33:
 	PREFETCHT1 4224(DX)(R12*8)
 	PREFETCHT1 4288(DX)(R12*8)
 
-fetched34:
-	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far35
-	PREFETCHT0 2048(SI)
-	JMP        fetched36
-
-far35:
-	PREFETCHT1 4096(SI)
-
-fetched36:
-	VMOVUPD    (SI), Z1
-	ADDQ       DI, SI
-	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far37
-	PREFETCHT0 2048(R8)
-	JMP        fetched38
-
-far37:
-	PREFETCHT1 4096(R8)
-
 fetched38:
-	VMOVUPD    (R8), Z2
-	ADDQ       R9, R8
 	CMPB       ·fetchNear+0(SB), $0x00
 	JEQ        far39
-	PREFETCHT0 2048(R10)
+	PREFETCHT0 2048(SI)
 	JMP        fetched40
 
 far39:
-	PREFETCHT1 4096(R10)
+	PREFETCHT1 4096(SI)
 
 fetched40:
+	VMOVUPD    (SI), Z1
+	ADDQ       DI, SI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far41
+	PREFETCHT0 2048(R8)
+	JMP        fetched42
+
+far41:
+	PREFETCHT1 4096(R8)
+
+fetched42:
+	VMOVUPD    (R8), Z2
+	ADDQ       R9, R8
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far43
+	PREFETCHT0 2048(R10)
+	JMP        fetched44
+
+far43:
+	PREFETCHT1 4096(R10)
+
+fetched44:
 	VMOVUPD    (R10), Z3
 	ADDQ       R11, R10
 	VMOVUPD    (CX)(R12*8), Z4
@@ -431,36 +586,36 @@ fetched40:
 	VORPD      Z2, Z1, Z1
 	VMOVUPD    Z1, (AX)(R12*8)
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far41
-	PREFETCHT0 2048(SI)
-	JMP        fetched42
-
-far41:
-	PREFETCHT1 4096(SI)
-
-fetched42:
-	VMOVUPD    (SI), Z1
-	ADDQ       DI, SI
-	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far43
-	PREFETCHT0 2048(R8)
-	JMP        fetched44
-
-far43:
-	PREFETCHT1 4096(R8)
-
-fetched44:
-	VMOVUPD    (R8), Z2
-	ADDQ       R9, R8
-	CMPB       ·fetchNear+0(SB), $0x00
 	JEQ        far45
-	PREFETCHT0 2048(R10)
+	PREFETCHT0 2048(SI)
 	JMP        fetched46
 
 far45:
-	PREFETCHT1 4096(R10)
+	PREFETCHT1 4096(SI)
 
 fetched46:
+	VMOVUPD    (SI), Z1
+	ADDQ       DI, SI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far47
+	PREFETCHT0 2048(R8)
+	JMP        fetched48
+
+far47:
+	PREFETCHT1 4096(R8)
+
+fetched48:
+	VMOVUPD    (R8), Z2
+	ADDQ       R9, R8
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far49
+	PREFETCHT0 2048(R10)
+	JMP        fetched50
+
+far49:
+	PREFETCHT1 4096(R10)
+
+fetched50:
 	VMOVUPD    (R10), Z3
 	ADDQ       R11, R10
 	VMOVUPD    64(CX)(R12*8), Z4
@@ -482,36 +637,36 @@ fetched46:
 	VORPD      Z2, Z1, Z1
 	VMOVUPD    Z1, 64(AX)(R12*8)
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far47
-	PREFETCHT0 2048(SI)
-	JMP        fetched48
-
-far47:
-	PREFETCHT1 4096(SI)
-
-fetched48:
-	VMOVUPD    (SI), Z1
-	ADDQ       DI, SI
-	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far49
-	PREFETCHT0 2048(R8)
-	JMP        fetched50
-
-far49:
-	PREFETCHT1 4096(R8)
-
-fetched50:
-	VMOVUPD    (R8), Z2
-	ADDQ       R9, R8
-	CMPB       ·fetchNear+0(SB), $0x00
 	JEQ        far51
-	PREFETCHT0 2048(R10)
+	PREFETCHT0 2048(SI)
 	JMP        fetched52
 
 far51:
-	PREFETCHT1 4096(R10)
+	PREFETCHT1 4096(SI)
 
 fetched52:
+	VMOVUPD    (SI), Z1
+	ADDQ       DI, SI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far53
+	PREFETCHT0 2048(R8)
+	JMP        fetched54
+
+far53:
+	PREFETCHT1 4096(R8)
+
+fetched54:
+	VMOVUPD    (R8), Z2
+	ADDQ       R9, R8
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far55
+	PREFETCHT0 2048(R10)
+	JMP        fetched56
+
+far55:
+	PREFETCHT1 4096(R10)
+
+fetched56:
 	VMOVUPD    (R10), Z3
 	ADDQ       R11, R10
 	VMOVUPD    128(CX)(R12*8), Z4
@@ -533,36 +688,36 @@ fetched52:
 	VORPD      Z2, Z1, Z1
 	VMOVUPD    Z1, 128(AX)(R12*8)
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far53
-	PREFETCHT0 2048(SI)
-	JMP        fetched54
-
-far53:
-	PREFETCHT1 4096(SI)
-
-fetched54:
-	VMOVUPD    (SI), Z1
-	ADDQ       DI, SI
-	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far55
-	PREFETCHT0 2048(R8)
-	JMP        fetched56
-
-far55:
-	PREFETCHT1 4096(R8)
-
-fetched56:
-	VMOVUPD    (R8), Z2
-	ADDQ       R9, R8
-	CMPB       ·fetchNear+0(SB), $0x00
 	JEQ        far57
-	PREFETCHT0 2048(R10)
+	PREFETCHT0 2048(SI)
 	JMP        fetched58
 
 far57:
-	PREFETCHT1 4096(R10)
+	PREFETCHT1 4096(SI)
 
 fetched58:
+	VMOVUPD    (SI), Z1
+	ADDQ       DI, SI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far59
+	PREFETCHT0 2048(R8)
+	JMP        fetched60
+
+far59:
+	PREFETCHT1 4096(R8)
+
+fetched60:
+	VMOVUPD    (R8), Z2
+	ADDQ       R9, R8
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far61
+	PREFETCHT0 2048(R10)
+	JMP        fetched62
+
+far61:
+	PREFETCHT1 4096(R10)
+
+fetched62:
 	VMOVUPD   (R10), Z3
 	ADDQ      R11, R10
 	VMOVUPD   192(CX)(R12*8), Z4
@@ -585,9 +740,9 @@ fetched58:
 	VMOVUPD   Z1, 192(AX)(R12*8)
 	ADDQ      $0x20, R12
 	CMPQ      R12, BX
-	JLT       loop32
+	JLT       loop36
 
-done4:
+done8:
 	VZEROUPPER
 	RET
 
@@ -604,31 +759,31 @@ TEXT ·maskAVX512(SB), NOSPLIT, $192-40
 	MOVQ         box+24(FP), BX
 	MOVQ         64(BX), SI
 	ORQ          88(BX), SI
-	JNE          weighted59
+	JNE          weighted63
 	MOVQ         (BX), SI
 	ORQ          32(BX), SI
-	JNE          varying60
+	JNE          varying64
 	VBROADCASTSD 24(BX), Z2
 	VBROADCASTSD 56(BX), Z3
 	MOVQ         n+32(FP), BX
 	XORQ         SI, SI
 
-loop62:
+loop66:
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far63
+	JEQ        far67
 	PREFETCHT0 2048(DX)(SI*8)
 	PREFETCHT0 2112(DX)(SI*8)
 	PREFETCHT0 2176(DX)(SI*8)
 	PREFETCHT0 2240(DX)(SI*8)
-	JMP        fetched64
+	JMP        fetched68
 
-far63:
+far67:
 	PREFETCHT1 4096(DX)(SI*8)
 	PREFETCHT1 4160(DX)(SI*8)
 	PREFETCHT1 4224(DX)(SI*8)
 	PREFETCHT1 4288(DX)(SI*8)
 
-fetched64:
+fetched68:
 	VMOVUPD (AX)(SI*8), Z4
 	VMOVUPD (DX)(SI*8), Z5
 	VCMPPD  $0x00, Z2, Z5, K1
@@ -687,85 +842,49 @@ fetched64:
 	VMOVUPD Z4, 192(AX)(SI*8)
 	ADDQ    $0x20, SI
 	CMPQ    SI, BX
-	JLT     loop62
-	JMP     done61
+	JLT     loop66
+	JMP     done65
 
-varying60:
+varying64:
 	MOVQ         (BX), SI
 	MOVQ         $0x00000040, DI
 	TESTQ        SI, SI
-	JNE          ready65
+	JNE          ready69
 	VBROADCASTSD 24(BX), Z2
 	VMOVUPD      Z2, (SP)
 	LEAQ         (SP), SI
 	XORQ         DI, DI
 
-ready65:
+ready69:
 	MOVQ         32(BX), R8
 	MOVQ         $0x00000040, R9
 	TESTQ        R8, R8
-	JNE          ready66
+	JNE          ready70
 	VBROADCASTSD 56(BX), Z2
 	VMOVUPD      Z2, 64(SP)
 	LEAQ         64(SP), R8
 	XORQ         R9, R9
 
-ready66:
+ready70:
 	MOVQ n+32(FP), BX
 	XORQ R10, R10
 
-loop67:
+loop71:
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far68
+	JEQ        far72
 	PREFETCHT0 2048(DX)(R10*8)
 	PREFETCHT0 2112(DX)(R10*8)
 	PREFETCHT0 2176(DX)(R10*8)
 	PREFETCHT0 2240(DX)(R10*8)
-	JMP        fetched69
+	JMP        fetched73
 
-far68:
+far72:
 	PREFETCHT1 4096(DX)(R10*8)
 	PREFETCHT1 4160(DX)(R10*8)
 	PREFETCHT1 4224(DX)(R10*8)
 	PREFETCHT1 4288(DX)(R10*8)
 
-fetched69:
-	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far70
-	PREFETCHT0 2048(SI)
-	JMP        fetched71
-
-far70:
-	PREFETCHT1 4096(SI)
-
-fetched71:
-	VMOVUPD    (SI), Z2
-	ADDQ       DI, SI
-	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far72
-	PREFETCHT0 2048(R8)
-	JMP        fetched73
-
-far72:
-	PREFETCHT1 4096(R8)
-
 fetched73:
-	VMOVUPD    (R8), Z3
-	ADDQ       R9, R8
-	VMOVUPD    (AX)(R10*8), Z4
-	VMOVUPD    (DX)(R10*8), Z5
-	VCMPPD     $0x00, Z2, Z5, K1
-	VCMPPD     $0x00, Z3, Z5, K2
-	KORB       K1, K2, K1
-	VMOVUPD    (CX)(R10*8), Z2
-	VANDPD     Z2, Z1, Z3
-	VXORPD     Z3, Z4, Z3
-	VCMPPD     $0x0c, Z0, Z2, K2
-	VCMPPD     $0x11, Z0, Z3, K2, K2
-	KANDNB     K1, K2, K1
-	VMOVAPD    Z4, Z2
-	VMOVAPD    Z0, K1, Z2
-	VMOVUPD    Z2, (AX)(R10*8)
 	CMPB       ·fetchNear+0(SB), $0x00
 	JEQ        far74
 	PREFETCHT0 2048(SI)
@@ -788,12 +907,12 @@ far76:
 fetched77:
 	VMOVUPD    (R8), Z3
 	ADDQ       R9, R8
-	VMOVUPD    64(AX)(R10*8), Z4
-	VMOVUPD    64(DX)(R10*8), Z5
+	VMOVUPD    (AX)(R10*8), Z4
+	VMOVUPD    (DX)(R10*8), Z5
 	VCMPPD     $0x00, Z2, Z5, K1
 	VCMPPD     $0x00, Z3, Z5, K2
 	KORB       K1, K2, K1
-	VMOVUPD    64(CX)(R10*8), Z2
+	VMOVUPD    (CX)(R10*8), Z2
 	VANDPD     Z2, Z1, Z3
 	VXORPD     Z3, Z4, Z3
 	VCMPPD     $0x0c, Z0, Z2, K2
@@ -801,7 +920,7 @@ fetched77:
 	KANDNB     K1, K2, K1
 	VMOVAPD    Z4, Z2
 	VMOVAPD    Z0, K1, Z2
-	VMOVUPD    Z2, 64(AX)(R10*8)
+	VMOVUPD    Z2, (AX)(R10*8)
 	CMPB       ·fetchNear+0(SB), $0x00
 	JEQ        far78
 	PREFETCHT0 2048(SI)
@@ -824,12 +943,12 @@ far80:
 fetched81:
 	VMOVUPD    (R8), Z3
 	ADDQ       R9, R8
-	VMOVUPD    128(AX)(R10*8), Z4
-	VMOVUPD    128(DX)(R10*8), Z5
+	VMOVUPD    64(AX)(R10*8), Z4
+	VMOVUPD    64(DX)(R10*8), Z5
 	VCMPPD     $0x00, Z2, Z5, K1
 	VCMPPD     $0x00, Z3, Z5, K2
 	KORB       K1, K2, K1
-	VMOVUPD    128(CX)(R10*8), Z2
+	VMOVUPD    64(CX)(R10*8), Z2
 	VANDPD     Z2, Z1, Z3
 	VXORPD     Z3, Z4, Z3
 	VCMPPD     $0x0c, Z0, Z2, K2
@@ -837,7 +956,7 @@ fetched81:
 	KANDNB     K1, K2, K1
 	VMOVAPD    Z4, Z2
 	VMOVAPD    Z0, K1, Z2
-	VMOVUPD    Z2, 128(AX)(R10*8)
+	VMOVUPD    Z2, 64(AX)(R10*8)
 	CMPB       ·fetchNear+0(SB), $0x00
 	JEQ        far82
 	PREFETCHT0 2048(SI)
@@ -858,6 +977,42 @@ far84:
 	PREFETCHT1 4096(R8)
 
 fetched85:
+	VMOVUPD    (R8), Z3
+	ADDQ       R9, R8
+	VMOVUPD    128(AX)(R10*8), Z4
+	VMOVUPD    128(DX)(R10*8), Z5
+	VCMPPD     $0x00, Z2, Z5, K1
+	VCMPPD     $0x00, Z3, Z5, K2
+	KORB       K1, K2, K1
+	VMOVUPD    128(CX)(R10*8), Z2
+	VANDPD     Z2, Z1, Z3
+	VXORPD     Z3, Z4, Z3
+	VCMPPD     $0x0c, Z0, Z2, K2
+	VCMPPD     $0x11, Z0, Z3, K2, K2
+	KANDNB     K1, K2, K1
+	VMOVAPD    Z4, Z2
+	VMOVAPD    Z0, K1, Z2
+	VMOVUPD    Z2, 128(AX)(R10*8)
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far86
+	PREFETCHT0 2048(SI)
+	JMP        fetched87
+
+far86:
+	PREFETCHT1 4096(SI)
+
+fetched87:
+	VMOVUPD    (SI), Z2
+	ADDQ       DI, SI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far88
+	PREFETCHT0 2048(R8)
+	JMP        fetched89
+
+far88:
+	PREFETCHT1 4096(R8)
+
+fetched89:
 	VMOVUPD (R8), Z3
 	ADDQ    R9, R8
 	VMOVUPD 192(AX)(R10*8), Z4
@@ -876,90 +1031,90 @@ fetched85:
 	VMOVUPD Z2, 192(AX)(R10*8)
 	ADDQ    $0x20, R10
 	CMPQ    R10, BX
-	JLT     loop67
-	JMP     done61
+	JLT     loop71
+	JMP     done65
 
-weighted59:
+weighted63:
 	MOVQ         (BX), SI
 	MOVQ         $0x00000040, DI
 	TESTQ        SI, SI
-	JNE          ready86
+	JNE          ready90
 	VBROADCASTSD 24(BX), Z2
 	VMOVUPD      Z2, (SP)
 	LEAQ         (SP), SI
 	XORQ         DI, DI
 
-ready86:
+ready90:
 	MOVQ         32(BX), R8
 	MOVQ         $0x00000040, R9
 	TESTQ        R8, R8
-	JNE          ready87
+	JNE          ready91
 	VBROADCASTSD 56(BX), Z2
 	VMOVUPD      Z2, 64(SP)
 	LEAQ         64(SP), R8
 	XORQ         R9, R9
 
-ready87:
+ready91:
 	MOVQ         64(BX), R10
 	MOVQ         $0x00000040, R11
 	TESTQ        R10, R10
-	JNE          ready88
+	JNE          ready92
 	VBROADCASTSD 88(BX), Z2
 	VMOVUPD      Z2, 128(SP)
 	LEAQ         128(SP), R10
 	XORQ         R11, R11
 
-ready88:
+ready92:
 	MOVQ n+32(FP), BX
 	XORQ R12, R12
 
-loop89:
+loop93:
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far90
+	JEQ        far94
 	PREFETCHT0 2048(DX)(R12*8)
 	PREFETCHT0 2112(DX)(R12*8)
 	PREFETCHT0 2176(DX)(R12*8)
 	PREFETCHT0 2240(DX)(R12*8)
-	JMP        fetched91
+	JMP        fetched95
 
-far90:
+far94:
 	PREFETCHT1 4096(DX)(R12*8)
 	PREFETCHT1 4160(DX)(R12*8)
 	PREFETCHT1 4224(DX)(R12*8)
 	PREFETCHT1 4288(DX)(R12*8)
 
-fetched91:
-	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far92
-	PREFETCHT0 2048(SI)
-	JMP        fetched93
-
-far92:
-	PREFETCHT1 4096(SI)
-
-fetched93:
-	VMOVUPD    (SI), Z2
-	ADDQ       DI, SI
-	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far94
-	PREFETCHT0 2048(R8)
-	JMP        fetched95
-
-far94:
-	PREFETCHT1 4096(R8)
-
 fetched95:
-	VMOVUPD    (R8), Z3
-	ADDQ       R9, R8
 	CMPB       ·fetchNear+0(SB), $0x00
 	JEQ        far96
-	PREFETCHT0 2048(R10)
+	PREFETCHT0 2048(SI)
 	JMP        fetched97
 
 far96:
-	PREFETCHT1 4096(R10)
+	PREFETCHT1 4096(SI)
 
 fetched97:
+	VMOVUPD    (SI), Z2
+	ADDQ       DI, SI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far98
+	PREFETCHT0 2048(R8)
+	JMP        fetched99
+
+far98:
+	PREFETCHT1 4096(R8)
+
+fetched99:
+	VMOVUPD    (R8), Z3
+	ADDQ       R9, R8
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far100
+	PREFETCHT0 2048(R10)
+	JMP        fetched101
+
+far100:
+	PREFETCHT1 4096(R10)
+
+fetched101:
 	VMOVUPD    (R10), Z4
 	ADDQ       R11, R10
 	VMOVUPD    (AX)(R12*8), Z5
@@ -980,36 +1135,36 @@ fetched97:
 	VMOVAPD    Z0, K1, Z2
 	VMOVUPD    Z2, (AX)(R12*8)
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far98
-	PREFETCHT0 2048(SI)
-	JMP        fetched99
-
-far98:
-	PREFETCHT1 4096(SI)
-
-fetched99:
-	VMOVUPD    (SI), Z2
-	ADDQ       DI, SI
-	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far100
-	PREFETCHT0 2048(R8)
-	JMP        fetched101
-
-far100:
-	PREFETCHT1 4096(R8)
-
-fetched101:
-	VMOVUPD    (R8), Z3
-	ADDQ       R9, R8
-	CMPB       ·fetchNear+0(SB), $0x00
 	JEQ        far102
-	PREFETCHT0 2048(R10)
+	PREFETCHT0 2048(SI)
 	JMP        fetched103
 
 far102:
-	PREFETCHT1 4096(R10)
+	PREFETCHT1 4096(SI)
 
 fetched103:
+	VMOVUPD    (SI), Z2
+	ADDQ       DI, SI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far104
+	PREFETCHT0 2048(R8)
+	JMP        fetched105
+
+far104:
+	PREFETCHT1 4096(R8)
+
+fetched105:
+	VMOVUPD    (R8), Z3
+	ADDQ       R9, R8
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far106
+	PREFETCHT0 2048(R10)
+	JMP        fetched107
+
+far106:
+	PREFETCHT1 4096(R10)
+
+fetched107:
 	VMOVUPD    (R10), Z4
 	ADDQ       R11, R10
 	VMOVUPD    64(AX)(R12*8), Z5
@@ -1030,36 +1185,36 @@ fetched103:
 	VMOVAPD    Z0, K1, Z2
 	VMOVUPD    Z2, 64(AX)(R12*8)
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far104
-	PREFETCHT0 2048(SI)
-	JMP        fetched105
-
-far104:
-	PREFETCHT1 4096(SI)
-
-fetched105:
-	VMOVUPD    (SI), Z2
-	ADDQ       DI, SI
-	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far106
-	PREFETCHT0 2048(R8)
-	JMP        fetched107
-
-far106:
-	PREFETCHT1 4096(R8)
-
-fetched107:
-	VMOVUPD    (R8), Z3
-	ADDQ       R9, R8
-	CMPB       ·fetchNear+0(SB), $0x00
 	JEQ        far108
-	PREFETCHT0 2048(R10)
+	PREFETCHT0 2048(SI)
 	JMP        fetched109
 
 far108:
-	PREFETCHT1 4096(R10)
+	PREFETCHT1 4096(SI)
 
 fetched109:
+	VMOVUPD    (SI), Z2
+	ADDQ       DI, SI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far110
+	PREFETCHT0 2048(R8)
+	JMP        fetched111
+
+far110:
+	PREFETCHT1 4096(R8)
+
+fetched111:
+	VMOVUPD    (R8), Z3
+	ADDQ       R9, R8
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far112
+	PREFETCHT0 2048(R10)
+	JMP        fetched113
+
+far112:
+	PREFETCHT1 4096(R10)
+
+fetched113:
 	VMOVUPD    (R10), Z4
 	ADDQ       R11, R10
 	VMOVUPD    128(AX)(R12*8), Z5
@@ -1080,36 +1235,36 @@ fetched109:
 	VMOVAPD    Z0, K1, Z2
 	VMOVUPD    Z2, 128(AX)(R12*8)
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far110
-	PREFETCHT0 2048(SI)
-	JMP        fetched111
-
-far110:
-	PREFETCHT1 4096(SI)
-
-fetched111:
-	VMOVUPD    (SI), Z2
-	ADDQ       DI, SI
-	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far112
-	PREFETCHT0 2048(R8)
-	JMP        fetched113
-
-far112:
-	PREFETCHT1 4096(R8)
-
-fetched113:
-	VMOVUPD    (R8), Z3
-	ADDQ       R9, R8
-	CMPB       ·fetchNear+0(SB), $0x00
 	JEQ        far114
-	PREFETCHT0 2048(R10)
+	PREFETCHT0 2048(SI)
 	JMP        fetched115
 
 far114:
-	PREFETCHT1 4096(R10)
+	PREFETCHT1 4096(SI)
 
 fetched115:
+	VMOVUPD    (SI), Z2
+	ADDQ       DI, SI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far116
+	PREFETCHT0 2048(R8)
+	JMP        fetched117
+
+far116:
+	PREFETCHT1 4096(R8)
+
+fetched117:
+	VMOVUPD    (R8), Z3
+	ADDQ       R9, R8
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far118
+	PREFETCHT0 2048(R10)
+	JMP        fetched119
+
+far118:
+	PREFETCHT1 4096(R10)
+
+fetched119:
 	VMOVUPD (R10), Z4
 	ADDQ    R11, R10
 	VMOVUPD 192(AX)(R12*8), Z5
@@ -1131,9 +1286,9 @@ fetched115:
 	VMOVUPD Z2, 192(AX)(R12*8)
 	ADDQ    $0x20, R12
 	CMPQ    R12, BX
-	JLT     loop89
+	JLT     loop93
 
-done61:
+done65:
 	VZEROUPPER
 	RET
 
@@ -1156,24 +1311,24 @@ TEXT ·stepAVX512(SB), NOSPLIT, $192-73
 	MOVQ         box+56(FP), SI
 	MOVQ         64(SI), DI
 	ORQ          88(SI), DI
-	JNE          weighted116
+	JNE          weighted120
 	MOVQ         (SI), DI
 	ORQ          32(SI), DI
-	JNE          varying117
+	JNE          varying121
 	VBROADCASTSD 24(SI), Z1
 	VBROADCASTSD 56(SI), Z6
 	MOVQ         dst+8(FP), SI
 	MOVB         bypass+72(FP), DI
 	TESTB        DI, DI
-	JEQ          plain119
+	JEQ          plain123
 	TESTQ        $0x0000003f, SI
-	JNE          plain119
+	JNE          plain123
 	MOVQ         n+64(FP), DI
 	XORQ         R8, R8
 
-loop121:
+loop125:
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far122
+	JEQ        far126
 	PREFETCHT0 2048(CX)(R8*8)
 	PREFETCHT0 2112(CX)(R8*8)
 	PREFETCHT0 2176(CX)(R8*8)
@@ -1186,9 +1341,9 @@ loop121:
 	PREFETCHT0 2112(BX)(R8*8)
 	PREFETCHT0 2176(BX)(R8*8)
 	PREFETCHT0 2240(BX)(R8*8)
-	JMP        fetched123
+	JMP        fetched127
 
-far122:
+far126:
 	PREFETCHT1 4096(CX)(R8*8)
 	PREFETCHT1 4160(CX)(R8*8)
 	PREFETCHT1 4224(CX)(R8*8)
@@ -1202,7 +1357,7 @@ far122:
 	PREFETCHT1 4224(BX)(R8*8)
 	PREFETCHT1 4288(BX)(R8*8)
 
-fetched123:
+fetched127:
 	VMOVUPD     (CX)(R8*8), Z7
 	VMOVUPD     (BX)(R8*8), Z8
 	VMOVUPD     (DX)(R8*8), Z9
@@ -1281,16 +1436,16 @@ fetched123:
 	VFMADD231PD Z8, Z7, Z4
 	ADDQ        $0x20, R8
 	CMPQ        R8, DI
-	JLT         loop121
-	JMP         done120
+	JLT         loop125
+	JMP         done124
 
-plain119:
+plain123:
 	MOVQ n+64(FP), DI
 	XORQ R8, R8
 
-loop124:
+loop128:
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far125
+	JEQ        far129
 	PREFETCHT0 2048(CX)(R8*8)
 	PREFETCHT0 2112(CX)(R8*8)
 	PREFETCHT0 2176(CX)(R8*8)
@@ -1303,9 +1458,9 @@ loop124:
 	PREFETCHT0 2112(BX)(R8*8)
 	PREFETCHT0 2176(BX)(R8*8)
 	PREFETCHT0 2240(BX)(R8*8)
-	JMP        fetched126
+	JMP        fetched130
 
-far125:
+far129:
 	PREFETCHT1 4096(CX)(R8*8)
 	PREFETCHT1 4160(CX)(R8*8)
 	PREFETCHT1 4224(CX)(R8*8)
@@ -1319,7 +1474,7 @@ far125:
 	PREFETCHT1 4224(BX)(R8*8)
 	PREFETCHT1 4288(BX)(R8*8)
 
-fetched126:
+fetched130:
 	VMOVUPD     (CX)(R8*8), Z7
 	VMOVUPD     (BX)(R8*8), Z8
 	VMOVUPD     (DX)(R8*8), Z9
@@ -1398,44 +1553,44 @@ fetched126:
 	VFMADD231PD Z8, Z7, Z4
 	ADDQ        $0x20, R8
 	CMPQ        R8, DI
-	JLT         loop124
+	JLT         loop128
 
-done120:
-	JMP done118
+done124:
+	JMP done122
 
-varying117:
+varying121:
 	MOVQ         (SI), DI
 	MOVQ         $0x00000040, R8
 	TESTQ        DI, DI
-	JNE          ready127
+	JNE          ready131
 	VBROADCASTSD 24(SI), Z1
 	VMOVUPD      Z1, (SP)
 	LEAQ         (SP), DI
 	XORQ         R8, R8
 
-ready127:
+ready131:
 	MOVQ         32(SI), R9
 	MOVQ         $0x00000040, R10
 	TESTQ        R9, R9
-	JNE          ready128
+	JNE          ready132
 	VBROADCASTSD 56(SI), Z1
 	VMOVUPD      Z1, 64(SP)
 	LEAQ         64(SP), R9
 	XORQ         R10, R10
 
-ready128:
+ready132:
 	MOVQ  dst+8(FP), SI
 	MOVB  bypass+72(FP), R11
 	TESTB R11, R11
-	JEQ   plain129
+	JEQ   plain133
 	TESTQ $0x0000003f, SI
-	JNE   plain129
+	JNE   plain133
 	MOVQ  n+64(FP), R11
 	XORQ  R12, R12
 
-loop131:
+loop135:
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far132
+	JEQ        far136
 	PREFETCHT0 2048(CX)(R12*8)
 	PREFETCHT0 2112(CX)(R12*8)
 	PREFETCHT0 2176(CX)(R12*8)
@@ -1448,9 +1603,9 @@ loop131:
 	PREFETCHT0 2112(BX)(R12*8)
 	PREFETCHT0 2176(BX)(R12*8)
 	PREFETCHT0 2240(BX)(R12*8)
-	JMP        fetched133
+	JMP        fetched137
 
-far132:
+far136:
 	PREFETCHT1 4096(CX)(R12*8)
 	PREFETCHT1 4160(CX)(R12*8)
 	PREFETCHT1 4224(CX)(R12*8)
@@ -1464,52 +1619,11 @@ far132:
 	PREFETCHT1 4224(BX)(R12*8)
 	PREFETCHT1 4288(BX)(R12*8)
 
-fetched133:
-	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far134
-	PREFETCHT0 2048(DI)
-	JMP        fetched135
-
-far134:
-	PREFETCHT1 4096(DI)
-
-fetched135:
-	VMOVUPD    (DI), Z1
-	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far136
-	PREFETCHT0 2048(R9)
-	JMP        fetched137
-
-far136:
-	PREFETCHT1 4096(R9)
-
 fetched137:
-	VMOVUPD     (R9), Z6
-	ADDQ        R10, R9
-	VMOVUPD     (CX)(R12*8), Z7
-	VMOVUPD     (BX)(R12*8), Z8
-	VMOVUPD     (DX)(R12*8), Z9
-	VMULPD      Z9, Z2, Z9
-	VADDPD      Z9, Z7, Z9
-	VMAXPD      Z9, Z1, Z9
-	VMINPD      Z9, Z6, Z9
-	VCMPPD      $0x00, Z1, Z7, K1
-	VCMPPD      $0x00, Z6, Z7, K2
-	KORB        K1, K2, K1
-	VCMPPD      $0x00, Z0, Z8, K1, K1
-	VMOVAPD     Z9, Z1
-	VMOVAPD     Z7, K1, Z1
-	VADDPD      Z0, Z1, Z1
-	VMOVNTPD    Z1, (SI)(R12*8)
-	VMOVUPD     Z1, (AX)(R12*8)
-	VFMADD231PD Z1, Z1, Z3
-	VSUBPD      Z7, Z1, Z1
-	VFMADD231PD Z8, Z1, Z4
-	CMPB        ·fetchNear+0(SB), $0x00
-	JEQ         far138
-	PREFETCHT0  2048(DI)
-	JMP         fetched139
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far138
+	PREFETCHT0 2048(DI)
+	JMP        fetched139
 
 far138:
 	PREFETCHT1 4096(DI)
@@ -1528,9 +1642,9 @@ far140:
 fetched141:
 	VMOVUPD     (R9), Z6
 	ADDQ        R10, R9
-	VMOVUPD     64(CX)(R12*8), Z7
-	VMOVUPD     64(BX)(R12*8), Z8
-	VMOVUPD     64(DX)(R12*8), Z9
+	VMOVUPD     (CX)(R12*8), Z7
+	VMOVUPD     (BX)(R12*8), Z8
+	VMOVUPD     (DX)(R12*8), Z9
 	VMULPD      Z9, Z2, Z9
 	VADDPD      Z9, Z7, Z9
 	VMAXPD      Z9, Z1, Z9
@@ -1542,8 +1656,8 @@ fetched141:
 	VMOVAPD     Z9, Z1
 	VMOVAPD     Z7, K1, Z1
 	VADDPD      Z0, Z1, Z1
-	VMOVNTPD    Z1, 64(SI)(R12*8)
-	VMOVUPD     Z1, 64(AX)(R12*8)
+	VMOVNTPD    Z1, (SI)(R12*8)
+	VMOVUPD     Z1, (AX)(R12*8)
 	VFMADD231PD Z1, Z1, Z3
 	VSUBPD      Z7, Z1, Z1
 	VFMADD231PD Z8, Z1, Z4
@@ -1569,9 +1683,9 @@ far144:
 fetched145:
 	VMOVUPD     (R9), Z6
 	ADDQ        R10, R9
-	VMOVUPD     128(CX)(R12*8), Z7
-	VMOVUPD     128(BX)(R12*8), Z8
-	VMOVUPD     128(DX)(R12*8), Z9
+	VMOVUPD     64(CX)(R12*8), Z7
+	VMOVUPD     64(BX)(R12*8), Z8
+	VMOVUPD     64(DX)(R12*8), Z9
 	VMULPD      Z9, Z2, Z9
 	VADDPD      Z9, Z7, Z9
 	VMAXPD      Z9, Z1, Z9
@@ -1583,8 +1697,8 @@ fetched145:
 	VMOVAPD     Z9, Z1
 	VMOVAPD     Z7, K1, Z1
 	VADDPD      Z0, Z1, Z1
-	VMOVNTPD    Z1, 128(SI)(R12*8)
-	VMOVUPD     Z1, 128(AX)(R12*8)
+	VMOVNTPD    Z1, 64(SI)(R12*8)
+	VMOVUPD     Z1, 64(AX)(R12*8)
 	VFMADD231PD Z1, Z1, Z3
 	VSUBPD      Z7, Z1, Z1
 	VFMADD231PD Z8, Z1, Z4
@@ -1610,6 +1724,47 @@ far148:
 fetched149:
 	VMOVUPD     (R9), Z6
 	ADDQ        R10, R9
+	VMOVUPD     128(CX)(R12*8), Z7
+	VMOVUPD     128(BX)(R12*8), Z8
+	VMOVUPD     128(DX)(R12*8), Z9
+	VMULPD      Z9, Z2, Z9
+	VADDPD      Z9, Z7, Z9
+	VMAXPD      Z9, Z1, Z9
+	VMINPD      Z9, Z6, Z9
+	VCMPPD      $0x00, Z1, Z7, K1
+	VCMPPD      $0x00, Z6, Z7, K2
+	KORB        K1, K2, K1
+	VCMPPD      $0x00, Z0, Z8, K1, K1
+	VMOVAPD     Z9, Z1
+	VMOVAPD     Z7, K1, Z1
+	VADDPD      Z0, Z1, Z1
+	VMOVNTPD    Z1, 128(SI)(R12*8)
+	VMOVUPD     Z1, 128(AX)(R12*8)
+	VFMADD231PD Z1, Z1, Z3
+	VSUBPD      Z7, Z1, Z1
+	VFMADD231PD Z8, Z1, Z4
+	CMPB        ·fetchNear+0(SB), $0x00
+	JEQ         far150
+	PREFETCHT0  2048(DI)
+	JMP         fetched151
+
+far150:
+	PREFETCHT1 4096(DI)
+
+fetched151:
+	VMOVUPD    (DI), Z1
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far152
+	PREFETCHT0 2048(R9)
+	JMP        fetched153
+
+far152:
+	PREFETCHT1 4096(R9)
+
+fetched153:
+	VMOVUPD     (R9), Z6
+	ADDQ        R10, R9
 	VMOVUPD     192(CX)(R12*8), Z7
 	VMOVUPD     192(BX)(R12*8), Z8
 	VMOVUPD     192(DX)(R12*8), Z9
@@ -1631,16 +1786,16 @@ fetched149:
 	VFMADD231PD Z8, Z1, Z4
 	ADDQ        $0x20, R12
 	CMPQ        R12, R11
-	JLT         loop131
-	JMP         done130
+	JLT         loop135
+	JMP         done134
 
-plain129:
+plain133:
 	MOVQ n+64(FP), R11
 	XORQ R12, R12
 
-loop150:
+loop154:
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far151
+	JEQ        far155
 	PREFETCHT0 2048(CX)(R12*8)
 	PREFETCHT0 2112(CX)(R12*8)
 	PREFETCHT0 2176(CX)(R12*8)
@@ -1653,9 +1808,9 @@ loop150:
 	PREFETCHT0 2112(BX)(R12*8)
 	PREFETCHT0 2176(BX)(R12*8)
 	PREFETCHT0 2240(BX)(R12*8)
-	JMP        fetched152
+	JMP        fetched156
 
-far151:
+far155:
 	PREFETCHT1 4096(CX)(R12*8)
 	PREFETCHT1 4160(CX)(R12*8)
 	PREFETCHT1 4224(CX)(R12*8)
@@ -1669,52 +1824,11 @@ far151:
 	PREFETCHT1 4224(BX)(R12*8)
 	PREFETCHT1 4288(BX)(R12*8)
 
-fetched152:
-	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far153
-	PREFETCHT0 2048(DI)
-	JMP        fetched154
-
-far153:
-	PREFETCHT1 4096(DI)
-
-fetched154:
-	VMOVUPD    (DI), Z1
-	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far155
-	PREFETCHT0 2048(R9)
-	JMP        fetched156
-
-far155:
-	PREFETCHT1 4096(R9)
-
 fetched156:
-	VMOVUPD     (R9), Z6
-	ADDQ        R10, R9
-	VMOVUPD     (CX)(R12*8), Z7
-	VMOVUPD     (BX)(R12*8), Z8
-	VMOVUPD     (DX)(R12*8), Z9
-	VMULPD      Z9, Z2, Z9
-	VADDPD      Z9, Z7, Z9
-	VMAXPD      Z9, Z1, Z9
-	VMINPD      Z9, Z6, Z9
-	VCMPPD      $0x00, Z1, Z7, K1
-	VCMPPD      $0x00, Z6, Z7, K2
-	KORB        K1, K2, K1
-	VCMPPD      $0x00, Z0, Z8, K1, K1
-	VMOVAPD     Z9, Z1
-	VMOVAPD     Z7, K1, Z1
-	VADDPD      Z0, Z1, Z1
-	VMOVUPD     Z1, (SI)(R12*8)
-	VMOVUPD     Z1, (AX)(R12*8)
-	VFMADD231PD Z1, Z1, Z3
-	VSUBPD      Z7, Z1, Z1
-	VFMADD231PD Z8, Z1, Z4
-	CMPB        ·fetchNear+0(SB), $0x00
-	JEQ         far157
-	PREFETCHT0  2048(DI)
-	JMP         fetched158
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far157
+	PREFETCHT0 2048(DI)
+	JMP        fetched158
 
 far157:
 	PREFETCHT1 4096(DI)
@@ -1733,9 +1847,9 @@ far159:
 fetched160:
 	VMOVUPD     (R9), Z6
 	ADDQ        R10, R9
-	VMOVUPD     64(CX)(R12*8), Z7
-	VMOVUPD     64(BX)(R12*8), Z8
-	VMOVUPD     64(DX)(R12*8), Z9
+	VMOVUPD     (CX)(R12*8), Z7
+	VMOVUPD     (BX)(R12*8), Z8
+	VMOVUPD     (DX)(R12*8), Z9
 	VMULPD      Z9, Z2, Z9
 	VADDPD      Z9, Z7, Z9
 	VMAXPD      Z9, Z1, Z9
@@ -1747,8 +1861,8 @@ fetched160:
 	VMOVAPD     Z9, Z1
 	VMOVAPD     Z7, K1, Z1
 	VADDPD      Z0, Z1, Z1
-	VMOVUPD     Z1, 64(SI)(R12*8)
-	VMOVUPD     Z1, 64(AX)(R12*8)
+	VMOVUPD     Z1, (SI)(R12*8)
+	VMOVUPD     Z1, (AX)(R12*8)
 	VFMADD231PD Z1, Z1, Z3
 	VSUBPD      Z7, Z1, Z1
 	VFMADD231PD Z8, Z1, Z4
@@ -1774,9 +1888,9 @@ far163:
 fetched164:
 	VMOVUPD     (R9), Z6
 	ADDQ        R10, R9
-	VMOVUPD     128(CX)(R12*8), Z7
-	VMOVUPD     128(BX)(R12*8), Z8
-	VMOVUPD     128(DX)(R12*8), Z9
+	VMOVUPD     64(CX)(R12*8), Z7
+	VMOVUPD     64(BX)(R12*8), Z8
+	VMOVUPD     64(DX)(R12*8), Z9
 	VMULPD      Z9, Z2, Z9
 	VADDPD      Z9, Z7, Z9
 	VMAXPD      Z9, Z1, Z9
@@ -1788,8 +1902,8 @@ fetched164:
 	VMOVAPD     Z9, Z1
 	VMOVAPD     Z7, K1, Z1
 	VADDPD      Z0, Z1, Z1
-	VMOVUPD     Z1, 128(SI)(R12*8)
-	VMOVUPD     Z1, 128(AX)(R12*8)
+	VMOVUPD     Z1, 64(SI)(R12*8)
+	VMOVUPD     Z1, 64(AX)(R12*8)
 	VFMADD231PD Z1, Z1, Z3
 	VSUBPD      Z7, Z1, Z1
 	VFMADD231PD Z8, Z1, Z4
@@ -1815,6 +1929,47 @@ far167:
 fetched168:
 	VMOVUPD     (R9), Z6
 	ADDQ        R10, R9
+	VMOVUPD     128(CX)(R12*8), Z7
+	VMOVUPD     128(BX)(R12*8), Z8
+	VMOVUPD     128(DX)(R12*8), Z9
+	VMULPD      Z9, Z2, Z9
+	VADDPD      Z9, Z7, Z9
+	VMAXPD      Z9, Z1, Z9
+	VMINPD      Z9, Z6, Z9
+	VCMPPD      $0x00, Z1, Z7, K1
+	VCMPPD      $0x00, Z6, Z7, K2
+	KORB        K1, K2, K1
+	VCMPPD      $0x00, Z0, Z8, K1, K1
+	VMOVAPD     Z9, Z1
+	VMOVAPD     Z7, K1, Z1
+	VADDPD      Z0, Z1, Z1
+	VMOVUPD     Z1, 128(SI)(R12*8)
+	VMOVUPD     Z1, 128(AX)(R12*8)
+	VFMADD231PD Z1, Z1, Z3
+	VSUBPD      Z7, Z1, Z1
+	VFMADD231PD Z8, Z1, Z4
+	CMPB        ·fetchNear+0(SB), $0x00
+	JEQ         far169
+	PREFETCHT0  2048(DI)
+	JMP         fetched170
+
+far169:
+	PREFETCHT1 4096(DI)
+
+fetched170:
+	VMOVUPD    (DI), Z1
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far171
+	PREFETCHT0 2048(R9)
+	JMP        fetched172
+
+far171:
+	PREFETCHT1 4096(R9)
+
+fetched172:
+	VMOVUPD     (R9), Z6
+	ADDQ        R10, R9
 	VMOVUPD     192(CX)(R12*8), Z7
 	VMOVUPD     192(BX)(R12*8), Z8
 	VMOVUPD     192(DX)(R12*8), Z9
@@ -1836,54 +1991,54 @@ fetched168:
 	VFMADD231PD Z8, Z1, Z4
 	ADDQ        $0x20, R12
 	CMPQ        R12, R11
-	JLT         loop150
+	JLT         loop154
 
-done130:
-	JMP done118
+done134:
+	JMP done122
 
-weighted116:
+weighted120:
 	MOVQ         (SI), DI
 	MOVQ         $0x00000040, R8
 	TESTQ        DI, DI
-	JNE          ready169
+	JNE          ready173
 	VBROADCASTSD 24(SI), Z6
 	VMOVUPD      Z6, (SP)
 	LEAQ         (SP), DI
 	XORQ         R8, R8
 
-ready169:
+ready173:
 	MOVQ         32(SI), R9
 	MOVQ         $0x00000040, R10
 	TESTQ        R9, R9
-	JNE          ready170
+	JNE          ready174
 	VBROADCASTSD 56(SI), Z6
 	VMOVUPD      Z6, 64(SP)
 	LEAQ         64(SP), R9
 	XORQ         R10, R10
 
-ready170:
+ready174:
 	MOVQ         64(SI), R11
 	MOVQ         $0x00000040, R12
 	TESTQ        R11, R11
-	JNE          ready171
+	JNE          ready175
 	VBROADCASTSD 88(SI), Z6
 	VMOVUPD      Z6, 128(SP)
 	LEAQ         128(SP), R11
 	XORQ         R12, R12
 
-ready171:
+ready175:
 	MOVQ  dst+8(FP), SI
 	MOVB  bypass+72(FP), R13
 	TESTB R13, R13
-	JEQ   plain172
+	JEQ   plain176
 	TESTQ $0x0000003f, SI
-	JNE   plain172
+	JNE   plain176
 	MOVQ  n+64(FP), R13
 	XORQ  R14, R14
 
-loop174:
+loop178:
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far175
+	JEQ        far179
 	PREFETCHT0 2048(CX)(R14*8)
 	PREFETCHT0 2112(CX)(R14*8)
 	PREFETCHT0 2176(CX)(R14*8)
@@ -1896,9 +2051,9 @@ loop174:
 	PREFETCHT0 2112(BX)(R14*8)
 	PREFETCHT0 2176(BX)(R14*8)
 	PREFETCHT0 2240(BX)(R14*8)
-	JMP        fetched176
+	JMP        fetched180
 
-far175:
+far179:
 	PREFETCHT1 4096(CX)(R14*8)
 	PREFETCHT1 4160(CX)(R14*8)
 	PREFETCHT1 4224(CX)(R14*8)
@@ -1912,38 +2067,38 @@ far175:
 	PREFETCHT1 4224(BX)(R14*8)
 	PREFETCHT1 4288(BX)(R14*8)
 
-fetched176:
-	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far177
-	PREFETCHT0 2048(DI)
-	JMP        fetched178
-
-far177:
-	PREFETCHT1 4096(DI)
-
-fetched178:
-	VMOVUPD    (DI), Z6
-	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far179
-	PREFETCHT0 2048(R9)
-	JMP        fetched180
-
-far179:
-	PREFETCHT1 4096(R9)
-
 fetched180:
-	VMOVUPD    (R9), Z7
-	ADDQ       R10, R9
 	CMPB       ·fetchNear+0(SB), $0x00
 	JEQ        far181
-	PREFETCHT0 2048(R11)
+	PREFETCHT0 2048(DI)
 	JMP        fetched182
 
 far181:
-	PREFETCHT1 4096(R11)
+	PREFETCHT1 4096(DI)
 
 fetched182:
+	VMOVUPD    (DI), Z6
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far183
+	PREFETCHT0 2048(R9)
+	JMP        fetched184
+
+far183:
+	PREFETCHT1 4096(R9)
+
+fetched184:
+	VMOVUPD    (R9), Z7
+	ADDQ       R10, R9
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far185
+	PREFETCHT0 2048(R11)
+	JMP        fetched186
+
+far185:
+	PREFETCHT1 4096(R11)
+
+fetched186:
 	VMOVUPD     (R11), Z8
 	ADDQ        R12, R11
 	VMOVUPD     (CX)(R14*8), Z9
@@ -1984,36 +2139,36 @@ fetched182:
 	VMOVAPD.Z   Z6, K1, Z6
 	VFMADD231PD Z8, Z6, Z5
 	CMPB        ·fetchNear+0(SB), $0x00
-	JEQ         far183
+	JEQ         far187
 	PREFETCHT0  2048(DI)
-	JMP         fetched184
+	JMP         fetched188
 
-far183:
+far187:
 	PREFETCHT1 4096(DI)
 
-fetched184:
+fetched188:
 	VMOVUPD    (DI), Z6
 	ADDQ       R8, DI
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far185
+	JEQ        far189
 	PREFETCHT0 2048(R9)
-	JMP        fetched186
+	JMP        fetched190
 
-far185:
+far189:
 	PREFETCHT1 4096(R9)
 
-fetched186:
+fetched190:
 	VMOVUPD    (R9), Z7
 	ADDQ       R10, R9
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far187
+	JEQ        far191
 	PREFETCHT0 2048(R11)
-	JMP        fetched188
+	JMP        fetched192
 
-far187:
+far191:
 	PREFETCHT1 4096(R11)
 
-fetched188:
+fetched192:
 	VMOVUPD     (R11), Z8
 	ADDQ        R12, R11
 	VMOVUPD     64(CX)(R14*8), Z9
@@ -2054,36 +2209,36 @@ fetched188:
 	VMOVAPD.Z   Z6, K1, Z6
 	VFMADD231PD Z8, Z6, Z5
 	CMPB        ·fetchNear+0(SB), $0x00
-	JEQ         far189
+	JEQ         far193
 	PREFETCHT0  2048(DI)
-	JMP         fetched190
+	JMP         fetched194
 
-far189:
+far193:
 	PREFETCHT1 4096(DI)
 
-fetched190:
+fetched194:
 	VMOVUPD    (DI), Z6
 	ADDQ       R8, DI
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far191
+	JEQ        far195
 	PREFETCHT0 2048(R9)
-	JMP        fetched192
+	JMP        fetched196
 
-far191:
+far195:
 	PREFETCHT1 4096(R9)
 
-fetched192:
+fetched196:
 	VMOVUPD    (R9), Z7
 	ADDQ       R10, R9
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far193
+	JEQ        far197
 	PREFETCHT0 2048(R11)
-	JMP        fetched194
+	JMP        fetched198
 
-far193:
+far197:
 	PREFETCHT1 4096(R11)
 
-fetched194:
+fetched198:
 	VMOVUPD     (R11), Z8
 	ADDQ        R12, R11
 	VMOVUPD     128(CX)(R14*8), Z9
@@ -2124,36 +2279,36 @@ fetched194:
 	VMOVAPD.Z   Z6, K1, Z6
 	VFMADD231PD Z8, Z6, Z5
 	CMPB        ·fetchNear+0(SB), $0x00
-	JEQ         far195
+	JEQ         far199
 	PREFETCHT0  2048(DI)
-	JMP         fetched196
+	JMP         fetched200
 
-far195:
+far199:
 	PREFETCHT1 4096(DI)
 
-fetched196:
+fetched200:
 	VMOVUPD    (DI), Z6
 	ADDQ       R8, DI
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far197
+	JEQ        far201
 	PREFETCHT0 2048(R9)
-	JMP        fetched198
+	JMP        fetched202
 
-far197:
+far201:
 	PREFETCHT1 4096(R9)
 
-fetched198:
+fetched202:
 	VMOVUPD    (R9), Z7
 	ADDQ       R10, R9
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far199
+	JEQ        far203
 	PREFETCHT0 2048(R11)
-	JMP        fetched200
+	JMP        fetched204
 
-far199:
+far203:
 	PREFETCHT1 4096(R11)
 
-fetched200:
+fetched204:
 	VMOVUPD     (R11), Z8
 	ADDQ        R12, R11
 	VMOVUPD     192(CX)(R14*8), Z9
@@ -2195,16 +2350,16 @@ fetched200:
 	VFMADD231PD Z8, Z6, Z5
 	ADDQ        $0x20, R14
 	CMPQ        R14, R13
-	JLT         loop174
-	JMP         done173
+	JLT         loop178
+	JMP         done177
 
-plain172:
+plain176:
 	MOVQ n+64(FP), R13
 	XORQ R14, R14
 
-loop201:
+loop205:
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far202
+	JEQ        far206
 	PREFETCHT0 2048(CX)(R14*8)
 	PREFETCHT0 2112(CX)(R14*8)
 	PREFETCHT0 2176(CX)(R14*8)
@@ -2217,9 +2372,9 @@ loop201:
 	PREFETCHT0 2112(BX)(R14*8)
 	PREFETCHT0 2176(BX)(R14*8)
 	PREFETCHT0 2240(BX)(R14*8)
-	JMP        fetched203
+	JMP        fetched207
 
-far202:
+far206:
 	PREFETCHT1 4096(CX)(R14*8)
 	PREFETCHT1 4160(CX)(R14*8)
 	PREFETCHT1 4224(CX)(R14*8)
@@ -2233,38 +2388,38 @@ far202:
 	PREFETCHT1 4224(BX)(R14*8)
 	PREFETCHT1 4288(BX)(R14*8)
 
-fetched203:
-	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far204
-	PREFETCHT0 2048(DI)
-	JMP        fetched205
-
-far204:
-	PREFETCHT1 4096(DI)
-
-fetched205:
-	VMOVUPD    (DI), Z6
-	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far206
-	PREFETCHT0 2048(R9)
-	JMP        fetched207
-
-far206:
-	PREFETCHT1 4096(R9)
-
 fetched207:
-	VMOVUPD    (R9), Z7
-	ADDQ       R10, R9
 	CMPB       ·fetchNear+0(SB), $0x00
 	JEQ        far208
-	PREFETCHT0 2048(R11)
+	PREFETCHT0 2048(DI)
 	JMP        fetched209
 
 far208:
-	PREFETCHT1 4096(R11)
+	PREFETCHT1 4096(DI)
 
 fetched209:
+	VMOVUPD    (DI), Z6
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far210
+	PREFETCHT0 2048(R9)
+	JMP        fetched211
+
+far210:
+	PREFETCHT1 4096(R9)
+
+fetched211:
+	VMOVUPD    (R9), Z7
+	ADDQ       R10, R9
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far212
+	PREFETCHT0 2048(R11)
+	JMP        fetched213
+
+far212:
+	PREFETCHT1 4096(R11)
+
+fetched213:
 	VMOVUPD     (R11), Z8
 	ADDQ        R12, R11
 	VMOVUPD     (CX)(R14*8), Z9
@@ -2305,36 +2460,36 @@ fetched209:
 	VMOVAPD.Z   Z6, K1, Z6
 	VFMADD231PD Z8, Z6, Z5
 	CMPB        ·fetchNear+0(SB), $0x00
-	JEQ         far210
+	JEQ         far214
 	PREFETCHT0  2048(DI)
-	JMP         fetched211
+	JMP         fetched215
 
-far210:
+far214:
 	PREFETCHT1 4096(DI)
 
-fetched211:
+fetched215:
 	VMOVUPD    (DI), Z6
 	ADDQ       R8, DI
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far212
+	JEQ        far216
 	PREFETCHT0 2048(R9)
-	JMP        fetched213
+	JMP        fetched217
 
-far212:
+far216:
 	PREFETCHT1 4096(R9)
 
-fetched213:
+fetched217:
 	VMOVUPD    (R9), Z7
 	ADDQ       R10, R9
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far214
+	JEQ        far218
 	PREFETCHT0 2048(R11)
-	JMP        fetched215
+	JMP        fetched219
 
-far214:
+far218:
 	PREFETCHT1 4096(R11)
 
-fetched215:
+fetched219:
 	VMOVUPD     (R11), Z8
 	ADDQ        R12, R11
 	VMOVUPD     64(CX)(R14*8), Z9
@@ -2375,36 +2530,36 @@ fetched215:
 	VMOVAPD.Z   Z6, K1, Z6
 	VFMADD231PD Z8, Z6, Z5
 	CMPB        ·fetchNear+0(SB), $0x00
-	JEQ         far216
+	JEQ         far220
 	PREFETCHT0  2048(DI)
-	JMP         fetched217
+	JMP         fetched221
 
-far216:
+far220:
 	PREFETCHT1 4096(DI)
 
-fetched217:
+fetched221:
 	VMOVUPD    (DI), Z6
 	ADDQ       R8, DI
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far218
+	JEQ        far222
 	PREFETCHT0 2048(R9)
-	JMP        fetched219
+	JMP        fetched223
 
-far218:
+far222:
 	PREFETCHT1 4096(R9)
 
-fetched219:
+fetched223:
 	VMOVUPD    (R9), Z7
 	ADDQ       R10, R9
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far220
+	JEQ        far224
 	PREFETCHT0 2048(R11)
-	JMP        fetched221
+	JMP        fetched225
 
-far220:
+far224:
 	PREFETCHT1 4096(R11)
 
-fetched221:
+fetched225:
 	VMOVUPD     (R11), Z8
 	ADDQ        R12, R11
 	VMOVUPD     128(CX)(R14*8), Z9
@@ -2445,36 +2600,36 @@ fetched221:
 	VMOVAPD.Z   Z6, K1, Z6
 	VFMADD231PD Z8, Z6, Z5
 	CMPB        ·fetchNear+0(SB), $0x00
-	JEQ         far222
+	JEQ         far226
 	PREFETCHT0  2048(DI)
-	JMP         fetched223
+	JMP         fetched227
 
-far222:
+far226:
 	PREFETCHT1 4096(DI)
 
-fetched223:
+fetched227:
 	VMOVUPD    (DI), Z6
 	ADDQ       R8, DI
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far224
+	JEQ        far228
 	PREFETCHT0 2048(R9)
-	JMP        fetched225
+	JMP        fetched229
 
-far224:
+far228:
 	PREFETCHT1 4096(R9)
 
-fetched225:
+fetched229:
 	VMOVUPD    (R9), Z7
 	ADDQ       R10, R9
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far226
+	JEQ        far230
 	PREFETCHT0 2048(R11)
-	JMP        fetched227
+	JMP        fetched231
 
-far226:
+far230:
 	PREFETCHT1 4096(R11)
 
-fetched227:
+fetched231:
 	VMOVUPD     (R11), Z8
 	ADDQ        R12, R11
 	VMOVUPD     192(CX)(R14*8), Z9
@@ -2516,10 +2671,10 @@ fetched227:
 	VFMADD231PD Z8, Z6, Z5
 	ADDQ        $0x20, R14
 	CMPQ        R14, R13
-	JLT         loop201
+	JLT         loop205
 
-done173:
-done118:
+done177:
+done122:
 	MOVQ          sums+0(FP), AX
 	VUNPCKLPD     Z4, Z3, Z0
 	VUNPCKHPD     Z4, Z3, Z3
@@ -2562,18 +2717,18 @@ TEXT ·measureAVX512(SB), NOSPLIT, $192-56
 	MOVQ         box+40(FP), SI
 	MOVQ         64(SI), DI
 	ORQ          88(SI), DI
-	JNE          weighted228
+	JNE          weighted232
 	MOVQ         (SI), DI
 	ORQ          32(SI), DI
-	JNE          varying229
+	JNE          varying233
 	VBROADCASTSD 24(SI), Z7
 	VBROADCASTSD 56(SI), Z8
 	MOVQ         n+48(FP), SI
 	XORQ         DI, DI
 
-loop231:
+loop235:
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far232
+	JEQ        far236
 	PREFETCHT0 2048(CX)(DI*8)
 	PREFETCHT0 2112(CX)(DI*8)
 	PREFETCHT0 2176(CX)(DI*8)
@@ -2586,9 +2741,9 @@ loop231:
 	PREFETCHT0 2112(BX)(DI*8)
 	PREFETCHT0 2176(BX)(DI*8)
 	PREFETCHT0 2240(BX)(DI*8)
-	JMP        fetched233
+	JMP        fetched237
 
-far232:
+far236:
 	PREFETCHT1 4096(CX)(DI*8)
 	PREFETCHT1 4160(CX)(DI*8)
 	PREFETCHT1 4224(CX)(DI*8)
@@ -2602,7 +2757,7 @@ far232:
 	PREFETCHT1 4224(BX)(DI*8)
 	PREFETCHT1 4288(BX)(DI*8)
 
-fetched233:
+fetched237:
 	VMOVUPD     (DX)(DI*8), Z9
 	VMOVUPD     (CX)(DI*8), Z10
 	VCMPPD      $0x19, Z8, Z9, K1
@@ -2685,36 +2840,36 @@ fetched233:
 	VADDPD      Z9, Z5, Z5
 	ADDQ        $0x20, DI
 	CMPQ        DI, SI
-	JLT         loop231
-	JMP         done230
+	JLT         loop235
+	JMP         done234
 
-varying229:
+varying233:
 	MOVQ         (SI), DI
 	MOVQ         $0x00000040, R8
 	TESTQ        DI, DI
-	JNE          ready234
+	JNE          ready238
 	VBROADCASTSD 24(SI), Z7
 	VMOVUPD      Z7, (SP)
 	LEAQ         (SP), DI
 	XORQ         R8, R8
 
-ready234:
+ready238:
 	MOVQ         32(SI), R9
 	MOVQ         $0x00000040, R10
 	TESTQ        R9, R9
-	JNE          ready235
+	JNE          ready239
 	VBROADCASTSD 56(SI), Z7
 	VMOVUPD      Z7, 64(SP)
 	LEAQ         64(SP), R9
 	XORQ         R10, R10
 
-ready235:
+ready239:
 	MOVQ n+48(FP), SI
 	XORQ R11, R11
 
-loop236:
+loop240:
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far237
+	JEQ        far241
 	PREFETCHT0 2048(CX)(R11*8)
 	PREFETCHT0 2112(CX)(R11*8)
 	PREFETCHT0 2176(CX)(R11*8)
@@ -2727,9 +2882,9 @@ loop236:
 	PREFETCHT0 2112(BX)(R11*8)
 	PREFETCHT0 2176(BX)(R11*8)
 	PREFETCHT0 2240(BX)(R11*8)
-	JMP        fetched238
+	JMP        fetched242
 
-far237:
+far241:
 	PREFETCHT1 4096(CX)(R11*8)
 	PREFETCHT1 4160(CX)(R11*8)
 	PREFETCHT1 4224(CX)(R11*8)
@@ -2743,53 +2898,11 @@ far237:
 	PREFETCHT1 4224(BX)(R11*8)
 	PREFETCHT1 4288(BX)(R11*8)
 
-fetched238:
-	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far239
-	PREFETCHT0 2048(DI)
-	JMP        fetched240
-
-far239:
-	PREFETCHT1 4096(DI)
-
-fetched240:
-	VMOVUPD    (DI), Z7
-	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far241
-	PREFETCHT0 2048(R9)
-	JMP        fetched242
-
-far241:
-	PREFETCHT1 4096(R9)
-
 fetched242:
-	VMOVUPD     (R9), Z8
-	ADDQ        R10, R9
-	VMOVUPD     (DX)(R11*8), Z9
-	VMOVUPD     (CX)(R11*8), Z10
-	VCMPPD      $0x19, Z8, Z9, K1
-	VCMPPD      $0x19, Z0, Z10, K1, K1
-	VCMPPD      $0x16, Z7, Z9, K2
-	VCMPPD      $0x16, Z0, Z10, K2, K2
-	KORB        K1, K2, K1
-	VMOVAPD.Z   Z10, K1, Z10
-	VMOVUPD     Z10, (AX)(R11*8)
-	VMOVUPD     (BX)(R11*8), Z11
-	VSUBPD      Z11, Z9, Z11
-	VFMADD231PD Z10, Z11, Z3
-	VMULPD      Z9, Z10, Z10
-	VANDNPD     Z10, Z1, Z10
-	VADDPD      Z10, Z4, Z4
-	VCMPPD      $0x00, Z7, Z9, K1
-	VCMPPD      $0x00, Z8, Z9, K2
-	KORB        K1, K2, K1
-	VMOVAPD.Z   Z2, K1, Z7
-	VADDPD      Z7, Z5, Z5
-	CMPB        ·fetchNear+0(SB), $0x00
-	JEQ         far243
-	PREFETCHT0  2048(DI)
-	JMP         fetched244
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far243
+	PREFETCHT0 2048(DI)
+	JMP        fetched244
 
 far243:
 	PREFETCHT1 4096(DI)
@@ -2808,16 +2921,16 @@ far245:
 fetched246:
 	VMOVUPD     (R9), Z8
 	ADDQ        R10, R9
-	VMOVUPD     64(DX)(R11*8), Z9
-	VMOVUPD     64(CX)(R11*8), Z10
+	VMOVUPD     (DX)(R11*8), Z9
+	VMOVUPD     (CX)(R11*8), Z10
 	VCMPPD      $0x19, Z8, Z9, K1
 	VCMPPD      $0x19, Z0, Z10, K1, K1
 	VCMPPD      $0x16, Z7, Z9, K2
 	VCMPPD      $0x16, Z0, Z10, K2, K2
 	KORB        K1, K2, K1
 	VMOVAPD.Z   Z10, K1, Z10
-	VMOVUPD     Z10, 64(AX)(R11*8)
-	VMOVUPD     64(BX)(R11*8), Z11
+	VMOVUPD     Z10, (AX)(R11*8)
+	VMOVUPD     (BX)(R11*8), Z11
 	VSUBPD      Z11, Z9, Z11
 	VFMADD231PD Z10, Z11, Z3
 	VMULPD      Z9, Z10, Z10
@@ -2850,16 +2963,16 @@ far249:
 fetched250:
 	VMOVUPD     (R9), Z8
 	ADDQ        R10, R9
-	VMOVUPD     128(DX)(R11*8), Z9
-	VMOVUPD     128(CX)(R11*8), Z10
+	VMOVUPD     64(DX)(R11*8), Z9
+	VMOVUPD     64(CX)(R11*8), Z10
 	VCMPPD      $0x19, Z8, Z9, K1
 	VCMPPD      $0x19, Z0, Z10, K1, K1
 	VCMPPD      $0x16, Z7, Z9, K2
 	VCMPPD      $0x16, Z0, Z10, K2, K2
 	KORB        K1, K2, K1
 	VMOVAPD.Z   Z10, K1, Z10
-	VMOVUPD     Z10, 128(AX)(R11*8)
-	VMOVUPD     128(BX)(R11*8), Z11
+	VMOVUPD     Z10, 64(AX)(R11*8)
+	VMOVUPD     64(BX)(R11*8), Z11
 	VSUBPD      Z11, Z9, Z11
 	VFMADD231PD Z10, Z11, Z3
 	VMULPD      Z9, Z10, Z10
@@ -2892,6 +3005,48 @@ far253:
 fetched254:
 	VMOVUPD     (R9), Z8
 	ADDQ        R10, R9
+	VMOVUPD     128(DX)(R11*8), Z9
+	VMOVUPD     128(CX)(R11*8), Z10
+	VCMPPD      $0x19, Z8, Z9, K1
+	VCMPPD      $0x19, Z0, Z10, K1, K1
+	VCMPPD      $0x16, Z7, Z9, K2
+	VCMPPD      $0x16, Z0, Z10, K2, K2
+	KORB        K1, K2, K1
+	VMOVAPD.Z   Z10, K1, Z10
+	VMOVUPD     Z10, 128(AX)(R11*8)
+	VMOVUPD     128(BX)(R11*8), Z11
+	VSUBPD      Z11, Z9, Z11
+	VFMADD231PD Z10, Z11, Z3
+	VMULPD      Z9, Z10, Z10
+	VANDNPD     Z10, Z1, Z10
+	VADDPD      Z10, Z4, Z4
+	VCMPPD      $0x00, Z7, Z9, K1
+	VCMPPD      $0x00, Z8, Z9, K2
+	KORB        K1, K2, K1
+	VMOVAPD.Z   Z2, K1, Z7
+	VADDPD      Z7, Z5, Z5
+	CMPB        ·fetchNear+0(SB), $0x00
+	JEQ         far255
+	PREFETCHT0  2048(DI)
+	JMP         fetched256
+
+far255:
+	PREFETCHT1 4096(DI)
+
+fetched256:
+	VMOVUPD    (DI), Z7
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far257
+	PREFETCHT0 2048(R9)
+	JMP        fetched258
+
+far257:
+	PREFETCHT1 4096(R9)
+
+fetched258:
+	VMOVUPD     (R9), Z8
+	ADDQ        R10, R9
 	VMOVUPD     192(DX)(R11*8), Z9
 	VMOVUPD     192(CX)(R11*8), Z10
 	VCMPPD      $0x19, Z8, Z9, K1
@@ -2914,46 +3069,46 @@ fetched254:
 	VADDPD      Z7, Z5, Z5
 	ADDQ        $0x20, R11
 	CMPQ        R11, SI
-	JLT         loop236
-	JMP         done230
+	JLT         loop240
+	JMP         done234
 
-weighted228:
+weighted232:
 	MOVQ         (SI), DI
 	MOVQ         $0x00000040, R8
 	TESTQ        DI, DI
-	JNE          ready255
+	JNE          ready259
 	VBROADCASTSD 24(SI), Z7
 	VMOVUPD      Z7, (SP)
 	LEAQ         (SP), DI
 	XORQ         R8, R8
 
-ready255:
+ready259:
 	MOVQ         32(SI), R9
 	MOVQ         $0x00000040, R10
 	TESTQ        R9, R9
-	JNE          ready256
+	JNE          ready260
 	VBROADCASTSD 56(SI), Z7
 	VMOVUPD      Z7, 64(SP)
 	LEAQ         64(SP), R9
 	XORQ         R10, R10
 
-ready256:
+ready260:
 	MOVQ         64(SI), R11
 	MOVQ         $0x00000040, R12
 	TESTQ        R11, R11
-	JNE          ready257
+	JNE          ready261
 	VBROADCASTSD 88(SI), Z7
 	VMOVUPD      Z7, 128(SP)
 	LEAQ         128(SP), R11
 	XORQ         R12, R12
 
-ready257:
+ready261:
 	MOVQ n+48(FP), SI
 	XORQ R13, R13
 
-loop258:
+loop262:
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far259
+	JEQ        far263
 	PREFETCHT0 2048(CX)(R13*8)
 	PREFETCHT0 2112(CX)(R13*8)
 	PREFETCHT0 2176(CX)(R13*8)
@@ -2966,9 +3121,9 @@ loop258:
 	PREFETCHT0 2112(BX)(R13*8)
 	PREFETCHT0 2176(BX)(R13*8)
 	PREFETCHT0 2240(BX)(R13*8)
-	JMP        fetched260
+	JMP        fetched264
 
-far259:
+far263:
 	PREFETCHT1 4096(CX)(R13*8)
 	PREFETCHT1 4160(CX)(R13*8)
 	PREFETCHT1 4224(CX)(R13*8)
@@ -2982,38 +3137,38 @@ far259:
 	PREFETCHT1 4224(BX)(R13*8)
 	PREFETCHT1 4288(BX)(R13*8)
 
-fetched260:
-	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far261
-	PREFETCHT0 2048(DI)
-	JMP        fetched262
-
-far261:
-	PREFETCHT1 4096(DI)
-
-fetched262:
-	VMOVUPD    (DI), Z7
-	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far263
-	PREFETCHT0 2048(R9)
-	JMP        fetched264
-
-far263:
-	PREFETCHT1 4096(R9)
-
 fetched264:
-	VMOVUPD    (R9), Z8
-	ADDQ       R10, R9
 	CMPB       ·fetchNear+0(SB), $0x00
 	JEQ        far265
-	PREFETCHT0 2048(R11)
+	PREFETCHT0 2048(DI)
 	JMP        fetched266
 
 far265:
-	PREFETCHT1 4096(R11)
+	PREFETCHT1 4096(DI)
 
 fetched266:
+	VMOVUPD    (DI), Z7
+	ADDQ       R8, DI
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far267
+	PREFETCHT0 2048(R9)
+	JMP        fetched268
+
+far267:
+	PREFETCHT1 4096(R9)
+
+fetched268:
+	VMOVUPD    (R9), Z8
+	ADDQ       R10, R9
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far269
+	PREFETCHT0 2048(R11)
+	JMP        fetched270
+
+far269:
+	PREFETCHT1 4096(R11)
+
+fetched270:
 	VMOVUPD     (R11), Z9
 	ADDQ        R12, R11
 	VMOVUPD     (DX)(R13*8), Z10
@@ -3050,36 +3205,36 @@ fetched266:
 	VMOVAPD.Z   Z2, K1, Z7
 	VADDPD      Z7, Z6, Z6
 	CMPB        ·fetchNear+0(SB), $0x00
-	JEQ         far267
+	JEQ         far271
 	PREFETCHT0  2048(DI)
-	JMP         fetched268
+	JMP         fetched272
 
-far267:
+far271:
 	PREFETCHT1 4096(DI)
 
-fetched268:
+fetched272:
 	VMOVUPD    (DI), Z7
 	ADDQ       R8, DI
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far269
+	JEQ        far273
 	PREFETCHT0 2048(R9)
-	JMP        fetched270
+	JMP        fetched274
 
-far269:
+far273:
 	PREFETCHT1 4096(R9)
 
-fetched270:
+fetched274:
 	VMOVUPD    (R9), Z8
 	ADDQ       R10, R9
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far271
+	JEQ        far275
 	PREFETCHT0 2048(R11)
-	JMP        fetched272
+	JMP        fetched276
 
-far271:
+far275:
 	PREFETCHT1 4096(R11)
 
-fetched272:
+fetched276:
 	VMOVUPD     (R11), Z9
 	ADDQ        R12, R11
 	VMOVUPD     64(DX)(R13*8), Z10
@@ -3116,36 +3271,36 @@ fetched272:
 	VMOVAPD.Z   Z2, K1, Z7
 	VADDPD      Z7, Z6, Z6
 	CMPB        ·fetchNear+0(SB), $0x00
-	JEQ         far273
+	JEQ         far277
 	PREFETCHT0  2048(DI)
-	JMP         fetched274
+	JMP         fetched278
 
-far273:
+far277:
 	PREFETCHT1 4096(DI)
 
-fetched274:
+fetched278:
 	VMOVUPD    (DI), Z7
 	ADDQ       R8, DI
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far275
+	JEQ        far279
 	PREFETCHT0 2048(R9)
-	JMP        fetched276
+	JMP        fetched280
 
-far275:
+far279:
 	PREFETCHT1 4096(R9)
 
-fetched276:
+fetched280:
 	VMOVUPD    (R9), Z8
 	ADDQ       R10, R9
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far277
+	JEQ        far281
 	PREFETCHT0 2048(R11)
-	JMP        fetched278
+	JMP        fetched282
 
-far277:
+far281:
 	PREFETCHT1 4096(R11)
 
-fetched278:
+fetched282:
 	VMOVUPD     (R11), Z9
 	ADDQ        R12, R11
 	VMOVUPD     128(DX)(R13*8), Z10
@@ -3182,36 +3337,36 @@ fetched278:
 	VMOVAPD.Z   Z2, K1, Z7
 	VADDPD      Z7, Z6, Z6
 	CMPB        ·fetchNear+0(SB), $0x00
-	JEQ         far279
+	JEQ         far283
 	PREFETCHT0  2048(DI)
-	JMP         fetched280
+	JMP         fetched284
 
-far279:
+far283:
 	PREFETCHT1 4096(DI)
 
-fetched280:
+fetched284:
 	VMOVUPD    (DI), Z7
 	ADDQ       R8, DI
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far281
+	JEQ        far285
 	PREFETCHT0 2048(R9)
-	JMP        fetched282
+	JMP        fetched286
 
-far281:
+far285:
 	PREFETCHT1 4096(R9)
 
-fetched282:
+fetched286:
 	VMOVUPD    (R9), Z8
 	ADDQ       R10, R9
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far283
+	JEQ        far287
 	PREFETCHT0 2048(R11)
-	JMP        fetched284
+	JMP        fetched288
 
-far283:
+far287:
 	PREFETCHT1 4096(R11)
 
-fetched284:
+fetched288:
 	VMOVUPD     (R11), Z9
 	ADDQ        R12, R11
 	VMOVUPD     192(DX)(R13*8), Z10
@@ -3249,9 +3404,9 @@ fetched284:
 	VADDPD      Z7, Z6, Z6
 	ADDQ        $0x20, R13
 	CMPQ        R13, SI
-	JLT         loop258
+	JLT         loop262
 
-done230:
+done234:
 	MOVQ          sums+0(FP), AX
 	VUNPCKLPD     Z4, Z3, Z0
 	VUNPCKHPD     Z4, Z3, Z3
@@ -3290,7 +3445,7 @@ TEXT ·absDotAVX2(SB), NOSPLIT, $0-32
 	MOVQ         n+16(FP), DX
 	XORQ         BX, BX
 
-loop285:
+loop289:
 	VMOVUPD      (AX)(BX*8), Y5
 	VMOVUPD      (CX)(BX*8), Y6
 	VMULPD       Y6, Y5, Y5
@@ -3333,7 +3488,7 @@ loop285:
 	VADDPD       Y5, Y4, Y4
 	ADDQ         $0x20, BX
 	CMPQ         BX, DX
-	JLT          loop285
+	JLT          loop289
 	VADDPD       Y2, Y1, Y1
 	VADDPD       Y3, Y1, Y1
 	VADDPD       Y4, Y1, Y1
@@ -3342,6 +3497,233 @@ loop285:
 	VUNPCKHPD    X1, X1, X0
 	VADDPD       X0, X1, X1
 	MOVSD        X1, ret+24(FP)
+	VZEROUPPER
+	RET
+
+// func addSquaresAVX2(sum *float64, v *float64, c float64, n int)
+// Requires: AVX, AVX2, MMX+, SSE2
+TEXT ·addSquaresAVX2(SB), NOSPLIT, $0-32
+	VXORPD       Y0, Y0, Y0
+	MOVQ         $0x8000000000000000, AX
+	VMOVQ        AX, X0
+	VBROADCASTSD X0, Y0
+	MOVQ         sum+0(FP), AX
+	MOVQ         v+8(FP), CX
+	MOVSD        c+16(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVQ         n+24(FP), DX
+	XORQ         BX, BX
+
+loop290:
+	CMPB       ·fetchNear+0(SB), $0x00
+	JEQ        far291
+	PREFETCHT0 2048(CX)(BX*8)
+	PREFETCHT0 2112(CX)(BX*8)
+	PREFETCHT0 2176(CX)(BX*8)
+	PREFETCHT0 2240(CX)(BX*8)
+	JMP        fetched292
+
+far291:
+	PREFETCHT1 4096(CX)(BX*8)
+	PREFETCHT1 4160(CX)(BX*8)
+	PREFETCHT1 4224(CX)(BX*8)
+	PREFETCHT1 4288(CX)(BX*8)
+
+fetched292:
+	VMOVUPD (CX)(BX*8), Y1
+	VMOVUPD (AX)(BX*8), Y2
+	VMULPD  Y1, Y0, Y3
+	VMULPD  Y1, Y3, Y1
+	VADDPD  Y1, Y2, Y1
+	VMOVUPD Y1, (AX)(BX*8)
+	VMOVUPD 32(CX)(BX*8), Y1
+	VMOVUPD 32(AX)(BX*8), Y2
+	VMULPD  Y1, Y0, Y3
+	VMULPD  Y1, Y3, Y1
+	VADDPD  Y1, Y2, Y1
+	VMOVUPD Y1, 32(AX)(BX*8)
+	VMOVUPD 64(CX)(BX*8), Y1
+	VMOVUPD 64(AX)(BX*8), Y2
+	VMULPD  Y1, Y0, Y3
+	VMULPD  Y1, Y3, Y1
+	VADDPD  Y1, Y2, Y1
+	VMOVUPD Y1, 64(AX)(BX*8)
+	VMOVUPD 96(CX)(BX*8), Y1
+	VMOVUPD 96(AX)(BX*8), Y2
+	VMULPD  Y1, Y0, Y3
+	VMULPD  Y1, Y3, Y1
+	VADDPD  Y1, Y2, Y1
+	VMOVUPD Y1, 96(AX)(BX*8)
+	VMOVUPD 128(CX)(BX*8), Y1
+	VMOVUPD 128(AX)(BX*8), Y2
+	VMULPD  Y1, Y0, Y3
+	VMULPD  Y1, Y3, Y1
+	VADDPD  Y1, Y2, Y1
+	VMOVUPD Y1, 128(AX)(BX*8)
+	VMOVUPD 160(CX)(BX*8), Y1
+	VMOVUPD 160(AX)(BX*8), Y2
+	VMULPD  Y1, Y0, Y3
+	VMULPD  Y1, Y3, Y1
+	VADDPD  Y1, Y2, Y1
+	VMOVUPD Y1, 160(AX)(BX*8)
+	VMOVUPD 192(CX)(BX*8), Y1
+	VMOVUPD 192(AX)(BX*8), Y2
+	VMULPD  Y1, Y0, Y3
+	VMULPD  Y1, Y3, Y1
+	VADDPD  Y1, Y2, Y1
+	VMOVUPD Y1, 192(AX)(BX*8)
+	VMOVUPD 224(CX)(BX*8), Y1
+	VMOVUPD 224(AX)(BX*8), Y2
+	VMULPD  Y1, Y0, Y3
+	VMULPD  Y1, Y3, Y1
+	VADDPD  Y1, Y2, Y1
+	VMOVUPD Y1, 224(AX)(BX*8)
+	ADDQ    $0x20, BX
+	CMPQ    BX, DX
+	JLT     loop290
+	VZEROUPPER
+	RET
+
+// func surveyAVX2(sums *[4]float64, p *float64, q *float64, root *float64, n int)
+// Requires: AVX, AVX2
+TEXT ·surveyAVX2(SB), NOSPLIT, $0-40
+	VXORPD       Y0, Y0, Y0
+	MOVQ         $0x8000000000000000, AX
+	VMOVQ        AX, X0
+	VBROADCASTSD X0, Y0
+	MOVQ         p+8(FP), AX
+	MOVQ         q+16(FP), CX
+	MOVQ         root+24(FP), DX
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	MOVQ         n+32(FP), BX
+	XORQ         SI, SI
+
+loop293:
+	VMOVUPD      (AX)(SI*8), Y4
+	VMOVUPD      (CX)(SI*8), Y5
+	VMOVUPD      (DX)(SI*8), Y6
+	VMULPD       Y5, Y4, Y7
+	VMULPD       Y6, Y6, Y6
+	VSQRTPD      Y7, Y7
+	VMULPD       Y4, Y4, Y8
+	VMULPD       Y6, Y4, Y4
+	VDIVPD       Y6, Y5, Y5
+	VADDPD       Y7, Y0, Y0
+	VADDPD       Y8, Y1, Y1
+	VADDPD       Y4, Y2, Y2
+	VADDPD       Y5, Y3, Y3
+	VMOVUPD      32(AX)(SI*8), Y4
+	VMOVUPD      32(CX)(SI*8), Y5
+	VMOVUPD      32(DX)(SI*8), Y6
+	VMULPD       Y5, Y4, Y7
+	VMULPD       Y6, Y6, Y6
+	VSQRTPD      Y7, Y7
+	VMULPD       Y4, Y4, Y8
+	VMULPD       Y6, Y4, Y4
+	VDIVPD       Y6, Y5, Y5
+	VADDPD       Y7, Y0, Y0
+	VADDPD       Y8, Y1, Y1
+	VADDPD       Y4, Y2, Y2
+	VADDPD       Y5, Y3, Y3
+	VMOVUPD      64(AX)(SI*8), Y4
+	VMOVUPD      64(CX)(SI*8), Y5
+	VMOVUPD      64(DX)(SI*8), Y6
+	VMULPD       Y5, Y4, Y7
+	VMULPD       Y6, Y6, Y6
+	VSQRTPD      Y7, Y7
+	VMULPD       Y4, Y4, Y8
+	VMULPD       Y6, Y4, Y4
+	VDIVPD       Y6, Y5, Y5
+	VADDPD       Y7, Y0, Y0
+	VADDPD       Y8, Y1, Y1
+	VADDPD       Y4, Y2, Y2
+	VADDPD       Y5, Y3, Y3
+	VMOVUPD      96(AX)(SI*8), Y4
+	VMOVUPD      96(CX)(SI*8), Y5
+	VMOVUPD      96(DX)(SI*8), Y6
+	VMULPD       Y5, Y4, Y7
+	VMULPD       Y6, Y6, Y6
+	VSQRTPD      Y7, Y7
+	VMULPD       Y4, Y4, Y8
+	VMULPD       Y6, Y4, Y4
+	VDIVPD       Y6, Y5, Y5
+	VADDPD       Y7, Y0, Y0
+	VADDPD       Y8, Y1, Y1
+	VADDPD       Y4, Y2, Y2
+	VADDPD       Y5, Y3, Y3
+	VMOVUPD      128(AX)(SI*8), Y4
+	VMOVUPD      128(CX)(SI*8), Y5
+	VMOVUPD      128(DX)(SI*8), Y6
+	VMULPD       Y5, Y4, Y7
+	VMULPD       Y6, Y6, Y6
+	VSQRTPD      Y7, Y7
+	VMULPD       Y4, Y4, Y8
+	VMULPD       Y6, Y4, Y4
+	VDIVPD       Y6, Y5, Y5
+	VADDPD       Y7, Y0, Y0
+	VADDPD       Y8, Y1, Y1
+	VADDPD       Y4, Y2, Y2
+	VADDPD       Y5, Y3, Y3
+	VMOVUPD      160(AX)(SI*8), Y4
+	VMOVUPD      160(CX)(SI*8), Y5
+	VMOVUPD      160(DX)(SI*8), Y6
+	VMULPD       Y5, Y4, Y7
+	VMULPD       Y6, Y6, Y6
+	VSQRTPD      Y7, Y7
+	VMULPD       Y4, Y4, Y8
+	VMULPD       Y6, Y4, Y4
+	VDIVPD       Y6, Y5, Y5
+	VADDPD       Y7, Y0, Y0
+	VADDPD       Y8, Y1, Y1
+	VADDPD       Y4, Y2, Y2
+	VADDPD       Y5, Y3, Y3
+	VMOVUPD      192(AX)(SI*8), Y4
+	VMOVUPD      192(CX)(SI*8), Y5
+	VMOVUPD      192(DX)(SI*8), Y6
+	VMULPD       Y5, Y4, Y7
+	VMULPD       Y6, Y6, Y6
+	VSQRTPD      Y7, Y7
+	VMULPD       Y4, Y4, Y8
+	VMULPD       Y6, Y4, Y4
+	VDIVPD       Y6, Y5, Y5
+	VADDPD       Y7, Y0, Y0
+	VADDPD       Y8, Y1, Y1
+	VADDPD       Y4, Y2, Y2
+	VADDPD       Y5, Y3, Y3
+	VMOVUPD      224(AX)(SI*8), Y4
+	VMOVUPD      224(CX)(SI*8), Y5
+	VMOVUPD      224(DX)(SI*8), Y6
+	VMULPD       Y5, Y4, Y7
+	VMULPD       Y6, Y6, Y6
+	VSQRTPD      Y7, Y7
+	VMULPD       Y4, Y4, Y8
+	VMULPD       Y6, Y4, Y4
+	VDIVPD       Y6, Y5, Y5
+	VADDPD       Y7, Y0, Y0
+	VADDPD       Y8, Y1, Y1
+	VADDPD       Y4, Y2, Y2
+	VADDPD       Y5, Y3, Y3
+	ADDQ         $0x20, SI
+	CMPQ         SI, BX
+	JLT          loop293
+	MOVQ         sums+0(FP), AX
+	VUNPCKLPD    Y1, Y0, Y4
+	VUNPCKHPD    Y1, Y0, Y0
+	VADDPD       Y0, Y4, Y4
+	VEXTRACTF128 $0x01, Y4, X0
+	VADDPD       X0, X4, X4
+	VADDPD       (AX), X4, X4
+	VMOVUPD      X4, (AX)
+	VUNPCKLPD    Y3, Y2, Y0
+	VUNPCKHPD    Y3, Y2, Y2
+	VADDPD       Y2, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VADDPD       X1, X0, X0
+	VADDPD       16(AX), X0, X0
+	VMOVUPD      X0, 16(AX)
 	VZEROUPPER
 	RET
 
@@ -3358,18 +3740,18 @@ TEXT ·subgradientAVX2(SB), NOSPLIT, $96-40
 	MOVQ         box+24(FP), BX
 	MOVQ         64(BX), SI
 	ORQ          88(BX), SI
-	JNE          weighted286
+	JNE          weighted294
 	MOVQ         (BX), SI
 	ORQ          32(BX), SI
-	JNE          varying287
+	JNE          varying295
 	VBROADCASTSD 24(BX), Y1
 	VBROADCASTSD 56(BX), Y2
 	MOVQ         n+32(FP), BX
 	XORQ         SI, SI
 
-loop289:
+loop297:
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far290
+	JEQ        far298
 	PREFETCHT0 2048(CX)(SI*8)
 	PREFETCHT0 2112(CX)(SI*8)
 	PREFETCHT0 2176(CX)(SI*8)
@@ -3378,9 +3760,9 @@ loop289:
 	PREFETCHT0 2112(DX)(SI*8)
 	PREFETCHT0 2176(DX)(SI*8)
 	PREFETCHT0 2240(DX)(SI*8)
-	JMP        fetched291
+	JMP        fetched299
 
-far290:
+far298:
 	PREFETCHT1 4096(CX)(SI*8)
 	PREFETCHT1 4160(CX)(SI*8)
 	PREFETCHT1 4224(CX)(SI*8)
@@ -3390,7 +3772,7 @@ far290:
 	PREFETCHT1 4224(DX)(SI*8)
 	PREFETCHT1 4288(DX)(SI*8)
 
-fetched291:
+fetched299:
 	VMOVUPD (CX)(SI*8), Y3
 	VMOVUPD (DX)(SI*8), Y4
 	VCMPPD  $0x19, Y2, Y4, Y5
@@ -3481,36 +3863,36 @@ fetched291:
 	VMOVUPD Y3, 224(AX)(SI*8)
 	ADDQ    $0x20, SI
 	CMPQ    SI, BX
-	JLT     loop289
-	JMP     done288
+	JLT     loop297
+	JMP     done296
 
-varying287:
+varying295:
 	MOVQ         (BX), SI
 	MOVQ         $0x00000020, DI
 	TESTQ        SI, SI
-	JNE          ready292
+	JNE          ready300
 	VBROADCASTSD 24(BX), Y1
 	VMOVUPD      Y1, (SP)
 	LEAQ         (SP), SI
 	XORQ         DI, DI
 
-ready292:
+ready300:
 	MOVQ         32(BX), R8
 	MOVQ         $0x00000020, R9
 	TESTQ        R8, R8
-	JNE          ready293
+	JNE          ready301
 	VBROADCASTSD 56(BX), Y1
 	VMOVUPD      Y1, 32(SP)
 	LEAQ         32(SP), R8
 	XORQ         R9, R9
 
-ready293:
+ready301:
 	MOVQ n+32(FP), BX
 	XORQ R10, R10
 
-loop294:
+loop302:
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far295
+	JEQ        far303
 	PREFETCHT0 2048(CX)(R10*8)
 	PREFETCHT0 2112(CX)(R10*8)
 	PREFETCHT0 2176(CX)(R10*8)
@@ -3519,9 +3901,9 @@ loop294:
 	PREFETCHT0 2112(DX)(R10*8)
 	PREFETCHT0 2176(DX)(R10*8)
 	PREFETCHT0 2240(DX)(R10*8)
-	JMP        fetched296
+	JMP        fetched304
 
-far295:
+far303:
 	PREFETCHT1 4096(CX)(R10*8)
 	PREFETCHT1 4160(CX)(R10*8)
 	PREFETCHT1 4224(CX)(R10*8)
@@ -3531,27 +3913,27 @@ far295:
 	PREFETCHT1 4224(DX)(R10*8)
 	PREFETCHT1 4288(DX)(R10*8)
 
-fetched296:
+fetched304:
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far297
+	JEQ        far305
 	PREFETCHT0 2048(SI)
-	JMP        fetched298
+	JMP        fetched306
 
-far297:
+far305:
 	PREFETCHT1 4096(SI)
 
-fetched298:
+fetched306:
 	VMOVUPD    (SI), Y1
 	ADDQ       DI, SI
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far299
+	JEQ        far307
 	PREFETCHT0 2048(R8)
-	JMP        fetched300
+	JMP        fetched308
 
-far299:
+far307:
 	PREFETCHT1 4096(R8)
 
-fetched300:
+fetched308:
 	VMOVUPD    (R8), Y2
 	ADDQ       R9, R8
 	VMOVUPD    (CX)(R10*8), Y3
@@ -3581,25 +3963,25 @@ fetched300:
 	VANDPD     Y3, Y1, Y1
 	VMOVUPD    Y1, 32(AX)(R10*8)
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far301
+	JEQ        far309
 	PREFETCHT0 2048(SI)
-	JMP        fetched302
+	JMP        fetched310
 
-far301:
+far309:
 	PREFETCHT1 4096(SI)
 
-fetched302:
+fetched310:
 	VMOVUPD    (SI), Y1
 	ADDQ       DI, SI
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far303
+	JEQ        far311
 	PREFETCHT0 2048(R8)
-	JMP        fetched304
+	JMP        fetched312
 
-far303:
+far311:
 	PREFETCHT1 4096(R8)
 
-fetched304:
+fetched312:
 	VMOVUPD    (R8), Y2
 	ADDQ       R9, R8
 	VMOVUPD    64(CX)(R10*8), Y3
@@ -3629,25 +4011,25 @@ fetched304:
 	VANDPD     Y3, Y1, Y1
 	VMOVUPD    Y1, 96(AX)(R10*8)
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far305
+	JEQ        far313
 	PREFETCHT0 2048(SI)
-	JMP        fetched306
+	JMP        fetched314
 
-far305:
+far313:
 	PREFETCHT1 4096(SI)
 
-fetched306:
+fetched314:
 	VMOVUPD    (SI), Y1
 	ADDQ       DI, SI
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far307
+	JEQ        far315
 	PREFETCHT0 2048(R8)
-	JMP        fetched308
+	JMP        fetched316
 
-far307:
+far315:
 	PREFETCHT1 4096(R8)
 
-fetched308:
+fetched316:
 	VMOVUPD    (R8), Y2
 	ADDQ       R9, R8
 	VMOVUPD    128(CX)(R10*8), Y3
@@ -3677,25 +4059,25 @@ fetched308:
 	VANDPD     Y3, Y1, Y1
 	VMOVUPD    Y1, 160(AX)(R10*8)
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far309
+	JEQ        far317
 	PREFETCHT0 2048(SI)
-	JMP        fetched310
+	JMP        fetched318
 
-far309:
+far317:
 	PREFETCHT1 4096(SI)
 
-fetched310:
+fetched318:
 	VMOVUPD    (SI), Y1
 	ADDQ       DI, SI
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far311
+	JEQ        far319
 	PREFETCHT0 2048(R8)
-	JMP        fetched312
+	JMP        fetched320
 
-far311:
+far319:
 	PREFETCHT1 4096(R8)
 
-fetched312:
+fetched320:
 	VMOVUPD (R8), Y2
 	ADDQ    R9, R8
 	VMOVUPD 192(CX)(R10*8), Y3
@@ -3726,46 +4108,46 @@ fetched312:
 	VMOVUPD Y1, 224(AX)(R10*8)
 	ADDQ    $0x20, R10
 	CMPQ    R10, BX
-	JLT     loop294
-	JMP     done288
+	JLT     loop302
+	JMP     done296
 
-weighted286:
+weighted294:
 	MOVQ         (BX), SI
 	MOVQ         $0x00000020, DI
 	TESTQ        SI, SI
-	JNE          ready313
+	JNE          ready321
 	VBROADCASTSD 24(BX), Y1
 	VMOVUPD      Y1, (SP)
 	LEAQ         (SP), SI
 	XORQ         DI, DI
 
-ready313:
+ready321:
 	MOVQ         32(BX), R8
 	MOVQ         $0x00000020, R9
 	TESTQ        R8, R8
-	JNE          ready314
+	JNE          ready322
 	VBROADCASTSD 56(BX), Y1
 	VMOVUPD      Y1, 32(SP)
 	LEAQ         32(SP), R8
 	XORQ         R9, R9
 
-ready314:
+ready322:
 	MOVQ         64(BX), R10
 	MOVQ         $0x00000020, R11
 	TESTQ        R10, R10
-	JNE          ready315
+	JNE          ready323
 	VBROADCASTSD 88(BX), Y1
 	VMOVUPD      Y1, 64(SP)
 	LEAQ         64(SP), R10
 	XORQ         R11, R11
 
-ready315:
+ready323:
 	MOVQ n+32(FP), BX
 	XORQ R12, R12
 
-loop316:
+loop324:
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far317
+	JEQ        far325
 	PREFETCHT0 2048(CX)(R12*8)
 	PREFETCHT0 2112(CX)(R12*8)
 	PREFETCHT0 2176(CX)(R12*8)
@@ -3774,9 +4156,9 @@ loop316:
 	PREFETCHT0 2112(DX)(R12*8)
 	PREFETCHT0 2176(DX)(R12*8)
 	PREFETCHT0 2240(DX)(R12*8)
-	JMP        fetched318
+	JMP        fetched326
 
-far317:
+far325:
 	PREFETCHT1 4096(CX)(R12*8)
 	PREFETCHT1 4160(CX)(R12*8)
 	PREFETCHT1 4224(CX)(R12*8)
@@ -3786,38 +4168,38 @@ far317:
 	PREFETCHT1 4224(DX)(R12*8)
 	PREFETCHT1 4288(DX)(R12*8)
 
-fetched318:
+fetched326:
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far319
+	JEQ        far327
 	PREFETCHT0 2048(SI)
-	JMP        fetched320
+	JMP        fetched328
 
-far319:
+far327:
 	PREFETCHT1 4096(SI)
 
-fetched320:
+fetched328:
 	VMOVUPD    (SI), Y1
 	ADDQ       DI, SI
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far321
+	JEQ        far329
 	PREFETCHT0 2048(R8)
-	JMP        fetched322
+	JMP        fetched330
 
-far321:
+far329:
 	PREFETCHT1 4096(R8)
 
-fetched322:
+fetched330:
 	VMOVUPD    (R8), Y2
 	ADDQ       R9, R8
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far323
+	JEQ        far331
 	PREFETCHT0 2048(R10)
-	JMP        fetched324
+	JMP        fetched332
 
-far323:
+far331:
 	PREFETCHT1 4096(R10)
 
-fetched324:
+fetched332:
 	VMOVUPD    (R10), Y3
 	ADDQ       R11, R10
 	VMOVUPD    (CX)(R12*8), Y4
@@ -3863,36 +4245,36 @@ fetched324:
 	VORPD      Y1, Y2, Y1
 	VMOVUPD    Y1, 32(AX)(R12*8)
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far325
+	JEQ        far333
 	PREFETCHT0 2048(SI)
-	JMP        fetched326
+	JMP        fetched334
 
-far325:
+far333:
 	PREFETCHT1 4096(SI)
 
-fetched326:
+fetched334:
 	VMOVUPD    (SI), Y1
 	ADDQ       DI, SI
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far327
+	JEQ        far335
 	PREFETCHT0 2048(R8)
-	JMP        fetched328
+	JMP        fetched336
 
-far327:
+far335:
 	PREFETCHT1 4096(R8)
 
-fetched328:
+fetched336:
 	VMOVUPD    (R8), Y2
 	ADDQ       R9, R8
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far329
+	JEQ        far337
 	PREFETCHT0 2048(R10)
-	JMP        fetched330
+	JMP        fetched338
 
-far329:
+far337:
 	PREFETCHT1 4096(R10)
 
-fetched330:
+fetched338:
 	VMOVUPD    (R10), Y3
 	ADDQ       R11, R10
 	VMOVUPD    64(CX)(R12*8), Y4
@@ -3938,36 +4320,36 @@ fetched330:
 	VORPD      Y1, Y2, Y1
 	VMOVUPD    Y1, 96(AX)(R12*8)
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far331
+	JEQ        far339
 	PREFETCHT0 2048(SI)
-	JMP        fetched332
+	JMP        fetched340
 
-far331:
+far339:
 	PREFETCHT1 4096(SI)
 
-fetched332:
+fetched340:
 	VMOVUPD    (SI), Y1
 	ADDQ       DI, SI
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far333
+	JEQ        far341
 	PREFETCHT0 2048(R8)
-	JMP        fetched334
+	JMP        fetched342
 
-far333:
+far341:
 	PREFETCHT1 4096(R8)
 
-fetched334:
+fetched342:
 	VMOVUPD    (R8), Y2
 	ADDQ       R9, R8
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far335
+	JEQ        far343
 	PREFETCHT0 2048(R10)
-	JMP        fetched336
+	JMP        fetched344
 
-far335:
+far343:
 	PREFETCHT1 4096(R10)
 
-fetched336:
+fetched344:
 	VMOVUPD    (R10), Y3
 	ADDQ       R11, R10
 	VMOVUPD    128(CX)(R12*8), Y4
@@ -4013,36 +4395,36 @@ fetched336:
 	VORPD      Y1, Y2, Y1
 	VMOVUPD    Y1, 160(AX)(R12*8)
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far337
+	JEQ        far345
 	PREFETCHT0 2048(SI)
-	JMP        fetched338
+	JMP        fetched346
 
-far337:
+far345:
 	PREFETCHT1 4096(SI)
 
-fetched338:
+fetched346:
 	VMOVUPD    (SI), Y1
 	ADDQ       DI, SI
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far339
+	JEQ        far347
 	PREFETCHT0 2048(R8)
-	JMP        fetched340
+	JMP        fetched348
 
-far339:
+far347:
 	PREFETCHT1 4096(R8)
 
-fetched340:
+fetched348:
 	VMOVUPD    (R8), Y2
 	ADDQ       R9, R8
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far341
+	JEQ        far349
 	PREFETCHT0 2048(R10)
-	JMP        fetched342
+	JMP        fetched350
 
-far341:
+far349:
 	PREFETCHT1 4096(R10)
 
-fetched342:
+fetched350:
 	VMOVUPD   (R10), Y3
 	ADDQ      R11, R10
 	VMOVUPD   192(CX)(R12*8), Y4
@@ -4089,9 +4471,9 @@ fetched342:
 	VMOVUPD   Y1, 224(AX)(R12*8)
 	ADDQ      $0x20, R12
 	CMPQ      R12, BX
-	JLT       loop316
+	JLT       loop324
 
-done288:
+done296:
 	VZEROUPPER
 	RET
 
@@ -4108,31 +4490,31 @@ TEXT ·maskAVX2(SB), NOSPLIT, $96-40
 	MOVQ         box+24(FP), BX
 	MOVQ         64(BX), SI
 	ORQ          88(BX), SI
-	JNE          weighted343
+	JNE          weighted351
 	MOVQ         (BX), SI
 	ORQ          32(BX), SI
-	JNE          varying344
+	JNE          varying352
 	VBROADCASTSD 24(BX), Y2
 	VBROADCASTSD 56(BX), Y3
 	MOVQ         n+32(FP), BX
 	XORQ         SI, SI
 
-loop346:
+loop354:
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far347
+	JEQ        far355
 	PREFETCHT0 2048(DX)(SI*8)
 	PREFETCHT0 2112(DX)(SI*8)
 	PREFETCHT0 2176(DX)(SI*8)
 	PREFETCHT0 2240(DX)(SI*8)
-	JMP        fetched348
+	JMP        fetched356
 
-far347:
+far355:
 	PREFETCHT1 4096(DX)(SI*8)
 	PREFETCHT1 4160(DX)(SI*8)
 	PREFETCHT1 4224(DX)(SI*8)
 	PREFETCHT1 4288(DX)(SI*8)
 
-fetched348:
+fetched356:
 	VMOVUPD (AX)(SI*8), Y4
 	VMOVUPD (DX)(SI*8), Y5
 	VCMPPD  $0x00, Y2, Y5, Y6
@@ -4247,69 +4629,69 @@ fetched348:
 	VMOVUPD Y4, 224(AX)(SI*8)
 	ADDQ    $0x20, SI
 	CMPQ    SI, BX
-	JLT     loop346
-	JMP     done345
+	JLT     loop354
+	JMP     done353
 
-varying344:
+varying352:
 	MOVQ         (BX), SI
 	MOVQ         $0x00000020, DI
 	TESTQ        SI, SI
-	JNE          ready349
+	JNE          ready357
 	VBROADCASTSD 24(BX), Y2
 	VMOVUPD      Y2, (SP)
 	LEAQ         (SP), SI
 	XORQ         DI, DI
 
-ready349:
+ready357:
 	MOVQ         32(BX), R8
 	MOVQ         $0x00000020, R9
 	TESTQ        R8, R8
-	JNE          ready350
+	JNE          ready358
 	VBROADCASTSD 56(BX), Y2
 	VMOVUPD      Y2, 32(SP)
 	LEAQ         32(SP), R8
 	XORQ         R9, R9
 
-ready350:
+ready358:
 	MOVQ n+32(FP), BX
 	XORQ R10, R10
 
-loop351:
+loop359:
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far352
+	JEQ        far360
 	PREFETCHT0 2048(DX)(R10*8)
 	PREFETCHT0 2112(DX)(R10*8)
 	PREFETCHT0 2176(DX)(R10*8)
 	PREFETCHT0 2240(DX)(R10*8)
-	JMP        fetched353
+	JMP        fetched361
 
-far352:
+far360:
 	PREFETCHT1 4096(DX)(R10*8)
 	PREFETCHT1 4160(DX)(R10*8)
 	PREFETCHT1 4224(DX)(R10*8)
 	PREFETCHT1 4288(DX)(R10*8)
 
-fetched353:
+fetched361:
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far354
+	JEQ        far362
 	PREFETCHT0 2048(SI)
-	JMP        fetched355
+	JMP        fetched363
 
-far354:
+far362:
 	PREFETCHT1 4096(SI)
 
-fetched355:
+fetched363:
 	VMOVUPD    (SI), Y2
 	ADDQ       DI, SI
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far356
+	JEQ        far364
 	PREFETCHT0 2048(R8)
-	JMP        fetched357
+	JMP        fetched365
 
-far356:
+far364:
 	PREFETCHT1 4096(R8)
 
-fetched357:
+fetched365:
 	VMOVUPD    (R8), Y3
 	ADDQ       R9, R8
 	VMOVUPD    (AX)(R10*8), Y4
@@ -4345,25 +4727,25 @@ fetched357:
 	VANDNPD    Y4, Y2, Y2
 	VMOVUPD    Y2, 32(AX)(R10*8)
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far358
+	JEQ        far366
 	PREFETCHT0 2048(SI)
-	JMP        fetched359
+	JMP        fetched367
 
-far358:
+far366:
 	PREFETCHT1 4096(SI)
 
-fetched359:
+fetched367:
 	VMOVUPD    (SI), Y2
 	ADDQ       DI, SI
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far360
+	JEQ        far368
 	PREFETCHT0 2048(R8)
-	JMP        fetched361
+	JMP        fetched369
 
-far360:
+far368:
 	PREFETCHT1 4096(R8)
 
-fetched361:
+fetched369:
 	VMOVUPD    (R8), Y3
 	ADDQ       R9, R8
 	VMOVUPD    64(AX)(R10*8), Y4
@@ -4399,25 +4781,25 @@ fetched361:
 	VANDNPD    Y4, Y2, Y2
 	VMOVUPD    Y2, 96(AX)(R10*8)
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far362
+	JEQ        far370
 	PREFETCHT0 2048(SI)
-	JMP        fetched363
+	JMP        fetched371
 
-far362:
+far370:
 	PREFETCHT1 4096(SI)
 
-fetched363:
+fetched371:
 	VMOVUPD    (SI), Y2
 	ADDQ       DI, SI
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far364
+	JEQ        far372
 	PREFETCHT0 2048(R8)
-	JMP        fetched365
+	JMP        fetched373
 
-far364:
+far372:
 	PREFETCHT1 4096(R8)
 
-fetched365:
+fetched373:
 	VMOVUPD    (R8), Y3
 	ADDQ       R9, R8
 	VMOVUPD    128(AX)(R10*8), Y4
@@ -4453,25 +4835,25 @@ fetched365:
 	VANDNPD    Y4, Y2, Y2
 	VMOVUPD    Y2, 160(AX)(R10*8)
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far366
+	JEQ        far374
 	PREFETCHT0 2048(SI)
-	JMP        fetched367
+	JMP        fetched375
 
-far366:
+far374:
 	PREFETCHT1 4096(SI)
 
-fetched367:
+fetched375:
 	VMOVUPD    (SI), Y2
 	ADDQ       DI, SI
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far368
+	JEQ        far376
 	PREFETCHT0 2048(R8)
-	JMP        fetched369
+	JMP        fetched377
 
-far368:
+far376:
 	PREFETCHT1 4096(R8)
 
-fetched369:
+fetched377:
 	VMOVUPD (R8), Y3
 	ADDQ    R9, R8
 	VMOVUPD 192(AX)(R10*8), Y4
@@ -4508,90 +4890,90 @@ fetched369:
 	VMOVUPD Y2, 224(AX)(R10*8)
 	ADDQ    $0x20, R10
 	CMPQ    R10, BX
-	JLT     loop351
-	JMP     done345
+	JLT     loop359
+	JMP     done353
 
-weighted343:
+weighted351:
 	MOVQ         (BX), SI
 	MOVQ         $0x00000020, DI
 	TESTQ        SI, SI
-	JNE          ready370
+	JNE          ready378
 	VBROADCASTSD 24(BX), Y2
 	VMOVUPD      Y2, (SP)
 	LEAQ         (SP), SI
 	XORQ         DI, DI
 
-ready370:
+ready378:
 	MOVQ         32(BX), R8
 	MOVQ         $0x00000020, R9
 	TESTQ        R8, R8
-	JNE          ready371
+	JNE          ready379
 	VBROADCASTSD 56(BX), Y2
 	VMOVUPD      Y2, 32(SP)
 	LEAQ         32(SP), R8
 	XORQ         R9, R9
 
-ready371:
+ready379:
 	MOVQ         64(BX), R10
 	MOVQ         $0x00000020, R11
 	TESTQ        R10, R10
-	JNE          ready372
+	JNE          ready380
 	VBROADCASTSD 88(BX), Y2
 	VMOVUPD      Y2, 64(SP)
 	LEAQ         64(SP), R10
 	XORQ         R11, R11
 
-ready372:
+ready380:
 	MOVQ n+32(FP), BX
 	XORQ R12, R12
 
-loop373:
+loop381:
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far374
+	JEQ        far382
 	PREFETCHT0 2048(DX)(R12*8)
 	PREFETCHT0 2112(DX)(R12*8)
 	PREFETCHT0 2176(DX)(R12*8)
 	PREFETCHT0 2240(DX)(R12*8)
-	JMP        fetched375
+	JMP        fetched383
 
-far374:
+far382:
 	PREFETCHT1 4096(DX)(R12*8)
 	PREFETCHT1 4160(DX)(R12*8)
 	PREFETCHT1 4224(DX)(R12*8)
 	PREFETCHT1 4288(DX)(R12*8)
 
-fetched375:
+fetched383:
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far376
+	JEQ        far384
 	PREFETCHT0 2048(SI)
-	JMP        fetched377
+	JMP        fetched385
 
-far376:
+far384:
 	PREFETCHT1 4096(SI)
 
-fetched377:
+fetched385:
 	VMOVUPD    (SI), Y2
 	ADDQ       DI, SI
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far378
+	JEQ        far386
 	PREFETCHT0 2048(R8)
-	JMP        fetched379
+	JMP        fetched387
 
-far378:
+far386:
 	PREFETCHT1 4096(R8)
 
-fetched379:
+fetched387:
 	VMOVUPD    (R8), Y3
 	ADDQ       R9, R8
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far380
+	JEQ        far388
 	PREFETCHT0 2048(R10)
-	JMP        fetched381
+	JMP        fetched389
 
-far380:
+far388:
 	PREFETCHT1 4096(R10)
 
-fetched381:
+fetched389:
 	VMOVUPD    (R10), Y4
 	ADDQ       R11, R10
 	VMOVUPD    (AX)(R12*8), Y5
@@ -4637,36 +5019,36 @@ fetched381:
 	VANDNPD    Y5, Y2, Y2
 	VMOVUPD    Y2, 32(AX)(R12*8)
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far382
+	JEQ        far390
 	PREFETCHT0 2048(SI)
-	JMP        fetched383
+	JMP        fetched391
 
-far382:
+far390:
 	PREFETCHT1 4096(SI)
 
-fetched383:
+fetched391:
 	VMOVUPD    (SI), Y2
 	ADDQ       DI, SI
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far384
+	JEQ        far392
 	PREFETCHT0 2048(R8)
-	JMP        fetched385
+	JMP        fetched393
 
-far384:
+far392:
 	PREFETCHT1 4096(R8)
 
-fetched385:
+fetched393:
 	VMOVUPD    (R8), Y3
 	ADDQ       R9, R8
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far386
+	JEQ        far394
 	PREFETCHT0 2048(R10)
-	JMP        fetched387
+	JMP        fetched395
 
-far386:
+far394:
 	PREFETCHT1 4096(R10)
 
-fetched387:
+fetched395:
 	VMOVUPD    (R10), Y4
 	ADDQ       R11, R10
 	VMOVUPD    64(AX)(R12*8), Y5
@@ -4712,36 +5094,36 @@ fetched387:
 	VANDNPD    Y5, Y2, Y2
 	VMOVUPD    Y2, 96(AX)(R12*8)
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far388
+	JEQ        far396
 	PREFETCHT0 2048(SI)
-	JMP        fetched389
+	JMP        fetched397
 
-far388:
+far396:
 	PREFETCHT1 4096(SI)
 
-fetched389:
+fetched397:
 	VMOVUPD    (SI), Y2
 	ADDQ       DI, SI
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far390
+	JEQ        far398
 	PREFETCHT0 2048(R8)
-	JMP        fetched391
+	JMP        fetched399
 
-far390:
+far398:
 	PREFETCHT1 4096(R8)
 
-fetched391:
+fetched399:
 	VMOVUPD    (R8), Y3
 	ADDQ       R9, R8
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far392
+	JEQ        far400
 	PREFETCHT0 2048(R10)
-	JMP        fetched393
+	JMP        fetched401
 
-far392:
+far400:
 	PREFETCHT1 4096(R10)
 
-fetched393:
+fetched401:
 	VMOVUPD    (R10), Y4
 	ADDQ       R11, R10
 	VMOVUPD    128(AX)(R12*8), Y5
@@ -4787,36 +5169,36 @@ fetched393:
 	VANDNPD    Y5, Y2, Y2
 	VMOVUPD    Y2, 160(AX)(R12*8)
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far394
+	JEQ        far402
 	PREFETCHT0 2048(SI)
-	JMP        fetched395
+	JMP        fetched403
 
-far394:
+far402:
 	PREFETCHT1 4096(SI)
 
-fetched395:
+fetched403:
 	VMOVUPD    (SI), Y2
 	ADDQ       DI, SI
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far396
+	JEQ        far404
 	PREFETCHT0 2048(R8)
-	JMP        fetched397
+	JMP        fetched405
 
-far396:
+far404:
 	PREFETCHT1 4096(R8)
 
-fetched397:
+fetched405:
 	VMOVUPD    (R8), Y3
 	ADDQ       R9, R8
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far398
+	JEQ        far406
 	PREFETCHT0 2048(R10)
-	JMP        fetched399
+	JMP        fetched407
 
-far398:
+far406:
 	PREFETCHT1 4096(R10)
 
-fetched399:
+fetched407:
 	VMOVUPD (R10), Y4
 	ADDQ    R11, R10
 	VMOVUPD 192(AX)(R12*8), Y5
@@ -4863,9 +5245,9 @@ fetched399:
 	VMOVUPD Y2, 224(AX)(R12*8)
 	ADDQ    $0x20, R12
 	CMPQ    R12, BX
-	JLT     loop373
+	JLT     loop381
 
-done345:
+done353:
 	VZEROUPPER
 	RET
 
@@ -4888,24 +5270,24 @@ TEXT ·stepAVX2(SB), NOSPLIT, $96-73
 	MOVQ         box+56(FP), SI
 	MOVQ         64(SI), DI
 	ORQ          88(SI), DI
-	JNE          weighted400
+	JNE          weighted408
 	MOVQ         (SI), DI
 	ORQ          32(SI), DI
-	JNE          varying401
+	JNE          varying409
 	VBROADCASTSD 24(SI), Y1
 	VBROADCASTSD 56(SI), Y6
 	MOVQ         dst+8(FP), SI
 	MOVB         bypass+72(FP), DI
 	TESTB        DI, DI
-	JEQ          plain403
+	JEQ          plain411
 	TESTQ        $0x0000003f, SI
-	JNE          plain403
+	JNE          plain411
 	MOVQ         n+64(FP), DI
 	XORQ         R8, R8
 
-loop405:
+loop413:
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far406
+	JEQ        far414
 	PREFETCHT0 2048(CX)(R8*8)
 	PREFETCHT0 2112(CX)(R8*8)
 	PREFETCHT0 2176(CX)(R8*8)
@@ -4918,9 +5300,9 @@ loop405:
 	PREFETCHT0 2112(BX)(R8*8)
 	PREFETCHT0 2176(BX)(R8*8)
 	PREFETCHT0 2240(BX)(R8*8)
-	JMP        fetched407
+	JMP        fetched415
 
-far406:
+far414:
 	PREFETCHT1 4096(CX)(R8*8)
 	PREFETCHT1 4160(CX)(R8*8)
 	PREFETCHT1 4224(CX)(R8*8)
@@ -4934,7 +5316,7 @@ far406:
 	PREFETCHT1 4224(BX)(R8*8)
 	PREFETCHT1 4288(BX)(R8*8)
 
-fetched407:
+fetched415:
 	VMOVUPD     (CX)(R8*8), Y7
 	VMOVUPD     (BX)(R8*8), Y8
 	VMOVUPD     (DX)(R8*8), Y9
@@ -5089,16 +5471,16 @@ fetched407:
 	VFMADD231PD Y8, Y7, Y4
 	ADDQ        $0x20, R8
 	CMPQ        R8, DI
-	JLT         loop405
-	JMP         done404
+	JLT         loop413
+	JMP         done412
 
-plain403:
+plain411:
 	MOVQ n+64(FP), DI
 	XORQ R8, R8
 
-loop408:
+loop416:
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far409
+	JEQ        far417
 	PREFETCHT0 2048(CX)(R8*8)
 	PREFETCHT0 2112(CX)(R8*8)
 	PREFETCHT0 2176(CX)(R8*8)
@@ -5111,9 +5493,9 @@ loop408:
 	PREFETCHT0 2112(BX)(R8*8)
 	PREFETCHT0 2176(BX)(R8*8)
 	PREFETCHT0 2240(BX)(R8*8)
-	JMP        fetched410
+	JMP        fetched418
 
-far409:
+far417:
 	PREFETCHT1 4096(CX)(R8*8)
 	PREFETCHT1 4160(CX)(R8*8)
 	PREFETCHT1 4224(CX)(R8*8)
@@ -5127,7 +5509,7 @@ far409:
 	PREFETCHT1 4224(BX)(R8*8)
 	PREFETCHT1 4288(BX)(R8*8)
 
-fetched410:
+fetched418:
 	VMOVUPD     (CX)(R8*8), Y7
 	VMOVUPD     (BX)(R8*8), Y8
 	VMOVUPD     (DX)(R8*8), Y9
@@ -5282,44 +5664,44 @@ fetched410:
 	VFMADD231PD Y8, Y7, Y4
 	ADDQ        $0x20, R8
 	CMPQ        R8, DI
-	JLT         loop408
+	JLT         loop416
 
-done404:
-	JMP done402
+done412:
+	JMP done410
 
-varying401:
+varying409:
 	MOVQ         (SI), DI
 	MOVQ         $0x00000020, R8
 	TESTQ        DI, DI
-	JNE          ready411
+	JNE          ready419
 	VBROADCASTSD 24(SI), Y1
 	VMOVUPD      Y1, (SP)
 	LEAQ         (SP), DI
 	XORQ         R8, R8
 
-ready411:
+ready419:
 	MOVQ         32(SI), R9
 	MOVQ         $0x00000020, R10
 	TESTQ        R9, R9
-	JNE          ready412
+	JNE          ready420
 	VBROADCASTSD 56(SI), Y1
 	VMOVUPD      Y1, 32(SP)
 	LEAQ         32(SP), R9
 	XORQ         R10, R10
 
-ready412:
+ready420:
 	MOVQ  dst+8(FP), SI
 	MOVB  bypass+72(FP), R11
 	TESTB R11, R11
-	JEQ   plain413
+	JEQ   plain421
 	TESTQ $0x0000003f, SI
-	JNE   plain413
+	JNE   plain421
 	MOVQ  n+64(FP), R11
 	XORQ  R12, R12
 
-loop415:
+loop423:
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far416
+	JEQ        far424
 	PREFETCHT0 2048(CX)(R12*8)
 	PREFETCHT0 2112(CX)(R12*8)
 	PREFETCHT0 2176(CX)(R12*8)
@@ -5332,9 +5714,9 @@ loop415:
 	PREFETCHT0 2112(BX)(R12*8)
 	PREFETCHT0 2176(BX)(R12*8)
 	PREFETCHT0 2240(BX)(R12*8)
-	JMP        fetched417
+	JMP        fetched425
 
-far416:
+far424:
 	PREFETCHT1 4096(CX)(R12*8)
 	PREFETCHT1 4160(CX)(R12*8)
 	PREFETCHT1 4224(CX)(R12*8)
@@ -5348,27 +5730,27 @@ far416:
 	PREFETCHT1 4224(BX)(R12*8)
 	PREFETCHT1 4288(BX)(R12*8)
 
-fetched417:
+fetched425:
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far418
+	JEQ        far426
 	PREFETCHT0 2048(DI)
-	JMP        fetched419
+	JMP        fetched427
 
-far418:
+far426:
 	PREFETCHT1 4096(DI)
 
-fetched419:
+fetched427:
 	VMOVUPD    (DI), Y1
 	ADDQ       R8, DI
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far420
+	JEQ        far428
 	PREFETCHT0 2048(R9)
-	JMP        fetched421
+	JMP        fetched429
 
-far420:
+far428:
 	PREFETCHT1 4096(R9)
 
-fetched421:
+fetched429:
 	VMOVUPD     (R9), Y6
 	ADDQ        R10, R9
 	VMOVUPD     (CX)(R12*8), Y7
@@ -5414,25 +5796,25 @@ fetched421:
 	VSUBPD      Y7, Y1, Y1
 	VFMADD231PD Y8, Y1, Y4
 	CMPB        ·fetchNear+0(SB), $0x00
-	JEQ         far422
+	JEQ         far430
 	PREFETCHT0  2048(DI)
-	JMP         fetched423
+	JMP         fetched431
 
-far422:
+far430:
 	PREFETCHT1 4096(DI)
 
-fetched423:
+fetched431:
 	VMOVUPD    (DI), Y1
 	ADDQ       R8, DI
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far424
+	JEQ        far432
 	PREFETCHT0 2048(R9)
-	JMP        fetched425
+	JMP        fetched433
 
-far424:
+far432:
 	PREFETCHT1 4096(R9)
 
-fetched425:
+fetched433:
 	VMOVUPD     (R9), Y6
 	ADDQ        R10, R9
 	VMOVUPD     64(CX)(R12*8), Y7
@@ -5478,25 +5860,25 @@ fetched425:
 	VSUBPD      Y7, Y1, Y1
 	VFMADD231PD Y8, Y1, Y4
 	CMPB        ·fetchNear+0(SB), $0x00
-	JEQ         far426
+	JEQ         far434
 	PREFETCHT0  2048(DI)
-	JMP         fetched427
+	JMP         fetched435
 
-far426:
+far434:
 	PREFETCHT1 4096(DI)
 
-fetched427:
+fetched435:
 	VMOVUPD    (DI), Y1
 	ADDQ       R8, DI
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far428
+	JEQ        far436
 	PREFETCHT0 2048(R9)
-	JMP        fetched429
+	JMP        fetched437
 
-far428:
+far436:
 	PREFETCHT1 4096(R9)
 
-fetched429:
+fetched437:
 	VMOVUPD     (R9), Y6
 	ADDQ        R10, R9
 	VMOVUPD     128(CX)(R12*8), Y7
@@ -5542,25 +5924,25 @@ fetched429:
 	VSUBPD      Y7, Y1, Y1
 	VFMADD231PD Y8, Y1, Y4
 	CMPB        ·fetchNear+0(SB), $0x00
-	JEQ         far430
+	JEQ         far438
 	PREFETCHT0  2048(DI)
-	JMP         fetched431
+	JMP         fetched439
 
-far430:
+far438:
 	PREFETCHT1 4096(DI)
 
-fetched431:
+fetched439:
 	VMOVUPD    (DI), Y1
 	ADDQ       R8, DI
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far432
+	JEQ        far440
 	PREFETCHT0 2048(R9)
-	JMP        fetched433
+	JMP        fetched441
 
-far432:
+far440:
 	PREFETCHT1 4096(R9)
 
-fetched433:
+fetched441:
 	VMOVUPD     (R9), Y6
 	ADDQ        R10, R9
 	VMOVUPD     192(CX)(R12*8), Y7
@@ -5607,16 +5989,16 @@ fetched433:
 	VFMADD231PD Y8, Y1, Y4
 	ADDQ        $0x20, R12
 	CMPQ        R12, R11
-	JLT         loop415
-	JMP         done414
+	JLT         loop423
+	JMP         done422
 
-plain413:
+plain421:
 	MOVQ n+64(FP), R11
 	XORQ R12, R12
 
-loop434:
+loop442:
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far435
+	JEQ        far443
 	PREFETCHT0 2048(CX)(R12*8)
 	PREFETCHT0 2112(CX)(R12*8)
 	PREFETCHT0 2176(CX)(R12*8)
@@ -5629,9 +6011,9 @@ loop434:
 	PREFETCHT0 2112(BX)(R12*8)
 	PREFETCHT0 2176(BX)(R12*8)
 	PREFETCHT0 2240(BX)(R12*8)
-	JMP        fetched436
+	JMP        fetched444
 
-far435:
+far443:
 	PREFETCHT1 4096(CX)(R12*8)
 	PREFETCHT1 4160(CX)(R12*8)
 	PREFETCHT1 4224(CX)(R12*8)
@@ -5645,27 +6027,27 @@ far435:
 	PREFETCHT1 4224(BX)(R12*8)
 	PREFETCHT1 4288(BX)(R12*8)
 
-fetched436:
+fetched444:
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far437
+	JEQ        far445
 	PREFETCHT0 2048(DI)
-	JMP        fetched438
+	JMP        fetched446
 
-far437:
+far445:
 	PREFETCHT1 4096(DI)
 
-fetched438:
+fetched446:
 	VMOVUPD    (DI), Y1
 	ADDQ       R8, DI
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far439
+	JEQ        far447
 	PREFETCHT0 2048(R9)
-	JMP        fetched440
+	JMP        fetched448
 
-far439:
+far447:
 	PREFETCHT1 4096(R9)
 
-fetched440:
+fetched448:
 	VMOVUPD     (R9), Y6
 	ADDQ        R10, R9
 	VMOVUPD     (CX)(R12*8), Y7
@@ -5711,25 +6093,25 @@ fetched440:
 	VSUBPD      Y7, Y1, Y1
 	VFMADD231PD Y8, Y1, Y4
 	CMPB        ·fetchNear+0(SB), $0x00
-	JEQ         far441
+	JEQ         far449
 	PREFETCHT0  2048(DI)
-	JMP         fetched442
+	JMP         fetched450
 
-far441:
+far449:
 	PREFETCHT1 4096(DI)
 
-fetched442:
+fetched450:
 	VMOVUPD    (DI), Y1
 	ADDQ       R8, DI
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far443
+	JEQ        far451
 	PREFETCHT0 2048(R9)
-	JMP        fetched444
+	JMP        fetched452
 
-far443:
+far451:
 	PREFETCHT1 4096(R9)
 
-fetched444:
+fetched452:
 	VMOVUPD     (R9), Y6
 	ADDQ        R10, R9
 	VMOVUPD     64(CX)(R12*8), Y7
@@ -5775,25 +6157,25 @@ fetched444:
 	VSUBPD      Y7, Y1, Y1
 	VFMADD231PD Y8, Y1, Y4
 	CMPB        ·fetchNear+0(SB), $0x00
-	JEQ         far445
+	JEQ         far453
 	PREFETCHT0  2048(DI)
-	JMP         fetched446
+	JMP         fetched454
 
-far445:
+far453:
 	PREFETCHT1 4096(DI)
 
-fetched446:
+fetched454:
 	VMOVUPD    (DI), Y1
 	ADDQ       R8, DI
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far447
+	JEQ        far455
 	PREFETCHT0 2048(R9)
-	JMP        fetched448
+	JMP        fetched456
 
-far447:
+far455:
 	PREFETCHT1 4096(R9)
 
-fetched448:
+fetched456:
 	VMOVUPD     (R9), Y6
 	ADDQ        R10, R9
 	VMOVUPD     128(CX)(R12*8), Y7
@@ -5839,25 +6221,25 @@ fetched448:
 	VSUBPD      Y7, Y1, Y1
 	VFMADD231PD Y8, Y1, Y4
 	CMPB        ·fetchNear+0(SB), $0x00
-	JEQ         far449
+	JEQ         far457
 	PREFETCHT0  2048(DI)
-	JMP         fetched450
+	JMP         fetched458
 
-far449:
+far457:
 	PREFETCHT1 4096(DI)
 
-fetched450:
+fetched458:
 	VMOVUPD    (DI), Y1
 	ADDQ       R8, DI
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far451
+	JEQ        far459
 	PREFETCHT0 2048(R9)
-	JMP        fetched452
+	JMP        fetched460
 
-far451:
+far459:
 	PREFETCHT1 4096(R9)
 
-fetched452:
+fetched460:
 	VMOVUPD     (R9), Y6
 	ADDQ        R10, R9
 	VMOVUPD     192(CX)(R12*8), Y7
@@ -5904,54 +6286,54 @@ fetched452:
 	VFMADD231PD Y8, Y1, Y4
 	ADDQ        $0x20, R12
 	CMPQ        R12, R11
-	JLT         loop434
+	JLT         loop442
 
-done414:
-	JMP done402
+done422:
+	JMP done410
 
-weighted400:
+weighted408:
 	MOVQ         (SI), DI
 	MOVQ         $0x00000020, R8
 	TESTQ        DI, DI
-	JNE          ready453
+	JNE          ready461
 	VBROADCASTSD 24(SI), Y6
 	VMOVUPD      Y6, (SP)
 	LEAQ         (SP), DI
 	XORQ         R8, R8
 
-ready453:
+ready461:
 	MOVQ         32(SI), R9
 	MOVQ         $0x00000020, R10
 	TESTQ        R9, R9
-	JNE          ready454
+	JNE          ready462
 	VBROADCASTSD 56(SI), Y6
 	VMOVUPD      Y6, 32(SP)
 	LEAQ         32(SP), R9
 	XORQ         R10, R10
 
-ready454:
+ready462:
 	MOVQ         64(SI), R11
 	MOVQ         $0x00000020, R12
 	TESTQ        R11, R11
-	JNE          ready455
+	JNE          ready463
 	VBROADCASTSD 88(SI), Y6
 	VMOVUPD      Y6, 64(SP)
 	LEAQ         64(SP), R11
 	XORQ         R12, R12
 
-ready455:
+ready463:
 	MOVQ  dst+8(FP), SI
 	MOVB  bypass+72(FP), R13
 	TESTB R13, R13
-	JEQ   plain456
+	JEQ   plain464
 	TESTQ $0x0000003f, SI
-	JNE   plain456
+	JNE   plain464
 	MOVQ  n+64(FP), R13
 	XORQ  R14, R14
 
-loop458:
+loop466:
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far459
+	JEQ        far467
 	PREFETCHT0 2048(CX)(R14*8)
 	PREFETCHT0 2112(CX)(R14*8)
 	PREFETCHT0 2176(CX)(R14*8)
@@ -5964,9 +6346,9 @@ loop458:
 	PREFETCHT0 2112(BX)(R14*8)
 	PREFETCHT0 2176(BX)(R14*8)
 	PREFETCHT0 2240(BX)(R14*8)
-	JMP        fetched460
+	JMP        fetched468
 
-far459:
+far467:
 	PREFETCHT1 4096(CX)(R14*8)
 	PREFETCHT1 4160(CX)(R14*8)
 	PREFETCHT1 4224(CX)(R14*8)
@@ -5980,38 +6362,38 @@ far459:
 	PREFETCHT1 4224(BX)(R14*8)
 	PREFETCHT1 4288(BX)(R14*8)
 
-fetched460:
+fetched468:
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far461
+	JEQ        far469
 	PREFETCHT0 2048(DI)
-	JMP        fetched462
+	JMP        fetched470
 
-far461:
+far469:
 	PREFETCHT1 4096(DI)
 
-fetched462:
+fetched470:
 	VMOVUPD    (DI), Y6
 	ADDQ       R8, DI
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far463
+	JEQ        far471
 	PREFETCHT0 2048(R9)
-	JMP        fetched464
+	JMP        fetched472
 
-far463:
+far471:
 	PREFETCHT1 4096(R9)
 
-fetched464:
+fetched472:
 	VMOVUPD    (R9), Y7
 	ADDQ       R10, R9
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far465
+	JEQ        far473
 	PREFETCHT0 2048(R11)
-	JMP        fetched466
+	JMP        fetched474
 
-far465:
+far473:
 	PREFETCHT1 4096(R11)
 
-fetched466:
+fetched474:
 	VMOVUPD     (R11), Y8
 	ADDQ        R12, R11
 	VMOVUPD     (CX)(R14*8), Y9
@@ -6097,36 +6479,36 @@ fetched466:
 	VANDPD      Y6, Y7, Y6
 	VFMADD231PD Y8, Y6, Y5
 	CMPB        ·fetchNear+0(SB), $0x00
-	JEQ         far467
+	JEQ         far475
 	PREFETCHT0  2048(DI)
-	JMP         fetched468
+	JMP         fetched476
 
-far467:
+far475:
 	PREFETCHT1 4096(DI)
 
-fetched468:
+fetched476:
 	VMOVUPD    (DI), Y6
 	ADDQ       R8, DI
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far469
+	JEQ        far477
 	PREFETCHT0 2048(R9)
-	JMP        fetched470
+	JMP        fetched478
 
-far469:
+far477:
 	PREFETCHT1 4096(R9)
 
-fetched470:
+fetched478:
 	VMOVUPD    (R9), Y7
 	ADDQ       R10, R9
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far471
+	JEQ        far479
 	PREFETCHT0 2048(R11)
-	JMP        fetched472
+	JMP        fetched480
 
-far471:
+far479:
 	PREFETCHT1 4096(R11)
 
-fetched472:
+fetched480:
 	VMOVUPD     (R11), Y8
 	ADDQ        R12, R11
 	VMOVUPD     64(CX)(R14*8), Y9
@@ -6212,36 +6594,36 @@ fetched472:
 	VANDPD      Y6, Y7, Y6
 	VFMADD231PD Y8, Y6, Y5
 	CMPB        ·fetchNear+0(SB), $0x00
-	JEQ         far473
+	JEQ         far481
 	PREFETCHT0  2048(DI)
-	JMP         fetched474
+	JMP         fetched482
 
-far473:
+far481:
 	PREFETCHT1 4096(DI)
 
-fetched474:
+fetched482:
 	VMOVUPD    (DI), Y6
 	ADDQ       R8, DI
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far475
+	JEQ        far483
 	PREFETCHT0 2048(R9)
-	JMP        fetched476
+	JMP        fetched484
 
-far475:
+far483:
 	PREFETCHT1 4096(R9)
 
-fetched476:
+fetched484:
 	VMOVUPD    (R9), Y7
 	ADDQ       R10, R9
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far477
+	JEQ        far485
 	PREFETCHT0 2048(R11)
-	JMP        fetched478
+	JMP        fetched486
 
-far477:
+far485:
 	PREFETCHT1 4096(R11)
 
-fetched478:
+fetched486:
 	VMOVUPD     (R11), Y8
 	ADDQ        R12, R11
 	VMOVUPD     128(CX)(R14*8), Y9
@@ -6327,36 +6709,36 @@ fetched478:
 	VANDPD      Y6, Y7, Y6
 	VFMADD231PD Y8, Y6, Y5
 	CMPB        ·fetchNear+0(SB), $0x00
-	JEQ         far479
+	JEQ         far487
 	PREFETCHT0  2048(DI)
-	JMP         fetched480
+	JMP         fetched488
 
-far479:
+far487:
 	PREFETCHT1 4096(DI)
 
-fetched480:
+fetched488:
 	VMOVUPD    (DI), Y6
 	ADDQ       R8, DI
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far481
+	JEQ        far489
 	PREFETCHT0 2048(R9)
-	JMP        fetched482
+	JMP        fetched490
 
-far481:
+far489:
 	PREFETCHT1 4096(R9)
 
-fetched482:
+fetched490:
 	VMOVUPD    (R9), Y7
 	ADDQ       R10, R9
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far483
+	JEQ        far491
 	PREFETCHT0 2048(R11)
-	JMP        fetched484
+	JMP        fetched492
 
-far483:
+far491:
 	PREFETCHT1 4096(R11)
 
-fetched484:
+fetched492:
 	VMOVUPD     (R11), Y8
 	ADDQ        R12, R11
 	VMOVUPD     192(CX)(R14*8), Y9
@@ -6443,16 +6825,16 @@ fetched484:
 	VFMADD231PD Y8, Y6, Y5
 	ADDQ        $0x20, R14
 	CMPQ        R14, R13
-	JLT         loop458
-	JMP         done457
+	JLT         loop466
+	JMP         done465
 
-plain456:
+plain464:
 	MOVQ n+64(FP), R13
 	XORQ R14, R14
 
-loop485:
+loop493:
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far486
+	JEQ        far494
 	PREFETCHT0 2048(CX)(R14*8)
 	PREFETCHT0 2112(CX)(R14*8)
 	PREFETCHT0 2176(CX)(R14*8)
@@ -6465,9 +6847,9 @@ loop485:
 	PREFETCHT0 2112(BX)(R14*8)
 	PREFETCHT0 2176(BX)(R14*8)
 	PREFETCHT0 2240(BX)(R14*8)
-	JMP        fetched487
+	JMP        fetched495
 
-far486:
+far494:
 	PREFETCHT1 4096(CX)(R14*8)
 	PREFETCHT1 4160(CX)(R14*8)
 	PREFETCHT1 4224(CX)(R14*8)
@@ -6481,38 +6863,38 @@ far486:
 	PREFETCHT1 4224(BX)(R14*8)
 	PREFETCHT1 4288(BX)(R14*8)
 
-fetched487:
+fetched495:
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far488
+	JEQ        far496
 	PREFETCHT0 2048(DI)
-	JMP        fetched489
+	JMP        fetched497
 
-far488:
+far496:
 	PREFETCHT1 4096(DI)
 
-fetched489:
+fetched497:
 	VMOVUPD    (DI), Y6
 	ADDQ       R8, DI
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far490
+	JEQ        far498
 	PREFETCHT0 2048(R9)
-	JMP        fetched491
+	JMP        fetched499
 
-far490:
+far498:
 	PREFETCHT1 4096(R9)
 
-fetched491:
+fetched499:
 	VMOVUPD    (R9), Y7
 	ADDQ       R10, R9
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far492
+	JEQ        far500
 	PREFETCHT0 2048(R11)
-	JMP        fetched493
+	JMP        fetched501
 
-far492:
+far500:
 	PREFETCHT1 4096(R11)
 
-fetched493:
+fetched501:
 	VMOVUPD     (R11), Y8
 	ADDQ        R12, R11
 	VMOVUPD     (CX)(R14*8), Y9
@@ -6598,36 +6980,36 @@ fetched493:
 	VANDPD      Y6, Y7, Y6
 	VFMADD231PD Y8, Y6, Y5
 	CMPB        ·fetchNear+0(SB), $0x00
-	JEQ         far494
+	JEQ         far502
 	PREFETCHT0  2048(DI)
-	JMP         fetched495
+	JMP         fetched503
 
-far494:
+far502:
 	PREFETCHT1 4096(DI)
 
-fetched495:
+fetched503:
 	VMOVUPD    (DI), Y6
 	ADDQ       R8, DI
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far496
+	JEQ        far504
 	PREFETCHT0 2048(R9)
-	JMP        fetched497
+	JMP        fetched505
 
-far496:
+far504:
 	PREFETCHT1 4096(R9)
 
-fetched497:
+fetched505:
 	VMOVUPD    (R9), Y7
 	ADDQ       R10, R9
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far498
+	JEQ        far506
 	PREFETCHT0 2048(R11)
-	JMP        fetched499
+	JMP        fetched507
 
-far498:
+far506:
 	PREFETCHT1 4096(R11)
 
-fetched499:
+fetched507:
 	VMOVUPD     (R11), Y8
 	ADDQ        R12, R11
 	VMOVUPD     64(CX)(R14*8), Y9
@@ -6713,36 +7095,36 @@ fetched499:
 	VANDPD      Y6, Y7, Y6
 	VFMADD231PD Y8, Y6, Y5
 	CMPB        ·fetchNear+0(SB), $0x00
-	JEQ         far500
+	JEQ         far508
 	PREFETCHT0  2048(DI)
-	JMP         fetched501
+	JMP         fetched509
 
-far500:
+far508:
 	PREFETCHT1 4096(DI)
 
-fetched501:
+fetched509:
 	VMOVUPD    (DI), Y6
 	ADDQ       R8, DI
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far502
+	JEQ        far510
 	PREFETCHT0 2048(R9)
-	JMP        fetched503
+	JMP        fetched511
 
-far502:
+far510:
 	PREFETCHT1 4096(R9)
 
-fetched503:
+fetched511:
 	VMOVUPD    (R9), Y7
 	ADDQ       R10, R9
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far504
+	JEQ        far512
 	PREFETCHT0 2048(R11)
-	JMP        fetched505
+	JMP        fetched513
 
-far504:
+far512:
 	PREFETCHT1 4096(R11)
 
-fetched505:
+fetched513:
 	VMOVUPD     (R11), Y8
 	ADDQ        R12, R11
 	VMOVUPD     128(CX)(R14*8), Y9
@@ -6828,36 +7210,36 @@ fetched505:
 	VANDPD      Y6, Y7, Y6
 	VFMADD231PD Y8, Y6, Y5
 	CMPB        ·fetchNear+0(SB), $0x00
-	JEQ         far506
+	JEQ         far514
 	PREFETCHT0  2048(DI)
-	JMP         fetched507
+	JMP         fetched515
 
-far506:
+far514:
 	PREFETCHT1 4096(DI)
 
-fetched507:
+fetched515:
 	VMOVUPD    (DI), Y6
 	ADDQ       R8, DI
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far508
+	JEQ        far516
 	PREFETCHT0 2048(R9)
-	JMP        fetched509
+	JMP        fetched517
 
-far508:
+far516:
 	PREFETCHT1 4096(R9)
 
-fetched509:
+fetched517:
 	VMOVUPD    (R9), Y7
 	ADDQ       R10, R9
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far510
+	JEQ        far518
 	PREFETCHT0 2048(R11)
-	JMP        fetched511
+	JMP        fetched519
 
-far510:
+far518:
 	PREFETCHT1 4096(R11)
 
-fetched511:
+fetched519:
 	VMOVUPD     (R11), Y8
 	ADDQ        R12, R11
 	VMOVUPD     192(CX)(R14*8), Y9
@@ -6944,10 +7326,10 @@ fetched511:
 	VFMADD231PD Y8, Y6, Y5
 	ADDQ        $0x20, R14
 	CMPQ        R14, R13
-	JLT         loop485
+	JLT         loop493
 
-done457:
-done402:
+done465:
+done410:
 	MOVQ         sums+0(FP), AX
 	VUNPCKLPD    Y4, Y3, Y0
 	VUNPCKHPD    Y4, Y3, Y3
@@ -6986,18 +7368,18 @@ TEXT ·measureAVX2(SB), NOSPLIT, $96-56
 	MOVQ         box+40(FP), SI
 	MOVQ         64(SI), DI
 	ORQ          88(SI), DI
-	JNE          weighted512
+	JNE          weighted520
 	MOVQ         (SI), DI
 	ORQ          32(SI), DI
-	JNE          varying513
+	JNE          varying521
 	VBROADCASTSD 24(SI), Y7
 	VBROADCASTSD 56(SI), Y8
 	MOVQ         n+48(FP), SI
 	XORQ         DI, DI
 
-loop515:
+loop523:
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far516
+	JEQ        far524
 	PREFETCHT0 2048(CX)(DI*8)
 	PREFETCHT0 2112(CX)(DI*8)
 	PREFETCHT0 2176(CX)(DI*8)
@@ -7010,9 +7392,9 @@ loop515:
 	PREFETCHT0 2112(BX)(DI*8)
 	PREFETCHT0 2176(BX)(DI*8)
 	PREFETCHT0 2240(BX)(DI*8)
-	JMP        fetched517
+	JMP        fetched525
 
-far516:
+far524:
 	PREFETCHT1 4096(CX)(DI*8)
 	PREFETCHT1 4160(CX)(DI*8)
 	PREFETCHT1 4224(CX)(DI*8)
@@ -7026,7 +7408,7 @@ far516:
 	PREFETCHT1 4224(BX)(DI*8)
 	PREFETCHT1 4288(BX)(DI*8)
 
-fetched517:
+fetched525:
 	VMOVUPD     (DX)(DI*8), Y9
 	VMOVUPD     (CX)(DI*8), Y10
 	VCMPPD      $0x19, Y8, Y9, Y11
@@ -7205,36 +7587,36 @@ fetched517:
 	VADDPD      Y9, Y5, Y5
 	ADDQ        $0x20, DI
 	CMPQ        DI, SI
-	JLT         loop515
-	JMP         done514
+	JLT         loop523
+	JMP         done522
 
-varying513:
+varying521:
 	MOVQ         (SI), DI
 	MOVQ         $0x00000020, R8
 	TESTQ        DI, DI
-	JNE          ready518
+	JNE          ready526
 	VBROADCASTSD 24(SI), Y7
 	VMOVUPD      Y7, (SP)
 	LEAQ         (SP), DI
 	XORQ         R8, R8
 
-ready518:
+ready526:
 	MOVQ         32(SI), R9
 	MOVQ         $0x00000020, R10
 	TESTQ        R9, R9
-	JNE          ready519
+	JNE          ready527
 	VBROADCASTSD 56(SI), Y7
 	VMOVUPD      Y7, 32(SP)
 	LEAQ         32(SP), R9
 	XORQ         R10, R10
 
-ready519:
+ready527:
 	MOVQ n+48(FP), SI
 	XORQ R11, R11
 
-loop520:
+loop528:
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far521
+	JEQ        far529
 	PREFETCHT0 2048(CX)(R11*8)
 	PREFETCHT0 2112(CX)(R11*8)
 	PREFETCHT0 2176(CX)(R11*8)
@@ -7247,9 +7629,9 @@ loop520:
 	PREFETCHT0 2112(BX)(R11*8)
 	PREFETCHT0 2176(BX)(R11*8)
 	PREFETCHT0 2240(BX)(R11*8)
-	JMP        fetched522
+	JMP        fetched530
 
-far521:
+far529:
 	PREFETCHT1 4096(CX)(R11*8)
 	PREFETCHT1 4160(CX)(R11*8)
 	PREFETCHT1 4224(CX)(R11*8)
@@ -7263,27 +7645,27 @@ far521:
 	PREFETCHT1 4224(BX)(R11*8)
 	PREFETCHT1 4288(BX)(R11*8)
 
-fetched522:
+fetched530:
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far523
+	JEQ        far531
 	PREFETCHT0 2048(DI)
-	JMP        fetched524
+	JMP        fetched532
 
-far523:
+far531:
 	PREFETCHT1 4096(DI)
 
-fetched524:
+fetched532:
 	VMOVUPD    (DI), Y7
 	ADDQ       R8, DI
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far525
+	JEQ        far533
 	PREFETCHT0 2048(R9)
-	JMP        fetched526
+	JMP        fetched534
 
-far525:
+far533:
 	PREFETCHT1 4096(R9)
 
-fetched526:
+fetched534:
 	VMOVUPD     (R9), Y8
 	ADDQ        R10, R9
 	VMOVUPD     (DX)(R11*8), Y9
@@ -7335,25 +7717,25 @@ fetched526:
 	VANDPD      Y2, Y7, Y7
 	VADDPD      Y7, Y5, Y5
 	CMPB        ·fetchNear+0(SB), $0x00
-	JEQ         far527
+	JEQ         far535
 	PREFETCHT0  2048(DI)
-	JMP         fetched528
+	JMP         fetched536
 
-far527:
+far535:
 	PREFETCHT1 4096(DI)
 
-fetched528:
+fetched536:
 	VMOVUPD    (DI), Y7
 	ADDQ       R8, DI
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far529
+	JEQ        far537
 	PREFETCHT0 2048(R9)
-	JMP        fetched530
+	JMP        fetched538
 
-far529:
+far537:
 	PREFETCHT1 4096(R9)
 
-fetched530:
+fetched538:
 	VMOVUPD     (R9), Y8
 	ADDQ        R10, R9
 	VMOVUPD     64(DX)(R11*8), Y9
@@ -7405,25 +7787,25 @@ fetched530:
 	VANDPD      Y2, Y7, Y7
 	VADDPD      Y7, Y5, Y5
 	CMPB        ·fetchNear+0(SB), $0x00
-	JEQ         far531
+	JEQ         far539
 	PREFETCHT0  2048(DI)
-	JMP         fetched532
+	JMP         fetched540
 
-far531:
+far539:
 	PREFETCHT1 4096(DI)
 
-fetched532:
+fetched540:
 	VMOVUPD    (DI), Y7
 	ADDQ       R8, DI
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far533
+	JEQ        far541
 	PREFETCHT0 2048(R9)
-	JMP        fetched534
+	JMP        fetched542
 
-far533:
+far541:
 	PREFETCHT1 4096(R9)
 
-fetched534:
+fetched542:
 	VMOVUPD     (R9), Y8
 	ADDQ        R10, R9
 	VMOVUPD     128(DX)(R11*8), Y9
@@ -7475,25 +7857,25 @@ fetched534:
 	VANDPD      Y2, Y7, Y7
 	VADDPD      Y7, Y5, Y5
 	CMPB        ·fetchNear+0(SB), $0x00
-	JEQ         far535
+	JEQ         far543
 	PREFETCHT0  2048(DI)
-	JMP         fetched536
+	JMP         fetched544
 
-far535:
+far543:
 	PREFETCHT1 4096(DI)
 
-fetched536:
+fetched544:
 	VMOVUPD    (DI), Y7
 	ADDQ       R8, DI
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far537
+	JEQ        far545
 	PREFETCHT0 2048(R9)
-	JMP        fetched538
+	JMP        fetched546
 
-far537:
+far545:
 	PREFETCHT1 4096(R9)
 
-fetched538:
+fetched546:
 	VMOVUPD     (R9), Y8
 	ADDQ        R10, R9
 	VMOVUPD     192(DX)(R11*8), Y9
@@ -7546,46 +7928,46 @@ fetched538:
 	VADDPD      Y7, Y5, Y5
 	ADDQ        $0x20, R11
 	CMPQ        R11, SI
-	JLT         loop520
-	JMP         done514
+	JLT         loop528
+	JMP         done522
 
-weighted512:
+weighted520:
 	MOVQ         (SI), DI
 	MOVQ         $0x00000020, R8
 	TESTQ        DI, DI
-	JNE          ready539
+	JNE          ready547
 	VBROADCASTSD 24(SI), Y7
 	VMOVUPD      Y7, (SP)
 	LEAQ         (SP), DI
 	XORQ         R8, R8
 
-ready539:
+ready547:
 	MOVQ         32(SI), R9
 	MOVQ         $0x00000020, R10
 	TESTQ        R9, R9
-	JNE          ready540
+	JNE          ready548
 	VBROADCASTSD 56(SI), Y7
 	VMOVUPD      Y7, 32(SP)
 	LEAQ         32(SP), R9
 	XORQ         R10, R10
 
-ready540:
+ready548:
 	MOVQ         64(SI), R11
 	MOVQ         $0x00000020, R12
 	TESTQ        R11, R11
-	JNE          ready541
+	JNE          ready549
 	VBROADCASTSD 88(SI), Y7
 	VMOVUPD      Y7, 64(SP)
 	LEAQ         64(SP), R11
 	XORQ         R12, R12
 
-ready541:
+ready549:
 	MOVQ n+48(FP), SI
 	XORQ R13, R13
 
-loop542:
+loop550:
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far543
+	JEQ        far551
 	PREFETCHT0 2048(CX)(R13*8)
 	PREFETCHT0 2112(CX)(R13*8)
 	PREFETCHT0 2176(CX)(R13*8)
@@ -7598,9 +7980,9 @@ loop542:
 	PREFETCHT0 2112(BX)(R13*8)
 	PREFETCHT0 2176(BX)(R13*8)
 	PREFETCHT0 2240(BX)(R13*8)
-	JMP        fetched544
+	JMP        fetched552
 
-far543:
+far551:
 	PREFETCHT1 4096(CX)(R13*8)
 	PREFETCHT1 4160(CX)(R13*8)
 	PREFETCHT1 4224(CX)(R13*8)
@@ -7614,38 +7996,38 @@ far543:
 	PREFETCHT1 4224(BX)(R13*8)
 	PREFETCHT1 4288(BX)(R13*8)
 
-fetched544:
+fetched552:
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far545
+	JEQ        far553
 	PREFETCHT0 2048(DI)
-	JMP        fetched546
+	JMP        fetched554
 
-far545:
+far553:
 	PREFETCHT1 4096(DI)
 
-fetched546:
+fetched554:
 	VMOVUPD    (DI), Y7
 	ADDQ       R8, DI
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far547
+	JEQ        far555
 	PREFETCHT0 2048(R9)
-	JMP        fetched548
+	JMP        fetched556
 
-far547:
+far555:
 	PREFETCHT1 4096(R9)
 
-fetched548:
+fetched556:
 	VMOVUPD    (R9), Y8
 	ADDQ       R10, R9
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far549
+	JEQ        far557
 	PREFETCHT0 2048(R11)
-	JMP        fetched550
+	JMP        fetched558
 
-far549:
+far557:
 	PREFETCHT1 4096(R11)
 
-fetched550:
+fetched558:
 	VMOVUPD     (R11), Y9
 	ADDQ        R12, R11
 	VMOVUPD     (DX)(R13*8), Y10
@@ -7723,36 +8105,36 @@ fetched550:
 	VANDPD      Y2, Y7, Y7
 	VADDPD      Y7, Y6, Y6
 	CMPB        ·fetchNear+0(SB), $0x00
-	JEQ         far551
+	JEQ         far559
 	PREFETCHT0  2048(DI)
-	JMP         fetched552
+	JMP         fetched560
 
-far551:
+far559:
 	PREFETCHT1 4096(DI)
 
-fetched552:
+fetched560:
 	VMOVUPD    (DI), Y7
 	ADDQ       R8, DI
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far553
+	JEQ        far561
 	PREFETCHT0 2048(R9)
-	JMP        fetched554
+	JMP        fetched562
 
-far553:
+far561:
 	PREFETCHT1 4096(R9)
 
-fetched554:
+fetched562:
 	VMOVUPD    (R9), Y8
 	ADDQ       R10, R9
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far555
+	JEQ        far563
 	PREFETCHT0 2048(R11)
-	JMP        fetched556
+	JMP        fetched564
 
-far555:
+far563:
 	PREFETCHT1 4096(R11)
 
-fetched556:
+fetched564:
 	VMOVUPD     (R11), Y9
 	ADDQ        R12, R11
 	VMOVUPD     64(DX)(R13*8), Y10
@@ -7830,36 +8212,36 @@ fetched556:
 	VANDPD      Y2, Y7, Y7
 	VADDPD      Y7, Y6, Y6
 	CMPB        ·fetchNear+0(SB), $0x00
-	JEQ         far557
+	JEQ         far565
 	PREFETCHT0  2048(DI)
-	JMP         fetched558
+	JMP         fetched566
 
-far557:
+far565:
 	PREFETCHT1 4096(DI)
 
-fetched558:
+fetched566:
 	VMOVUPD    (DI), Y7
 	ADDQ       R8, DI
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far559
+	JEQ        far567
 	PREFETCHT0 2048(R9)
-	JMP        fetched560
+	JMP        fetched568
 
-far559:
+far567:
 	PREFETCHT1 4096(R9)
 
-fetched560:
+fetched568:
 	VMOVUPD    (R9), Y8
 	ADDQ       R10, R9
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far561
+	JEQ        far569
 	PREFETCHT0 2048(R11)
-	JMP        fetched562
+	JMP        fetched570
 
-far561:
+far569:
 	PREFETCHT1 4096(R11)
 
-fetched562:
+fetched570:
 	VMOVUPD     (R11), Y9
 	ADDQ        R12, R11
 	VMOVUPD     128(DX)(R13*8), Y10
@@ -7937,36 +8319,36 @@ fetched562:
 	VANDPD      Y2, Y7, Y7
 	VADDPD      Y7, Y6, Y6
 	CMPB        ·fetchNear+0(SB), $0x00
-	JEQ         far563
+	JEQ         far571
 	PREFETCHT0  2048(DI)
-	JMP         fetched564
+	JMP         fetched572
 
-far563:
+far571:
 	PREFETCHT1 4096(DI)
 
-fetched564:
+fetched572:
 	VMOVUPD    (DI), Y7
 	ADDQ       R8, DI
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far565
+	JEQ        far573
 	PREFETCHT0 2048(R9)
-	JMP        fetched566
+	JMP        fetched574
 
-far565:
+far573:
 	PREFETCHT1 4096(R9)
 
-fetched566:
+fetched574:
 	VMOVUPD    (R9), Y8
 	ADDQ       R10, R9
 	CMPB       ·fetchNear+0(SB), $0x00
-	JEQ        far567
+	JEQ        far575
 	PREFETCHT0 2048(R11)
-	JMP        fetched568
+	JMP        fetched576
 
-far567:
+far575:
 	PREFETCHT1 4096(R11)
 
-fetched568:
+fetched576:
 	VMOVUPD     (R11), Y9
 	ADDQ        R12, R11
 	VMOVUPD     192(DX)(R13*8), Y10
@@ -8045,9 +8427,9 @@ fetched568:
 	VADDPD      Y7, Y6, Y6
 	ADDQ        $0x20, R13
 	CMPQ        R13, SI
-	JLT         loop542
+	JLT         loop550
 
-done514:
+done522:
 	MOVQ         sums+0(FP), AX
 	VUNPCKLPD    Y4, Y3, Y0
 	VUNPCKHPD    Y4, Y3, Y3

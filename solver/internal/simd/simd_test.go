@@ -184,6 +184,26 @@ func TestAbsDot(t *testing.T) {
 	})
 }
 
+func TestAddSquares(t *testing.T) {
+	everyShape(t, func(c *tile) {
+		sum := c.vector(func(i int) float64 { return c.x[i] })
+		AddSquares(sum, c.g, 0.3)
+		c.same("sum", sum, func(i int) float64 { return c.x[i] + float64(0.3*c.g[i]*c.g[i]) })
+	})
+}
+
+func TestSurvey(t *testing.T) {
+	everyShape(t, func(c *tile) {
+		positive := func(int) float64 { return 0.5 + c.rng.Float64() }
+		p, q, root, sums := c.vector(positive), c.vector(positive), c.vector(positive), [4]float64{1, 2, 3, 4}
+		Survey(&sums, p, q, root)
+		c.sum("overlap", sums[0]-1, func(i int) float64 { return math.Sqrt(p[i]) * math.Sqrt(q[i]) })
+		c.sum("peak", sums[1]-2, func(i int) float64 { return p[i] * p[i] })
+		c.sum("plain p", sums[2]-3, func(i int) float64 { return p[i] * root[i] * root[i] })
+		c.sum("plain q", sums[3]-4, func(i int) float64 { return q[i] / root[i] / root[i] })
+	})
+}
+
 func TestSubgradient(t *testing.T) {
 	everyShape(t, func(c *tile) {
 		g := c.vector(func(i int) float64 { return c.pick(c.g[i], c.g[i], c.g[i], nan, inf, -inf) })
@@ -265,6 +285,8 @@ func TestMismatchedLengthsPanic(t *testing.T) {
 	long, short := make([]float64, 64), make([]float64, 63)
 	for i, call := range []func(){
 		func() { AbsDot(long, short) },
+		func() { Survey(new([4]float64), long, long, short) },
+		func() { AddSquares(long, short, 1) },
 		func() { Subgradient(long, short, long, &Box{}) },
 		func() { Subgradient(long, long, long, &Box{Lower: Values{Each: short}}) },
 		func() { Mask(long, long, short, &Box{}) },

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/hugeopt/hugeopt/kernels"
+	"github.com/hugeopt/hugeopt/solver/internal/simd"
 )
 
 // renewalTile is short, so that the old and the new history stay in cache together.
@@ -47,18 +48,14 @@ func (w *worker) loadHistory(first, lo, hi int) [][]float64 {
 // meanSquares returns P and Q, from the last pairs of these.
 func (w *worker) meanSquares(history [][]float64, weights []float64) (p, q []float64) {
 	history = history[len(history)-len(weights):]
-	n := len(history[0])
-	means := [2][]float64{w.meanS[:n], w.meanY[:n]}
-	for kind, mean := range means {
-		w.list = w.list[:0]
-		for j := kind; j < len(history); j += 2 {
-			square := w.fresh[j/2][:n] // the new history is yet to be made, so its buffers are free
-			kernels.Multiply(square, history[j], history[j], weights[j])
-			w.list = append(w.list, square)
-		}
-		kernels.MultiAxpy(mean, 1, w.list[0], w.ones[:len(w.list)-1], w.list[1:], 0, kernels.NoPrefetch)
+	p, q = w.meanS[:len(history[0])], w.meanY[:len(history[0])]
+	clear(p)
+	clear(q)
+	for j := 0; j < len(history); j += 2 {
+		simd.AddSquares(p, history[j], weights[j])
+		simd.AddSquares(q, history[j+1], weights[j+1])
 	}
-	return means[0], means[1]
+	return p, q
 }
 
 // learnedRoot returns the part of the root, between lo and hi, that is not the user's.
@@ -80,21 +77,14 @@ func (w *worker) learnedRoot(lo, hi int) []float64 {
 // surveyPairs adds the tile's share of work.Survey.
 func (w *worker) surveyPairs() {
 	w.growRenewalBuffers()
-	var overlap, peak, plainP, plainQ float64
+	clear(w.four[:])
 	for lo := w.lo; lo < w.hi; lo += renewalTile {
 		hi := min(lo+renewalTile, w.hi)
 		p, q := w.meanSquares(w.loadHistory(w.vectors-len(w.Survey), lo, hi), w.Survey)
-		learned := w.learnedRoot(lo, hi)
-		p, q = p[:len(learned)], q[:len(learned)]
-		for i, root := range learned {
-			overlap += math.Sqrt(p[i] * q[i])
-			peak += p[i] * p[i]
-			plainP += p[i] * (root * root)
-			plainQ += q[i] / (root * root)
-		}
+		simd.Survey(&w.four, p, q, w.learnedRoot(lo, hi))
 	}
 	s := &w.sums.Survey
-	s.Overlap, s.Peak, s.PlainP, s.PlainQ = s.Overlap+overlap, s.Peak+peak, s.PlainP+plainP, s.PlainQ+plainQ
+	s.Overlap, s.Peak, s.PlainP, s.PlainQ = s.Overlap+w.four[0], s.Peak+w.four[1], s.PlainP+w.four[2], s.PlainQ+w.four[3]
 }
 
 // renewTile takes s and g as combineDirection left them. It reads all of the tile
