@@ -14,7 +14,7 @@ import (
 func runCosts(ctx context.Context, args []string, out io.Writer) error {
 	w, fs := newWorkshop(ctx, "costs", out)
 	all := []part{
-		{"disk", func() error { return w.disk(1e8, "float64") }}, {"disk-int16", func() error { return w.disk(3.2e8, "int16") }},
+		{"disk", func() error { return w.disk(1e8, "float64") }}, {"disk-int16", func() error { return w.disk(3.35e8, "int16") }},
 		{"32mib", w.smallBudget}, {"m1000", w.longHistory},
 		{"billion", func() error { return w.billion("float32") }}, {"billion-int16", func() error { return w.billion("int16") }},
 		{"linear-ram", func() error { return w.linear(false) }}, {"linear-disk", func() error { return w.linear(true) }},
