@@ -10,7 +10,7 @@
 package kernels
 
 //go:generate go run -C gen . -out ../simd_amd64.s -stubs ../simd_amd64.go -pkg kernels
-//go:generate go run -C gen ./neon ../simd_arm64.s ../simd_arm64.go
+//go:generate go run -C gen ./neon kernels ../simd_arm64.s ../simd_arm64.go
 
 import (
 	"fmt"

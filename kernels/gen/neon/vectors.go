@@ -34,6 +34,9 @@ var (
 	fcvtl2 = opcode{"FCVTL2", 0x4e617800}
 	fcvtn  = opcode{"FCVTN", 0x0e616800}
 	fcvtn2 = opcode{"FCVTN2", 0x4e616800}
+	sxtl   = opcode{"SXTL", 0x0f10a400} // these three are for 32-bit lanes
+	sxtl2  = opcode{"SXTL2", 0x4f10a400}
+	scvtf  = opcode{"SCVTF", 0x4e21d800}
 )
 
 // set writes dst = op(sources), with the operands in Arm's order.

@@ -5,12 +5,13 @@
 // worked on by itself, so its values do not depend on how tiles are cut. A run that
 // had a NaN or an infinity is all NaN.
 //
-// The assembly multiplies with stored vectors in float32, run by run and in units
+// The amd64 assembly multiplies with stored vectors in float32, run by run and in units
 // that keep float64's range. That error is a hundredth of the int16's own, and it
-// halves the work. All else is float64, and so are the portable twins.
+// halves the work. All else is float64, and so are NEON and the portable twins.
 package quant
 
 //go:generate go run -C ../../../kernels/gen ./quant -out ../../solver/internal/quant/quant_amd64.s -stubs ../../solver/internal/quant/quant_amd64.go -pkg quant
+//go:generate go run -C ../../../kernels/gen ./neon quant ../../solver/internal/quant/quant_arm64.s ../../solver/internal/quant/quant_arm64.go
 
 import (
 	"fmt"
@@ -45,6 +46,9 @@ var active = sets[kernels.Name()]
 
 // whole reports whether the assembly takes the run from lo to hi.
 func (s *set) whole(lo, hi int) bool { return s != nil && hi-lo == runLen }
+
+// rounds is whole for the kernels on single vectors, which a set may lack.
+func (s *set) rounds(lo, hi int) bool { return s.whole(lo, hi) && s.largest != nil }
 
 // Runs returns the number of runs that hold n elements.
 func Runs(n int) int { return (n + runLen - 1) / runLen }

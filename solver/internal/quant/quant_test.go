@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"testing"
 	"unsafe"
@@ -87,7 +88,7 @@ func (s sum) check(t *testing.T, got, tolerance float64, format string, args ...
 
 // tolerance is that of a product with stored vectors.
 func tolerance() float64 {
-	if active == nil {
+	if active == nil || runtime.GOARCH == "arm64" {
 		return 1e-14
 	}
 	return 5e-7

@@ -15,7 +15,7 @@ func Store(sums *[2]float64, dst []vecstore.Packed, v, w []float64) {
 	for k := range dst {
 		lo, hi := k*runLen, min((k+1)*runLen, n)
 		var peak float64
-		if active.whole(lo, hi) {
+		if active.rounds(lo, hi) {
 			peak = active.largest(&v[lo])
 		} else {
 			peak = largestGo(v[lo:hi])
@@ -34,7 +34,7 @@ func Difference(sums *[5]float64, dst []vecstore.Packed, v, a, b, w []float64, c
 	for k := range dst {
 		lo, hi := k*runLen, min((k+1)*runLen, n)
 		var peakA, peakV float64
-		if active.whole(lo, hi) {
+		if active.rounds(lo, hi) {
 			peakA, peakV = active.subtract((*[2]float64)(sums[:]), &v[lo], &a[lo], &b[lo], &w[lo], c)
 		} else {
 			peakA, peakV = subtractGo((*[2]float64)(sums[:]), v[lo:hi], a[lo:hi], b[lo:hi], w[lo:hi], c)
@@ -50,7 +50,7 @@ func Difference(sums *[5]float64, dst []vecstore.Packed, v, a, b, w []float64, c
 func pack(sums []float64, dst *vecstore.Packed, v, a, w []float64, peak float64) {
 	scale, inverse := scaleFor(peak)
 	var squares float64
-	if active.whole(0, len(v)) && inverse <= math.MaxFloat64 {
+	if active.rounds(0, len(v)) && inverse <= math.MaxFloat64 {
 		squares = active.round[len(sums)-2](&sums[0], &dst.Values[0], &v[0], &a[0], &w[0], scale, inverse)
 	} else {
 		squares = roundGo(sums[:len(sums)-1], &dst.Values, v, a, w, scale, inverse)
@@ -86,7 +86,7 @@ func Widen(dst []float64, v []vecstore.Packed) {
 		mismatch(len(dst), len(v)*runLen)
 	}
 	for k := range v {
-		if lo, hi := k*runLen, min((k+1)*runLen, len(dst)); active.whole(lo, hi) {
+		if lo, hi := k*runLen, min((k+1)*runLen, len(dst)); active.rounds(lo, hi) {
 			active.widen(&dst[lo], &v[k].Values[0], v[k].Scale)
 		} else {
 			widenGo(dst[lo:hi], &v[k])
