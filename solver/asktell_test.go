@@ -255,3 +255,13 @@ func TestAbandonedProgramCannotReachTheRun(t *testing.T) {
 	check(t, errors.Join(err, run.Solution(t.Context(), into(gotX))))
 	wantSame(t, got, gotX, want, wantX)
 }
+
+func TestLastingProgramIsNotAsked(t *testing.T) {
+	p := solver.Problem{N: 4, Lasting: true, External: func(context.Context, *solver.Request) (solver.Answer, error) {
+		return solver.Answer{}, errors.New("it was called")
+	}}
+	with(t, p, solver.Options{Dir: t.TempDir()}, func(run *solver.Run) {
+		_, err := run.Ask(t.Context())
+		wantError(t, err, "lasting", "Solve")
+	})
+}

@@ -134,3 +134,39 @@ func failEveryStep(t *testing.T, n int, o solver.Options) {
 		}
 	}
 }
+
+// A temporary run moves x in place. Whenever its disk fails, it gives the point that
+// it names, or none.
+func TestFailedDiskNeverGivesAHalfMovedPoint(t *testing.T) {
+	p, err := problems.New("rosenbrock-spread", 40, nil)
+	check(t, err)
+	defer func() { sys.Hook = nil }()
+	lost := 0
+	for failAt := 1; failAt < 20; failAt++ {
+		writes := 0
+		run, err := solver.Open(t.Context(), p, solver.Options{M: 2, Scratch: t.TempDir(), OnIteration: func(solver.Progress) error {
+			sys.Hook = func(string, string) error {
+				if writes++; writes == failAt {
+					return errPower
+				}
+				return nil
+			}
+			return nil
+		}})
+		check(t, err)
+		res, err := run.Solve(t.Context())
+		if sys.Hook = nil; !errors.Is(err, errPower) {
+			t.Fatalf("write %d failed, and the run said %v", failAt, err)
+		}
+		x := make([]float64, p.N)
+		if run.Solution(t.Context(), func(lo int, part []float64) error { copy(x[lo:], part); return nil }) != nil {
+			lost++
+		} else if f, _ := p.Blocks.Eval(&solver.Block{X: x, Wide: x, G: make([]float64, p.N)}); f != res.F {
+			t.Errorf("write %d: f is %v at the point given, and said to be %v", failAt, f, res.F)
+		}
+		check(t, run.Close())
+	}
+	if lost == 0 {
+		t.Error("no failure fell on a sweep that moves x")
+	}
+}

@@ -11,3 +11,12 @@ func Hurry() (restore func()) {
 	lockPatience = 30 * time.Millisecond
 	return func() { lockPatience = usual }
 }
+
+// FileSize asks the system, since a temporary file has no name to ask by.
+func (v *Vec) FileSize() int64 {
+	info, err := v.file.Stat()
+	if err != nil {
+		return -1
+	}
+	return info.Size()
+}

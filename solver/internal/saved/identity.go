@@ -73,7 +73,7 @@ func (stored Identity) admit(now Identity, dir string, restart bool) error {
 	compare("method", stored.Method, now.Method)
 	compare("m =", either(stored.M < 0, "all", stored.M), either(now.M < 0, "all", now.M))
 	compare("pairs in", stored.pairType(), now.pairType())
-	for part, name := range [...]string{"lower bound", "upper bound", "L1 weight"} {
+	for part, name := range sweep.BoxNames {
 		compare(name, cmp.Or(stored.Box[part], "none"), cmp.Or(now.Box[part], "none"))
 	}
 	compare("ranks =", stored.Ranks, now.Ranks)

@@ -14,8 +14,11 @@ const (
 	Weight // of the L1 term
 )
 
-// BoxRoles names the vectors of the parts in a checkpoint.
-var BoxRoles = [3]string{"lower", "upper", "l1"}
+// BoxRoles names the parts in a checkpoint, and BoxNames in messages.
+var (
+	BoxRoles = [3]string{"lower", "upper", "l1"}
+	BoxNames = [3]string{"lower bound", "upper bound", "L1 weight"}
+)
 
 // Limit is one part of a Box: a stored vector, or one number for all variables.
 type Limit struct {

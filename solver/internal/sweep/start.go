@@ -27,7 +27,7 @@ func (v *Vectors) constants(in Inputs) (given []constant) {
 	if in.Diagonal != nil {
 		given = append(given, constant{"diagonal", in.readRoot, v.usersRoot()})
 	}
-	for part, name := range [...]string{"lower bound", "upper bound", "L1 weight"} {
+	for part, name := range BoxNames {
 		if in.Box[part] != nil {
 			given = append(given, constant{name, in.Box[part], &v.box[part]})
 		}
