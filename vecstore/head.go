@@ -45,3 +45,23 @@ func (h *head) skip(v *Vec, pages view) view {
 	n := min(len(pages.data), len(h.data)-pages.start)
 	return view{pages.data[n:], pages.start + n}
 }
+
+// unknown returns those of some pages of v that must come from its file.
+func (h *head) unknown(v *Vec, pages view) view {
+	if !h.valid {
+		return pages
+	}
+	return h.skip(v, pages)
+}
+
+// trade completes a buffer that has been loaded for the elements from lo to hi, or
+// else learns those elements from it.
+func (h *head) trade(v *Vec, buffer view, lo, hi int) {
+	e := v.encoding()
+	switch {
+	case h.valid && h.reaches(v, buffer.start):
+		copy(buffer.data, h.data[buffer.start:])
+	case !h.valid && h.reaches(v, e.size(lo)):
+		copy(h.data[e.size(lo):], buffer.part(e, lo, hi))
+	}
+}

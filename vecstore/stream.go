@@ -13,13 +13,6 @@ import (
 	"github.com/hugeopt/hugeopt/vecstore/internal/sys"
 )
 
-// Only a few lanes load at once, each with several requests under way. If all
-// shared the disk they would finish together, and leave it idle while they compute.
-const (
-	loadingLanes    = 2
-	requestsPerLane = 4
-)
-
 // residentWindow is the chunks that a worker takes at a time in RAM: enough for
 // prefetching to pay, and few enough that others can cover for a slow worker.
 const residentWindow = 32
@@ -38,7 +31,7 @@ type streamer struct {
 	memory        mmap.MMap // the buffers, then the head
 	active        bool      // in the sweep under way
 	reads, writes []int     // indices of the streamed vectors in its lists
-	loading       chan struct{}
+	loaders       chan *loader
 	seams         seams
 	head          head
 }
@@ -46,6 +39,9 @@ type streamer struct {
 func (t *streamer) close() (err error) {
 	if t.memory != nil {
 		err = t.memory.Unmap()
+	}
+	for len(t.loaders) > 0 {
+		(<-t.loaders).batch.Close()
 	}
 	t.memory, t.head = nil, head{owner: t.head.owner}
 	return err
@@ -73,7 +69,7 @@ func (t *streamer) begin(s *Store, chunks int) (lanes, window int, err error) {
 		if t.memory, err = newPages(buffers + s.layout.head); err != nil {
 			return 0, 0, fmt.Errorf("allocating %v for streaming: %w", Size(buffers+s.layout.head), err)
 		}
-		t.head.data, t.loading = t.memory[buffers:], make(chan struct{}, loadingLanes)
+		t.head.data, t.loaders = t.memory[buffers:], newLoaders(slices.Concat(w.Read, w.Write)[0].file)
 	}
 	need := func(window int) (bytes int) {
 		length := min(window*s.layout.Chunk+2*w.Halo, s.cfg.Len)
@@ -151,14 +147,7 @@ func (s *Store) streamWindow(ctx context.Context, id, first, last int) error {
 		l.chunk.out[i] = carve(w.Write[i], lo, hi)
 	}
 
-	t.loading <- struct{}{}
-	err := forEach(len(t.reads), requestsPerLane, func(k int) error {
-		if ctx.Err() != nil {
-			return context.Cause(ctx)
-		}
-		return t.load(w.Read[t.reads[k]], l.chunk.in[t.reads[k]], lo, hi)
-	})
-	<-t.loading
+	err := t.load(ctx, w.Read, l.chunk.in, lo, hi)
 	if err == nil {
 		err = s.computeInTurn(ctx, l, first, last)
 	}
@@ -177,22 +166,6 @@ func (s *Store) computeInTurn(ctx context.Context, l *lane, first, last int) err
 		s.sweep.workers <- l.chunk.Worker
 	}(time.Now())
 	return s.compute(ctx, l, first, last)
-}
-
-// load fills a buffer, for the window of elements from lo to hi.
-func (t *streamer) load(v *Vec, into view, lo, hi int) error {
-	h, e, rest := &t.head, v.encoding(), into
-	if h.reaches(v, into.start) && h.valid {
-		copy(into.data, h.data[into.start:])
-		rest = h.skip(v, into)
-	}
-	if err := v.readAt(rest.data, rest.start); err != nil {
-		return err
-	}
-	if h.reaches(v, e.size(lo)) && !h.valid {
-		copy(h.data[e.size(lo):], into.part(e, lo, hi))
-	}
-	return nil
 }
 
 // store writes the window of elements from lo to hi.

@@ -25,7 +25,7 @@ func Before(op, path string) error {
 }
 
 // Refuse, if a test sets it, gives the error with which the file system answers a
-// call that not all have: "flock", or a "direct" transfer.
+// call that not all have: "flock", a "direct" transfer, or a "batch" of those.
 var Refuse func(call string) error
 
 // Refused runs that hook, if there is one.

@@ -1,0 +1,17 @@
+//go:build !linux
+
+package sys
+
+import "os"
+
+// Batch is only on Linux.
+type Batch struct{}
+
+// NewBatch returns nil.
+func NewBatch(*os.File) *Batch { return nil }
+
+// Read leaves all undone.
+func (*Batch) Read([]Read) {}
+
+// Close does nothing.
+func (*Batch) Close() {}
