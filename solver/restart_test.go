@@ -19,9 +19,12 @@ func TestRestartsReplaceEveryConstant(t *testing.T) {
 		edge := 0.9 - 0.2*float64(round)
 		p.Lower, p.Upper, p.L1 = each(filled(n, -edge)...), each(filled(n, edge)...), each(filled(n, edge/100)...)
 		p.Diagonal, o.Restart = solver.Slice(filled(n, edge)), round > 0
-		if _, x := solve(t, p, o); slices.Max(x) > edge || slices.Min(x) < -edge {
-			t.Fatalf("round %d: x runs from %v to %v, beyond %v", round, slices.Min(x), slices.Max(x), edge)
+		got, gotX := solve(t, p, o)
+		want, wantX := solve(t, p, solver.Options{MaxIter: o.MaxIter})
+		if got.F != want.F || !slices.Equal(gotX, wantX) {
+			t.Fatalf("round %d: f = %v, and %v in a new run from the same point", round, got.F, want.F)
 		}
+		p.Start = solver.Slice(gotX)
 	}
 }
 

@@ -30,7 +30,7 @@ type Layout struct {
 	private   [2]int // how many of those may be in rooms
 	reserve   int64  // the available RAM that rooms must leave
 	greedy    bool   // rooms may take more than half of the RAM
-	padded    bool   // files may end with the rest of a huge page
+	padding   int64  // the part of Disk that only fills huge pages
 	buffers   int
 	head      int // bytes kept in RAM of the one vector that fits only in part
 	headClass Class

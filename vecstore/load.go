@@ -34,14 +34,11 @@ func newLoaders(f *os.File) chan *loader {
 func (t *streamer) load(ctx context.Context, vecs []*Vec, buffers []view, lo, hi int) error {
 	l := <-t.loaders
 	defer func() { t.loaders <- l }()
-	if ctx.Err() != nil {
-		return context.Cause(ctx)
-	}
 	l.reads, l.left = l.reads[:0], l.left[:0]
 	for _, i := range t.reads {
 		l.reads = append(l.reads, vecs[i].request(t.head.unknown(vecs[i], buffers[i])))
 	}
-	l.batch.Read(l.reads)
+	l.batch.Read(ctx, l.reads)
 	for k, i := range t.reads {
 		if !vecs[i].received(l.reads[k], t.head.unknown(vecs[i], buffers[i])) {
 			l.left = append(l.left, i)

@@ -1,6 +1,9 @@
 package vecstore
 
-import "errors"
+import (
+	"errors"
+	"runtime"
+)
 
 // hugePage is the size of one on the common systems. A file's last part gets small
 // pages unless it fills one, and a vector of a few megabytes then pays for hundreds
@@ -15,17 +18,21 @@ func (c Config) padding(class Class, id int) int64 {
 	return 0
 }
 
-// planPadding pads files that nobody else reads, where RAM and disk are plentiful.
-// It at most doubles them.
+// planPadding pads files that nobody else reads, if the disk has room and they stay
+// below what the kernel starts to write back. Only Linux gives files huge pages.
 func (l *Layout) planPadding(c Config, freeDisk int64) {
-	if c.Dir != "" || c.Publishes || !l.allMapped() || l.Disk > min(c.Mem-c.Overhead, freeDisk)/4 {
+	most := min((c.Mem-c.Overhead)/10, freeDisk/2)
+	if runtime.GOOS != "linux" || c.Dir != "" || c.Publishes || !l.allMapped() || l.Disk > most {
 		return
 	}
-	l.padded = true
+	var total int64
 	for class, files := range l.files {
 		for id := range files {
-			l.Disk += c.padding(Class(class), id)
+			total += c.padding(Class(class), id)
 		}
+	}
+	if l.Disk+total <= most {
+		l.Disk, l.padding = l.Disk+total, total
 	}
 }
 

@@ -147,9 +147,11 @@ func (s *Store) Grow(history int, overhead int64) error {
 	if s.layout.greedy { // which the RAM that is left by now would hide
 		layout.greedy, layout.reserve = true, s.layout.reserve
 	}
-	wasPadded := s.layout.padded
-	layout.padded = layout.padded && wasPadded
-	if s.cfg, s.layout = cfg, layout; wasPadded && !layout.padded {
+	wasPadded := s.layout.padding > 0
+	if !wasPadded {
+		layout.Disk, layout.padding = layout.Disk-layout.padding, 0
+	}
+	if s.cfg, s.layout = cfg, layout; wasPadded && layout.padding == 0 {
 		if err := s.dropPadding(); err != nil {
 			return err
 		}

@@ -79,7 +79,7 @@ func (v *Vec) bytes() int         { return v.store.cfg.bytes(v.class) }
 // size is that of the file.
 func (v *Vec) size() int64 {
 	size := v.offset() + int64(v.bytes())
-	if v.store.layout.padded {
+	if v.store.layout.padding > 0 {
 		size += v.store.cfg.padding(v.class, v.id)
 	}
 	return size

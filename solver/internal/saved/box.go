@@ -3,11 +3,9 @@ package saved
 import (
 	"fmt"
 	"strconv"
-	"sync"
 
 	"github.com/hugeopt/hugeopt/solver/internal/ranks"
 	"github.com/hugeopt/hugeopt/solver/internal/sweep"
-	"github.com/hugeopt/hugeopt/vecstore"
 )
 
 // Box is a sweep.Box as text, since JSON has no infinity. A part is a number,
@@ -43,19 +41,15 @@ func (text Box) Parse() (b sweep.Box, err error) {
 
 // BoxVector reads a part of the box, which must be a vector, from the run in dir.
 func BoxVector(dir string, id Identity, part int) sweep.Source {
-	lists := make([]func() ([]*vecstore.Checkpoint, error), id.Ranks)
-	for id.Rank = range lists {
-		folder := id.Folder(dir)
-		lists[id.Rank] = sync.OnceValues(func() ([]*vecstore.Checkpoint, error) { return checkpoints(folder) })
-	}
 	return func(lo int, dst []float64) error {
-		for rank := 0; rank < id.Ranks && len(dst) > 0; rank++ {
-			from, to := ranks.Partition(id.N, id.Halo, rank, id.Ranks)
+		id := id
+		for id.Rank = 0; id.Rank < id.Ranks && len(dst) > 0; id.Rank++ {
+			from, to := ranks.Partition(id.N, id.Halo, id.Rank, id.Ranks)
 			if lo < from || lo >= to {
 				continue
 			}
 			n := min(len(dst), to-lo)
-			list, err := lists[rank]()
+			list, err := checkpoints(id.Folder(dir))
 			if err == nil {
 				err = list[0].ReadAt(sweep.BoxRoles[part], lo-from, dst[:n])
 			}

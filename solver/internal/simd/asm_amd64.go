@@ -5,7 +5,7 @@ package simd
 import "unsafe"
 
 // fetchNear is as in package kernels. Only the assembly reads it.
-var fetchNear = isZen5() //nolint:unused
+var fetchNear = isZen5()
 
 // These branch on the set because a call through a table would make its
 // arguments escape to the heap.

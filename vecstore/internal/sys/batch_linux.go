@@ -1,6 +1,7 @@
 package sys
 
 import (
+	"context"
 	"os"
 	"slices"
 	"unsafe"
@@ -15,7 +16,7 @@ const depth = 32
 // each would keep the workers from Go's processors, as each blocks and wakes. Unlike
 // io_uring, this is allowed in containers. A nil Batch leaves all undone.
 type Batch struct {
-	context  uintptr
+	id       uintptr // of the kernel's context
 	blocks   [depth]controlBlock
 	pointers [depth]*controlBlock
 	events   [depth]event
@@ -47,11 +48,11 @@ var asynchronous = []uint32{unix.EXT4_SUPER_MAGIC, unix.XFS_SUPER_MAGIC, unix.BT
 // NewBatch returns one for the files beside f, or nil if the system has none to give.
 func NewBatch(f *os.File) *Batch {
 	var st unix.Statfs_t
-	if Legacy || unix.Fstatfs(int(f.Fd()), &st) != nil || !slices.Contains(asynchronous, uint32(st.Type)) || Refused("batch") != nil {
+	if Legacy || Refused("batch") != nil || unix.Fstatfs(int(f.Fd()), &st) != nil || !slices.Contains(asynchronous, uint32(st.Type)) {
 		return nil
 	}
 	b := &Batch{}
-	if _, _, errno := unix.Syscall(unix.SYS_IO_SETUP, depth, uintptr(unsafe.Pointer(&b.context)), 0); errno != 0 {
+	if _, _, errno := unix.Syscall(unix.SYS_IO_SETUP, depth, uintptr(unsafe.Pointer(&b.id)), 0); errno != 0 {
 		return nil
 	}
 	for i := range b.blocks {
@@ -60,9 +61,12 @@ func NewBatch(f *os.File) *Batch {
 	return b
 }
 
-// Read returns once none of the reads is under way.
-func (b *Batch) Read(reads []Read) {
-	for next, flying := 0, 0; b != nil && b.context != 0 && (next < len(reads) || flying > 0); {
+// Read returns once none of the reads is under way. It starts no more after ctx ends.
+func (b *Batch) Read(ctx context.Context, reads []Read) {
+	for next, flying := 0, 0; b != nil && b.id != 0 && (next < len(reads) || flying > 0); {
+		if ctx.Err() != nil {
+			next = len(reads)
+		}
 		count := 0
 		for ; next < len(reads) && flying+count < depth; next++ {
 			if r := &reads[next]; r.File != nil {
@@ -85,7 +89,7 @@ func (b *Batch) Read(reads []Read) {
 
 // submit returns how many of the first count blocks the kernel has taken.
 func (b *Batch) submit(count int) int {
-	taken, _, errno := unix.Syscall(unix.SYS_IO_SUBMIT, b.context, uintptr(count), uintptr(unsafe.Pointer(&b.pointers)))
+	taken, _, errno := unix.Syscall(unix.SYS_IO_SUBMIT, b.id, uintptr(count), uintptr(unsafe.Pointer(&b.pointers)))
 	if errno != 0 {
 		return 0
 	}
@@ -97,7 +101,7 @@ func (b *Batch) wait(least int) []event {
 	if least == 0 {
 		return nil
 	}
-	count, _, errno := unix.Syscall6(unix.SYS_IO_GETEVENTS, b.context, uintptr(least), depth, uintptr(unsafe.Pointer(&b.events)), 0, 0)
+	count, _, errno := unix.Syscall6(unix.SYS_IO_GETEVENTS, b.id, uintptr(least), depth, uintptr(unsafe.Pointer(&b.events)), 0, 0)
 	if errno == 0 {
 		return b.events[:count]
 	}
@@ -108,8 +112,8 @@ func (b *Batch) wait(least int) []event {
 }
 
 func (b *Batch) destroy() {
-	_, _, _ = unix.Syscall(unix.SYS_IO_DESTROY, b.context, 0, 0)
-	b.context = 0
+	_, _, _ = unix.Syscall(unix.SYS_IO_DESTROY, b.id, 0, 0)
+	b.id = 0
 }
 
 // Close frees the batch in the background, since the kernel takes tens of milliseconds.

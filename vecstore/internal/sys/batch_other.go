@@ -2,7 +2,10 @@
 
 package sys
 
-import "os"
+import (
+	"context"
+	"os"
+)
 
 // Batch is only on Linux.
 type Batch struct{}
@@ -11,7 +14,7 @@ type Batch struct{}
 func NewBatch(*os.File) *Batch { return nil }
 
 // Read leaves all undone.
-func (*Batch) Read([]Read) {}
+func (*Batch) Read(context.Context, []Read) {}
 
 // Close does nothing.
 func (*Batch) Close() {}
