@@ -34,18 +34,13 @@ func (w *workshop) disk(n int, pairs solver.PairType) error {
 		w.table(fmt.Sprintf("Beyond RAM: rosenbrock-spread, n = %s, m = 22, %s pairs, history full.", count(t.N), pairs), rows)
 	}()
 
-	for _, baseline := range []struct {
-		title string
-		held  int64
-	}{{"with the RAM free", 0}, {"with the run's RAM in use", plan.Resident}} {
-		direct, err := w.directIO(int64(s.read), int64(s.written), baseline.held)
-		if err != nil {
-			return err
-		}
-		rows = append(rows,
-			[]string{"Seconds of direct I/O for the same bytes, " + baseline.title, figure(direct)},
-			[]string{"Time over that", figure(s.seconds / direct)})
+	direct, err := w.directIO(int64(s.read), int64(s.written))
+	if err != nil {
+		return err
 	}
+	rows = append(rows,
+		[]string{"Seconds of direct I/O for the same bytes", figure(direct)},
+		[]string{"Time over that of direct I/O", figure(s.seconds / direct)})
 	if pairs != "float64" {
 		return nil
 	}

@@ -22,14 +22,7 @@ const (
 
 // directIO returns the least time, in seconds, in which O_DIRECT reads and
 // writes that many bytes: one after the other or at once, at several queue depths.
-// It keeps held bytes of RAM in use meanwhile, since a virtual machine's host lends
-// what is free to its cache of the disk.
-func (w *workshop) directIO(read, written, held int64) (float64, error) {
-	release, err := occupy(held)
-	if err != nil {
-		return 0, err
-	}
-	defer release()
+func (w *workshop) directIO(read, written int64) (float64, error) {
 	reads, writes := (read+directBlock/2)/directBlock, (written+directBlock/2)/directBlock
 	if err := w.needDisk((reads + writes) * directBlock); err != nil {
 		return 0, err
@@ -76,18 +69,6 @@ func (w *workshop) directIO(read, written, held int64) (float64, error) {
 		}
 	}
 	return best, nil
-}
-
-func occupy(bytes int64) (release func(), _ error) {
-	memory, err := unix.Mmap(-1, 0, int(max(bytes, 1)), unix.PROT_READ|unix.PROT_WRITE, unix.MAP_PRIVATE|unix.MAP_ANON)
-	if err != nil {
-		return nil, err
-	}
-	_ = unix.Madvise(memory, unix.MADV_HUGEPAGE)
-	for i := 0; i < len(memory); i += os.Getpagesize() {
-		memory[i] = 1
-	}
-	return func() { _ = unix.Munmap(memory) }, nil
 }
 
 // transfer moves a range of blocks, as many at a time as buffers has room for.
