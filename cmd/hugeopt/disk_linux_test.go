@@ -164,3 +164,17 @@ func stayWithinBudget(t *testing.T, iterations int, more []string) {
 		t.Errorf("the peak was %v", vecstore.Size(peak))
 	}
 }
+
+// The kernel's high-water mark misses no moment, as samples do.
+func TestResidentSetNeverPassesTheBudget(t *testing.T) {
+	w := newWorkspaceOnDisk(t)
+	p := w.start("-n 1000000 -pairs int16 -mem 32MiB -dir run -trace t.csv -problem tridia")
+	w.awaitTraceRows("t.csv", 25)
+	_, mark, _ := strings.Cut(string(contents(t, fmt.Sprintf("/proc/%d/status", p.Process.Pid))), "VmHWM:")
+	_ = p.Process.Kill()
+	p.wait()
+	var kib int64
+	if _, err := fmt.Sscan(mark, &kib); err != nil || kib > 32<<10 {
+		t.Errorf("the peak was %d KiB: %v", kib, err)
+	}
+}

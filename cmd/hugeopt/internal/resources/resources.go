@@ -13,7 +13,7 @@ import (
 const (
 	// growth is what the process gains after it has been measured: code paged in,
 	// stacks, and garbage between collections.
-	growth = 4 << 20
+	growth = 6 << 20
 	// unmeasured stands in for the process where there is no /proc.
 	unmeasured = 10 << 20
 	// spareProcs keeps a P free for each goroutine that starts disk I/O, since a
