@@ -66,6 +66,9 @@ func newInput(j *job.Job, flag string, file settings.VectorFile, past *solver.Sn
 			return nil, fmt.Errorf("-%s: %w", flag, err)
 		}
 		j.AtExit(func() { r.Close() })
+		if doubt := r.Doubt(); doubt != "" {
+			j.Console.WarnOnce("-" + flag + ": " + doubt)
+		}
 		return r, nil
 	})
 	return in

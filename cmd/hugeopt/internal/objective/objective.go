@@ -33,8 +33,11 @@ type Objective struct {
 	Photo       *deblur.Photo
 }
 
-// bareStartTag holds the type that was guessed for -x0, which outputs then take too.
-const bareStartTag = "x0 type"
+// These hold the type that was guessed for -x0 and its Fortran records, which outputs then take too.
+const (
+	bareStartTag = "x0 type"
+	recordsTag   = "x0 records"
+)
 
 // OutputFormat fills in a format that was not given, for a run with these tags.
 // It warns if the file will not be what its name suggests.
@@ -53,7 +56,20 @@ func LayoutOf(shape []int, columnMajor bool, n int) vecfile.Layout {
 	return vecfile.Layout{Shape: shape, ColumnMajor: columnMajor}
 }
 
-func (o *Objective) Layout() vecfile.Layout { return LayoutOf(o.Shape, o.ColumnMajor, o.N) }
+// Layout is that of the run's files.
+func (o *Objective) Layout() vecfile.Layout {
+	return withRecords(LayoutOf(o.Shape, o.ColumnMajor, o.N), o.Tags)
+}
+
+// StoredLayout is that of the run in a folder.
+func StoredLayout(run *solver.Snapshot) vecfile.Layout {
+	return withRecords(LayoutOf(run.Shape, run.ColumnMajor, run.N), run.Tags)
+}
+
+func withRecords(l vecfile.Layout, tags map[string]string) vecfile.Layout {
+	_, _ = fmt.Sscan(tags[recordsTag], &l.Records.Values, &l.Records.Marker) // most runs have none
+	return l
+}
 
 // Load builds the problem. Past is the run that -dir holds, or nil.
 func Load(j *job.Job, past *solver.Snapshot, external bool) (*Objective, error) {
@@ -69,6 +85,12 @@ func Load(j *job.Job, past *solver.Snapshot, external bool) (*Objective, error) 
 	}
 	if x0.guessed != vecfile.Auto {
 		o.Tags[bareStartTag] = string(x0.guessed)
+	}
+	if r := layout.Records; r.Values > 0 {
+		o.Tags[recordsTag] = fmt.Sprint(r.Values, r.Marker)
+		if past == nil && x0.guessed.Raw() && !x0.guessed.Fortran() {
+			j.Console.Warn(fmt.Sprintf("-x0 %s has Fortran's record markers, which files written as %s lack; to keep them, give %[2]s-fortran as -raw or -o-format", j.X0.Path, x0.guessed))
+		}
 	}
 	switch {
 	case external:
@@ -110,7 +132,7 @@ func refuseSplit(j *job.Job) error {
 // variables finds n, or 0 for the problem's own, and the shape of x.
 func variables(j *job.Job, x0 *input, past *solver.Snapshot) (n int, layout vecfile.Layout, err error) {
 	if past != nil {
-		n, layout = past.N, vecfile.Layout{Shape: past.Shape, ColumnMajor: past.ColumnMajor}
+		n, layout = past.N, withRecords(vecfile.Layout{Shape: past.Shape, ColumnMajor: past.ColumnMajor}, past.Tags)
 	}
 	if x0.needed {
 		r, err := x0.open()

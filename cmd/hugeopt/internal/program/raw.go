@@ -13,7 +13,6 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/vecfile"
 	"github.com/hugeopt/hugeopt/solver"
@@ -43,11 +42,12 @@ const chunk = 1 << 15
 
 // codec is a raw format, for the x of one request.
 type codec struct {
-	format vecfile.Format
-	size   int
-	order  binary.AppendByteOrder
-	bounds vecfile.Bounds
-	lo     int // the index of x[0] in the bounds
+	format  vecfile.Format
+	size    int
+	order   binary.AppendByteOrder
+	framing vecfile.Framing
+	bounds  vecfile.Bounds
+	lo      int // the index of x[0] in the bounds
 }
 
 func (e *Exchange) codec(req *solver.Request) codec {
@@ -55,11 +55,17 @@ func (e *Exchange) codec(req *solver.Request) codec {
 	if e.Raw.Float32() {
 		c.size = 4
 	}
-	if strings.HasSuffix(string(e.Raw), "be") {
+	if e.Raw.BigEndian() {
 		c.order = binary.BigEndian
 	}
+	c.framing = e.Raw.Framing(len(req.X), e.Layout.Records)
 	return c
 }
+
+func (c codec) bytes(values int) int64 { return int64(values) * int64(c.size) }
+
+// offset returns where entry i, with any marker before it, starts in a file.
+func (c codec) offset(i int) int64 { return c.framing.Offset(c.bytes(i)) }
 
 // encode appends the entries of x from index at on.
 func (c codec) encode(dst []byte, at int, part []float64) ([]byte, error) {
@@ -93,8 +99,8 @@ func (c codec) offer(ctx context.Context, x []float64, xPath, gPath string, dura
 	// g first: once x is right, g belongs to it.
 	blank := bytes.Repeat(c.unwritten(), min(chunk, len(x)))
 	err := write(gPath, func(w io.Writer) error {
-		return eachChunk(ctx, x, func(_ int, part []float64) error {
-			_, err := w.Write(blank[:len(part)*c.size])
+		return eachChunk(ctx, x, func(at int, part []float64) error {
+			_, err := w.Write(c.framing.Frame(c.bytes(at), blank[:len(part)*c.size]))
 			return err
 		})
 	})
@@ -105,7 +111,7 @@ func (c codec) offer(ctx context.Context, x []float64, xPath, gPath string, dura
 		return eachChunk(ctx, x, func(at int, part []float64) error {
 			encoded, err := c.encode(blank[:0], at, part)
 			if err == nil {
-				_, err = w.Write(encoded)
+				_, err = w.Write(c.framing.Frame(c.bytes(at), encoded))
 			}
 			return err
 		})
@@ -143,20 +149,21 @@ func (c codec) scan(ctx context.Context, path string, x []float64, do func(at in
 	if err != nil {
 		return err
 	}
-	if want := int64(len(x)) * int64(c.size); info.Size() != want {
+	if want := c.offset(len(x)); info.Size() != want {
 		hint := ""
-		if extra := info.Size() - want; extra > 0 && extra%8 == 0 && (extra <= 16 || extra < want) {
-			hint = "; Fortran adds record markers unless the file is opened with access='stream'"
+		if extra := info.Size() - want; !c.format.Fortran() && extra > 0 && extra%8 == 0 && (extra <= 16 || extra < want) {
+			hint = "; Fortran adds record markers unless the file is opened with access='stream'; for files with markers, give -raw " + string(c.format) + "-fortran"
 		}
 		return fmt.Errorf("%s has %d bytes, but %d %s values take %d%s", path, info.Size(), len(x), c.format, want, hint)
 	}
-	buf := make([]byte, min(chunk, len(x))*c.size)
+	var stored []byte
 	return eachChunk(ctx, x, func(at int, part []float64) error {
-		stored := buf[:len(part)*c.size]
+		length := int(c.offset(at+len(part)) - c.offset(at))
+		stored = slices.Grow(stored[:0], length)[:length]
 		if _, err := io.ReadFull(f, stored); err != nil {
 			return fmt.Errorf("%s: %w", path, err)
 		}
-		return do(at, part, stored)
+		return do(at, part, c.framing.Strip(c.bytes(at), c.bytes(len(part)), stored))
 	})
 }
 
@@ -176,11 +183,14 @@ func (c codec) compare(ctx context.Context, path string, x []float64) error {
 // verify checks that the program wrote all of g, and left x as it was or deleted it.
 func (c codec) verify(ctx context.Context, x []float64, xPath, gPath string) error {
 	if info, err := os.Stat(xPath); err == nil {
-		if err := c.compare(ctx, xPath, x); err == errDiffers || info.Size() != int64(len(x))*int64(c.size) {
+		if err := c.compare(ctx, xPath, x); err == errDiffers || info.Size() != c.offset(len(x)) {
 			return fmt.Errorf("the point in %s was changed; it must only be read", xPath)
 		} else if err != nil {
 			return err
 		}
+	}
+	if info, err := os.Stat(gPath); err == nil && c.format.Fortran() && info.Size() != c.offset(len(x)) {
+		return nil // the program has written other records than x has, which reading will judge
 	}
 	blank, index := c.unwritten(), 0
 	return c.scan(ctx, gPath, x, func(_ int, _ []float64, stored []byte) error {

@@ -42,9 +42,9 @@ func (s *Settings) startFlags() {
 }
 
 func (s *Settings) exchangeFlags() {
-	s.Flags.Add("raw TYPE", "give x and g as bare float64, float32, float64be or float32be, not .npy", func(text string) error {
+	s.Flags.Add("raw TYPE", "give x and g, not as .npy, but as bare "+vecfile.RawNames, func(text string) error {
 		if flags.Format(&s.Raw)(text) != nil || !s.Raw.Raw() {
-			return errors.New("must be float64, float32, float64be or float32be")
+			return errors.New("must be " + vecfile.RawNames)
 		}
 		return nil
 	})
@@ -107,7 +107,7 @@ func (s *Settings) methodFlags() {
 func (s *Settings) stopFlags() {
 	fs, o := s.Flags, &s.Opts
 	fs.Heading = "Stopping"
-	fs.Add("stop RULE", "auto, reduction, relative, absolute, max or baali (default auto, which suits any units)",
+	fs.Add("stop RULE", "auto, reduction, relative, absolute, max or baali (default auto)",
 		flags.Choice(&o.Stop, solver.StopAuto, solver.StopReduction, solver.StopRelative, solver.StopAbsolute, solver.StopMax, solver.StopBaali))
 	fs.Add("gtol TOL", "tolerance of that rule; 0 turns it off (default 1e-5; 1.49e-7 for baali)",
 		flags.NonNegative(&o.GTol))

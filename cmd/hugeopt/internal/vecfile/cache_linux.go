@@ -26,8 +26,9 @@ func reserve(f *os.File, size int64) error {
 }
 
 func unlessUnsupported(err error) error {
+	const notSupported = unix.Errno(524) // the kernel's own ENOTSUPP, which Cray's DVS lets out
 	switch err {
-	case unix.ENOSYS, unix.EOPNOTSUPP, unix.EINVAL, unix.EINTR:
+	case unix.ENOSYS, unix.EOPNOTSUPP, unix.EINVAL, unix.EINTR, notSupported:
 		return nil
 	}
 	return err

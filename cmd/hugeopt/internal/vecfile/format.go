@@ -24,7 +24,12 @@ const (
 )
 
 // FormatNames lists what ParseFormat accepts, for help texts.
-const FormatNames = "auto, npy, text, float64, float32, float64be or float32be"
+const FormatNames = "auto, npy, text, " + RawNames
+
+// RawNames lists the raw formats.
+const RawNames = "float64, float32, float64be or float32be; add " + fortranSuffix + " for record markers"
+
+const fortranSuffix = "-fortran"
 
 var rawFormats = map[Format]element{
 	"float64":   native,
@@ -44,14 +49,23 @@ func ParseFormat(name string) (Format, error) {
 	return Auto, fmt.Errorf("must be one of %s", FormatNames)
 }
 
-// Raw reports whether f is bare binary values.
-func (f Format) Raw() bool {
-	_, ok := rawFormats[f]
-	return ok
+// element is the type of a raw format's values, and zero for another format.
+func (f Format) element() element {
+	return rawFormats[Format(strings.TrimSuffix(string(f), fortranSuffix))]
 }
 
+// Raw reports whether f is binary values without a header.
+func (f Format) Raw() bool { return f.element().size > 0 }
+
+// Fortran reports whether f is raw, and written as the records of a Fortran
+// sequential file. Reading finds records whatever the format says.
+func (f Format) Fortran() bool { return f.Raw() && strings.HasSuffix(string(f), fortranSuffix) }
+
+// BigEndian reports whether f is raw, with the most significant byte first.
+func (f Format) BigEndian() bool { return f.element().bigEndian }
+
 // Float32 reports whether values are rounded to float32 on the way to a file of format f.
-func (f Format) Float32() bool { return rawFormats[f].size == 4 }
+func (f Format) Float32() bool { return f.element().size == 4 }
 
 func rawFormat(size int, bigEndian bool) Format {
 	name := fmt.Sprint("float", 8*size)

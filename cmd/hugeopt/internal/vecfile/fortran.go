@@ -117,9 +117,9 @@ const fortranFile = "this is a Fortran sequential file"
 // check refuses records that hold anything but values of the format.
 func (f *records) check(format Format) error {
 	const advice = "write the array alone, best with access='stream'"
-	size := int64(rawFormats[format].size)
+	size := int64(format.element().size)
 	switch {
-	case f.bigEndian != rawFormats[format].bigEndian:
+	case f.bigEndian != format.BigEndian():
 		return fmt.Errorf("%s in the other byte order; give its format as %s", fortranFile, rawFormat(int(size), f.bigEndian))
 	case f.other >= 0:
 		return fmt.Errorf("%s whose records differ in length (%d and %d bytes), as a header makes them; %s", fortranFile, f.first, f.other, advice)

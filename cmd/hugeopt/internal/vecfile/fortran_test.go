@@ -50,6 +50,9 @@ func TestFortranSequentialFiles(t *testing.T) {
 				t.Errorf("%s, %s: got %d values, %v", option, name, len(got), err)
 			}
 		}
+		for name, format := range map[string]Format{"whole": "float64", "single": "float32", "big": "float64be", "columns": "float64"} {
+			rewriteRecords(t, filepath.Join(dir, name), format+fortranSuffix, strings.HasSuffix(option, "=101"))
+		}
 		for _, c := range []struct {
 			name   string
 			format Format
@@ -65,6 +68,31 @@ func TestFortranSequentialFiles(t *testing.T) {
 			_, _, err := readAll(filepath.Join(dir, c.name), Options{Format: c.format})
 			wantError(t, err, c.phrase)
 		}
+	}
+}
+
+// rewriteRecords requires that writing a file's values, in pieces and backwards, gives its very bytes.
+func rewriteRecords(t *testing.T, path string, format Format, shortParts bool) {
+	t.Helper()
+	r, err := Open(t.Context(), path, Options{Format: format})
+	check(t, err)
+	defer r.Close()
+	w, err := Create(path+".again", format, r.Layout())
+	check(t, err)
+	defer w.Close()
+	if shortParts {
+		w.framing.part = 101
+	}
+	for lo := 595; lo >= 0; lo -= 7 {
+		check(t, w.WriteAt(lo, counting(600)[lo:min(lo+7, 600)]))
+	}
+	check(t, w.Commit())
+	want, _ := os.ReadFile(path)
+	if got, _ := os.ReadFile(path + ".again"); !slices.Equal(got, want) {
+		t.Errorf("%s as %s: wrote %d bytes, unlike gfortran's %d", path, format, len(got), len(want))
+	}
+	if bare := format.element().encode(nil, counting(600)); !slices.Equal(w.framing.Strip(0, int64(len(bare)), want), bare) {
+		t.Errorf("%s as %s: stripping the markers left other values", path, format)
 	}
 }
 

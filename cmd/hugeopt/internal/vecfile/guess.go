@@ -15,12 +15,16 @@ import (
 // sizesByExtension holds the names that say which raw type a file has.
 var sizesByExtension = map[string]int{".f32": 4, ".float32": 4, ".f64": 8, ".float64": 8}
 
-// rawByName returns the type that a name gives, in the byte order of like, or else like.
+// rawByName returns the type that a name gives, in the byte order and with the markers of like, or else like.
 func rawByName(extension string, like Format) Format {
-	if size, ok := sizesByExtension[extension]; ok {
-		return rawFormat(size, rawFormats[like].bigEndian)
+	size, ok := sizesByExtension[extension]
+	switch {
+	case !ok:
+		return like
+	case like.Fortran():
+		return rawFormat(size, like.BigEndian()) + fortranSuffix
 	}
-	return like
+	return rawFormat(size, like.BigEndian())
 }
 
 func namesText(extension string) bool { return extension == ".txt" || extension == ".csv" }

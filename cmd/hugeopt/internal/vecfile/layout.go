@@ -17,6 +17,8 @@ type Layout struct {
 	// Shape is []int{n} for a flat vector, and empty for a scalar.
 	Shape       []int
 	ColumnMajor bool
+	// Records matters only when a format with Fortran's markers is written.
+	Records Records
 }
 
 // count returns the number of elements.

@@ -32,7 +32,7 @@ print(json.dumps([dict(shape=a.shape, c=bits(a, "C"), f=bits(a, "F"), complex=a.
 	}
 	for i, want := range wants {
 		for columnMajor, bits := range map[bool][]uint64{false: want.C, true: want.F} {
-			got, layout, err := readAll(paths[i], Options{NonFinite: true}, Layout{want.Shape, columnMajor})
+			got, layout, err := readAll(paths[i], Options{NonFinite: true}, Layout{Shape: want.Shape, ColumnMajor: columnMajor})
 			if want.Complex {
 				wantError(t, err, "complex")
 				continue
@@ -155,11 +155,11 @@ func TestAsRefusesWhatItCannotMatch(t *testing.T) {
 	}{
 		{flat(6), flat(7), "6 values, but the run has 7"},
 		{Layout{Shape: []int{3, 2}}, Layout{Shape: []int{2, 3}}, "shape is (3, 2)"},
-		{flat(6), Layout{[]int{2, 3}, true}, "ambiguous"},
-		{Layout{[]int{2, 3}, true}, flat(6), "ambiguous"},
+		{flat(6), Layout{Shape: []int{2, 3}, ColumnMajor: true}, "ambiguous"},
+		{Layout{Shape: []int{2, 3}, ColumnMajor: true}, flat(6), "ambiguous"},
 		{flat(6), Layout{Shape: []int{2, 3}}, ""},
 		{Layout{Shape: []int{2, 3}}, flat(6), ""},
-		{Layout{[]int{6, 1}, true}, flat(6), ""},
+		{Layout{Shape: []int{6, 1}, ColumnMajor: true}, flat(6), ""},
 	} {
 		writeAll(t, path, Auto, c.file, counting(6))
 		got, _, err := readAll(path, Options{}, c.run)
@@ -180,7 +180,7 @@ func TestTransposeWithAnyBox(t *testing.T) {
 			func(lo int, v []float64) error { copy(v, in[lo:]); return nil },
 			func(lo int, v []float64) error { copy(out[lo:], v); return nil }))
 		for i, v := range out {
-			if got, want := (Layout{dims, true}).position(int(v)), (Layout{dims, false}).position(i); got != want {
+			if got, want := (Layout{Shape: dims, ColumnMajor: true}).position(int(v)), (Layout{Shape: dims, ColumnMajor: false}).position(i); got != want {
 				t.Fatalf("element %s is in the place of %s", got, want)
 			}
 		}
@@ -191,7 +191,7 @@ func TestLargeTranspositionLeavesNoFile(t *testing.T) {
 	const rows, cols = 1100, 1300
 	path, scratch := filepath.Join(t.TempDir(), "g.npy"), t.TempDir()
 	writeAll(t, path, Auto, Layout{Shape: []int{rows, cols}}, counting(rows*cols))
-	got, _, err := readAll(path, Options{Scratch: scratch}, Layout{[]int{rows, cols}, true})
+	got, _, err := readAll(path, Options{Scratch: scratch}, Layout{Shape: []int{rows, cols}, ColumnMajor: true})
 	check(t, err)
 	for i, v := range got {
 		if want := i%rows*cols + i/rows; v != float64(want) {

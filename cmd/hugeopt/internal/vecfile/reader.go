@@ -2,6 +2,7 @@ package vecfile
 
 import (
 	"bufio"
+	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -126,14 +127,9 @@ func (r *Reader) load(ctx context.Context, from io.Reader, size int64) error {
 			return err
 		}
 	case format.Raw():
-		r.elem = rawFormats[format]
+		r.elem = format.element()
 	default:
-		r.elem = native
-		r.layout.Shape, err = parseText(in, r.newSpool(), r.opts)
-		if err == nil {
-			r.n, err = r.layout.count()
-		}
-		return err
+		return r.loadText(ctx, in, size)
 	}
 	if r.data == nil {
 		r.offset = 0
@@ -149,6 +145,27 @@ func (r *Reader) load(ctx context.Context, from io.Reader, size int64) error {
 	return r.checkSize(size)
 }
 
+// loadText parses the input or, if that fails, says what else it seems to be.
+func (r *Reader) loadText(ctx context.Context, in *bufio.Reader, size int64) (err error) {
+	stored := r.data
+	if stored == nil { // its start must do
+		head, _ := in.Peek(1 << 14)
+		stored, size = bytes.NewReader(bytes.Clone(head)), int64(len(head))
+	}
+	r.elem = native
+	if r.layout.Shape, err = parseText(in, r.newSpool(), r.opts); err == nil {
+		r.n, err = r.layout.count()
+		return err
+	}
+	if kind := seismicKind(stored, size); kind != "" {
+		return fmt.Errorf("this seems to be %s; %s", kind, seismicAdvice)
+	}
+	if errors.Is(err, errBinary) {
+		return explainBinary(ctx, stored, size)
+	}
+	return err
+}
+
 // stripMarkers leaves the values alone of a raw file that Fortran wrote as
 // records, and returns their size.
 func (r *Reader) stripMarkers(ctx context.Context, size int64) (int64, error) {
@@ -159,6 +176,7 @@ func (r *Reader) stripMarkers(ctx context.Context, size int64) (int64, error) {
 	if err := f.check(r.opts.Format); err != nil {
 		return 0, err
 	}
+	r.layout.Records = Records{Values: int(f.first) / r.elem.size, Marker: int(f.width)}
 	if f.parts == 1 {
 		r.offset = f.width
 		return f.first, nil
@@ -180,7 +198,11 @@ func (r *Reader) checkSize(size int64) (err error) {
 	width := int64(r.elem.size)
 	if !r.npy {
 		if size%width != 0 {
-			return fmt.Errorf("%d bytes is not a whole number of %s values", size, r.opts.Format)
+			hint := ""
+			if likely := takeExcerpt(r.data, r.offset, size).likely(); likely != Auto {
+				hint = "; they seem to be " + string(likely)
+			}
+			return fmt.Errorf("%d bytes is not a whole number of %s values%s", size, r.opts.Format, hint)
 		}
 		r.layout.Shape = []int{int(size / width)}
 	}

@@ -17,7 +17,7 @@ import (
 // maxWord bounds a number or a word of a header. Lines have no limit.
 const maxWord = 4096
 
-var errBinary = errors.New("the file is neither .npy nor text; if it is raw binary or a Fortran unformatted file, give its format, such as float64")
+var errBinary = errors.New("the file is neither .npy nor text; if it is raw binary or a Fortran unformatted file, give its format")
 
 // asUTF8 decodes text by its byte-order mark, or as UTF-16 if every other byte is zero.
 func asUTF8(in *bufio.Reader) (*bufio.Reader, error) {

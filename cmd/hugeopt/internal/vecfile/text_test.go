@@ -66,7 +66,7 @@ func TestTextAsPeopleSaveIt(t *testing.T) {
 }
 
 func TestTextMatrix(t *testing.T) {
-	got, layout, err := readAll(save(t, "0.0,1,2\n3,4,5\n"), Options{}, Layout{[]int{2, 3}, true})
+	got, layout, err := readAll(save(t, "0.0,1,2\n3,4,5\n"), Options{}, Layout{Shape: []int{2, 3}, ColumnMajor: true})
 	if err != nil || !same(got, []float64{0, 3, 1, 4, 2, 5}) || !slices.Equal(layout.Shape, []int{2, 3}) {
 		t.Errorf("got %v %v, %v", layout.Shape, got, err)
 	}
@@ -148,7 +148,7 @@ func FuzzRead(f *testing.F) {
 	for _, dict := range unusualHeaders {
 		f.Add([]byte(npyFile(dict, 1, 2)))
 	}
-	f.Add(native.encode(npyHeader(Layout{[]int{2, 3}, true}), counting(6)))
+	f.Add(native.encode(npyHeader(Layout{Shape: []int{2, 3}, ColumnMajor: true}), counting(6)))
 	f.Add([]byte(record(8, 8, native.encode(nil, counting(1)))))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		raw := &Reader{opts: Options{NonFinite: true, Format: "float32"}}
@@ -162,7 +162,7 @@ func FuzzRead(f *testing.F) {
 			return
 		}
 		for _, columnMajor := range []bool{false, true} {
-			source, err := r.As(context.Background(), Layout{r.layout.Shape, columnMajor})
+			source, err := r.As(context.Background(), Layout{Shape: r.layout.Shape, ColumnMajor: columnMajor})
 			check(t, err)
 			check(t, source(0, make([]float64, r.Len())))
 		}

@@ -24,11 +24,12 @@ type Writer struct {
 	format Format
 	// gzip compresses the draft on Commit. Values come in any order, so it
 	// cannot be done as they arrive.
-	gzip   bool
-	draft  *draft
-	n      int
-	header []byte
-	elem   element
+	gzip    bool
+	draft   *draft
+	n       int
+	header  []byte
+	elem    element
+	framing Framing
 	// For text: the values on a line, and what stands between them.
 	columns   int
 	separator byte
@@ -45,7 +46,7 @@ func newWriter(path string, format Format, layout Layout) (w *Writer, err error)
 	}
 	switch w.gzip = packed == gzipped; {
 	case format.Raw():
-		w.elem = rawFormats[format]
+		w.elem, w.framing = format.element(), format.Framing(w.n, layout.Records)
 	case format == formatText, format == Auto && namesText(ext):
 		w.elem.size, w.columns, w.separator = textWidth, 1, ' '
 		if axes := layout.axes(); len(axes) == 2 && !layout.ColumnMajor {
@@ -69,7 +70,9 @@ func (w *Writer) drafted() string {
 }
 
 // offset returns where value i starts.
-func (w *Writer) offset(i int) int64 { return int64(len(w.header)) + int64(i)*int64(w.elem.size) }
+func (w *Writer) offset(i int) int64 {
+	return int64(len(w.header)) + w.framing.Offset(int64(i)*int64(w.elem.size))
+}
 
 // Size returns the bytes that Create reserves, or 0 for a layout that it refuses.
 func Size(path string, format Format, layout Layout) int64 {
@@ -164,7 +167,7 @@ func (w *Writer) encode(raw []byte, lo int, values []float64) ([]byte, error) {
 		}
 	}
 	if w.columns == 0 {
-		return w.elem.encode(raw, values), nil
+		return w.framing.Frame(int64(lo)*int64(w.elem.size), w.elem.encode(raw, values)), nil
 	}
 	const spaces = "                        "
 	var scratch [32]byte

@@ -16,7 +16,7 @@ import (
 func TestPiecesInAnyOrderReadBack(t *testing.T) {
 	dir := t.TempDir()
 	rapid.Check(t, func(t *rapid.T) {
-		layout := Layout{rapid.SliceOfN(rapid.IntRange(1, 6), 0, 3).Draw(t, "shape"), rapid.Bool().Draw(t, "order")}
+		layout := Layout{Shape: rapid.SliceOfN(rapid.IntRange(1, 6), 0, 3).Draw(t, "shape"), ColumnMajor: rapid.Bool().Draw(t, "order")}
 		n := volume(layout.Shape)
 		want := rapid.SliceOfN(rapid.Float64(), n, n).Draw(t, "values")
 		path := filepath.Join(dir, rapid.SampledFrom([]string{"x.npy", "x", "x.txt", "x.CSV", "x.txt.gz", "x.npy.gz", "x.GZ"}).Draw(t, "name"))
@@ -48,7 +48,7 @@ func TestNumPyReadsWhatIsWritten(t *testing.T) {
 	for _, name := range []string{"c.npy", "c.txt", "c.csv"} {
 		writeAll(t, filepath.Join(dir, name), Auto, Layout{Shape: []int{2, 3}}, v)
 	}
-	writeAll(t, filepath.Join(dir, "f.npy"), Auto, Layout{[]int{2, 3}, true}, v)
+	writeAll(t, filepath.Join(dir, "f.npy"), Auto, Layout{Shape: []int{2, 3}, ColumnMajor: true}, v)
 	writeAll(t, filepath.Join(dir, "s.npy"), Auto, Layout{}, v[5:])
 	numpy(t, `
 import os

@@ -82,7 +82,7 @@ func run(j *job.Job, wait time.Duration) error {
 		j.Console.Warn(warning)
 	}
 	file := output.File{
-		VectorFile: out, Layout: objective.LayoutOf(past.Shape, past.ColumnMajor, past.N),
+		VectorFile: out, Layout: objective.StoredLayout(past),
 		Bounds: objective.StoredBounds(past), Photo: photo, Ranks: &j.Ranks,
 	}
 	if err := file.Write(j.Ctx, best); err != nil {
