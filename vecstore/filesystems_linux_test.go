@@ -58,7 +58,7 @@ func endedProcess(t *testing.T) int {
 func TestFileSystemWithoutLocks(t *testing.T) {
 	defer vecstore.Hurry()()
 	ended := endedProcess(t)
-	for _, refusal := range []error{unix.ENOSYS, unix.ENOLCK, unix.EOPNOTSUPP} {
+	for _, refusal := range []error{unix.ENOSYS, unix.ENOLCK, unix.EOPNOTSUPP, unix.Errno(524)} {
 		refuse(t, "flock", refusal)
 		scratch := t.TempDir()
 		temporary := open(t, vecstore.Config{Scratch: scratch, Len: 8, Iterates: 1, Publishes: true, Threads: 1, Mem: 1 << 30})
@@ -220,5 +220,47 @@ func TestRemoteScratchIsWarnedOfAndAvoided(t *testing.T) {
 		if picked := vecstore.DefaultScratch(); !strings.Contains(l.Warning, name) || (l.Warning == "") != (name == "") || (picked == remote) != (name == "") {
 			t.Errorf("on %q: picked %s, and warned %q", name, picked, l.Warning)
 		}
+	}
+}
+
+func TestFolderWithOnlyTheSystemsFilesIsEmpty(t *testing.T) {
+	for name, empty := range map[string]bool{
+		".fuse_hidden0000001a00000003": true, ".nfs00000000009861f400000002": true, ".nfs.20051025.4a3f": true,
+		".__afs3F2A": true, ".smbdeleteAAA1f4.4": true, ".DS_Store": true, "._run": true, "Thumbs.db": true, "lost+found": true,
+		".nfsrc": false, ".git": false, "notes.nfs1": false,
+	} {
+		dir := t.TempDir()
+		check(t, os.WriteFile(filepath.Join(dir, name), nil, 0o666))
+		s, err := vecstore.Open(small(dir))
+		if !empty {
+			wantError(t, err, name)
+			continue
+		}
+		check(t, err)
+		check(t, errors.Join(s.Close(), vecstore.Remove(dir)))
+		if left, _ := os.ReadDir(dir); len(left) != 1 {
+			t.Errorf("%s: removing the run left %v", name, left)
+		}
+	}
+}
+
+// Another node may remember, for a minute, which file a name led to.
+func TestLastingNamesOnNFSAreNotUsedAgain(t *testing.T) {
+	defer func() { sys.Statfs = unix.Statfs }()
+	sys.Statfs = func(path string, st *unix.Statfs_t) error {
+		defer func() { st.Type = unix.NFS_SUPER_MAGIC }()
+		return unix.Statfs(path, st)
+	}
+	cfg := small(t.TempDir())
+	cfg.Publishes, cfg.Lasting = true, true
+	var paths [2]string
+	for i := range paths {
+		s := open(t, cfg)
+		var err error
+		paths[i], err = s.Publish(take(t, s, vecstore.Iterate), 1, "x")
+		check(t, errors.Join(err, s.Close()))
+	}
+	if paths[0] == paths[1] {
+		t.Errorf("two stores gave the name %s", paths[0])
 	}
 }

@@ -31,12 +31,20 @@ var (
 	recordName    = regexp.MustCompile(`^hugeopt\.(manifest|manifest\.older|progress|journal|journal\.start)(\.tmp)?$`)
 )
 
+// These names are the system's doing, and a folder that has only them is empty to its
+// user. A deleted file that is still open lives on under a lingering name.
+var (
+	lingeringName = regexp.MustCompile(`^\.(fuse_hidden|nfs|smbdelete|__afs|panfs\.)[[:xdigit:].A-Z]+$`)
+	systemName    = regexp.MustCompile(`^(lost\+found|\.snapshots?|\.zfs|\.DS_Store|\._.+|\.directory|Thumbs\.db|desktop\.ini)$`)
+)
+
 // lockPatience outlasts a look by Peek, and the exit of a killed process.
 var lockPatience = 2 * time.Second
 
 // A folder is locked by this process.
 type folder struct {
 	dir      string
+	system   sys.FileSystem
 	lock     io.Closer
 	unsynced bool // files have been made since the names were last synced
 }
@@ -66,7 +74,7 @@ func openFolder(dir string) (*folder, error) {
 	if err != nil {
 		return nil, err
 	}
-	entries = slices.DeleteFunc(entries, func(e fs.DirEntry) bool { return e.Name() == "lost+found" })
+	entries = slices.DeleteFunc(entries, func(e fs.DirEntry) bool { return lingers(e) || systemName.MatchString(e.Name()) })
 	if len(entries) > 0 && !marked(dir) {
 		return nil, fmt.Errorf("%s is not a run folder and holds other files, such as %q; use a new or empty folder", dir, entries[0].Name())
 	}
@@ -80,6 +88,9 @@ func lockFolder(dir string, patience time.Duration) (*folder, error) {
 		return nil, err
 	}
 	f := &folder{dir: abs, unsynced: true}
+	if f.system, err = sys.Stat(abs); err != nil {
+		return nil, err
+	}
 	ctx, cancel := context.WithTimeout(context.Background(), patience)
 	defer cancel()
 	if f.lock, err = acquire(ctx, f.path(lockName)); errors.Is(err, ErrLocked) {
@@ -104,8 +115,22 @@ func (f *folder) close(remove bool) error {
 	if err = errors.Join(err, f.lock.Close()); err == nil {
 		err = os.Remove(f.path(lockName))
 	}
-	_ = os.Remove(f.dir) // fails, rightly, if it holds anything else
+	removeIfEmpty(f.dir)
 	return err
+}
+
+func lingers(e fs.DirEntry) bool { return lingeringName.MatchString(e.Name()) }
+
+// removeIfEmpty gives deleted files a moment to go, since NFS and FUSE learn that a
+// file has been closed only after the call has returned.
+func removeIfEmpty(dir string) {
+	for pause := time.Millisecond; os.Remove(dir) != nil && pause < 200*time.Millisecond; pause *= 2 {
+		entries, err := os.ReadDir(dir)
+		if err != nil || !Shared(dir) || len(slices.DeleteFunc(entries, lingers)) > 0 {
+			return
+		}
+		time.Sleep(pause)
+	}
 }
 
 // ownNames lists the store's files in dir, but for the lock.

@@ -70,7 +70,7 @@ func tryLock(system *flock.Flock) (io.Closer, error) {
 }
 
 func hasNoLocks(err error) bool {
-	return errors.Is(err, errors.ErrUnsupported) || errors.Is(err, syscall.ENOLCK)
+	return sys.Unsupported(err) || errors.Is(err, syscall.ENOLCK)
 }
 
 // isLocked reports whether some process holds the lock file at path.

@@ -6,7 +6,8 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
-	"path/filepath"
+	"slices"
+	"time"
 )
 
 // links are the second names that a store has given to files. They are tracked so
@@ -18,16 +19,22 @@ type links struct {
 	tracked, abandoned bool
 
 	// With Config.Lasting, a file keeps its name, and no folder is touched at all.
-	lasting int             // names given so far
+	lasting int             // the number in the last name given
 	roles   map[string]*Vec // as last published, until that is answered
 }
 
 // Publish gives an iterate's file a second name, for another program to use, and
 // returns its path. The name, "eval-<id>-<role>.npy", is new for each id, so a
 // program that comes late finds nothing. With Config.Lasting it is new for each file.
+// In a [Shared] folder, the file is synced first.
 func (s *Store) Publish(v *Vec, id int, role string) (string, error) {
 	if err := s.stream.head.flush(v); err != nil {
 		return "", err
+	}
+	if s.folder.system.Incoherent {
+		if err := v.sync(); err != nil {
+			return "", err
+		}
 	}
 	l := &s.links
 	if !s.cfg.Lasting {
@@ -36,6 +43,10 @@ func (s *Store) Publish(v *Vec, id int, role string) (string, error) {
 		return path, s.link(v, path)
 	}
 	if v.link == "" {
+		if l.lasting == 0 && s.folder.system.Incoherent {
+			// Another machine may remember which files an earlier process's names led to.
+			l.lasting = int(time.Now().UnixMicro())
+		}
 		l.lasting++
 		path := s.linkPath(l.lasting, "vector")
 		if err := s.link(v, path); err != nil {
@@ -52,15 +63,21 @@ func (s *Store) Publish(v *Vec, id int, role string) (string, error) {
 
 func (s *Store) link(v *Vec, path string) error {
 	s.folder.unsynced = true
-	err := os.Link(v.path(), path)
-	if err == nil {
+	ways := []func() error{
+		func() error { return os.Link(v.path(), path) },
+		func() error { return os.Symlink(v.name, path) },
+	}
+	if s.folder.system.CachesByName {
+		slices.Reverse(ways)
+	}
+	if ways[0]() == nil {
 		return nil
 	}
 	if err := removeIfThere(path); err != nil {
 		return err
 	}
-	if err = os.Link(v.path(), path); err != nil && os.Symlink(filepath.Base(v.path()), path) != nil {
-		return fmt.Errorf("the folder's file system has no links: %w", err)
+	if err := ways[0](); err != nil && ways[1]() != nil {
+		return fmt.Errorf("the file system of %s makes no links (%w); %s", s.folder.dir, err, useLocalDisk)
 	}
 	return nil
 }
@@ -87,13 +104,20 @@ func (s *Store) linkPath(id int, role string) string {
 
 // Intact reports whether a published iterate still has its size and header and,
 // unless path is empty, whether path still leads to it. One that is not intact
-// must not be read.
+// must not be read. In a [Shared] folder, this call is what brings in the changes
+// that another machine has made.
 func (s *Store) Intact(v *Vec, path string) bool {
+	stale := s.folder != nil && s.folder.system.Incoherent
+	if name := cmp.Or(path, v.link); stale && name != "" {
+		refreshName(name)
+	}
 	var whole bool
-	if v.link != "" { // numpy.save would shorten the header, so the size tells
+	switch {
+	case v.data == nil, stale && v.refresh() != nil:
+	case v.link != "": // numpy.save would shorten the header, so the size tells
 		_, whole = v.isAt(v.link)
-	} else {
-		whole = v.data != nil && v.checkHeader() == nil
+	default:
+		whole = v.checkHeader() == nil
 	}
 	if !whole {
 		v.shared = true

@@ -32,11 +32,25 @@ func pickScratch(candidates []string) string {
 		if err != nil || rank <= bestRank {
 			continue
 		}
-		if f, err := sys.TempFile(dir); err == nil && f.Close() == nil {
+		if holdsVectors(dir) {
 			best, bestRank = dir, rank
 		}
 	}
 	return best
+}
+
+// holdsVectors reports whether a file can be made and mapped in dir.
+func holdsVectors(dir string) bool {
+	f, err := sys.TempFile(dir)
+	if err != nil {
+		return false
+	}
+	defer f.Close()
+	if f.Truncate(page) != nil {
+		return false
+	}
+	mapping, err := mapShared(f, page)
+	return err == nil && mapping.Unmap() == nil
 }
 
 const tempPrefix = "hugeopt-vectors-"
@@ -55,6 +69,8 @@ func tempFolder(scratch string) (*folder, error) {
 			if f, err := lockFolder(dir, 5*time.Millisecond); err == nil {
 				_ = f.close(true)
 			}
+		} else if info, err := e.Info(); err == nil && time.Since(info.ModTime()) > time.Minute {
+			_ = os.Remove(dir) // if empty: on NFS or FUSE, a program's open file outlasted its run
 		}
 	}
 	dir, err := os.MkdirTemp(scratch, tempPrefix)

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"syscall"
 
 	"github.com/edsrzf/mmap-go"
@@ -22,6 +23,19 @@ func newPages(size int) (mmap.MMap, error) {
 	return memory, err
 }
 
+// useLocalDisk is the remedy for a file system that lacks what a store needs.
+const useLocalDisk = "put the run's folder, or its scratch folder, on a node's local disk"
+
+// mapShared maps the start of a file for reading and writing.
+func mapShared(f *os.File, size int) (mmap.MMap, error) {
+	mapping, err := mmap.MapRegion(f, size, mmap.RDWR, 0, 0)
+	// FUSE without a page cache gives ENODEV, and 9p and VirtualBox give EINVAL.
+	if sys.Unsupported(err) || errors.Is(err, syscall.ENODEV) || errors.Is(err, syscall.EINVAL) {
+		err = fmt.Errorf("its file system cannot map files into memory (mmap: %w); %s", err, useLocalDisk)
+	}
+	return mapping, err
+}
+
 func (v *Vec) setDirect(on bool) { v.direct.Store(sys.Direct(v.file, on)) }
 
 // transfer calls move, and says whether the file is set to direct I/O. A disk or
@@ -33,7 +47,7 @@ func (v *Vec) transfer(move func(direct bool) error) error {
 		if err == nil {
 			err = move(true)
 		}
-		if !errors.Is(err, syscall.EINVAL) {
+		if !errors.Is(err, syscall.EINVAL) && !sys.Unsupported(err) {
 			return err
 		}
 		v.setDirect(false)

@@ -192,7 +192,9 @@ func (v *Vec) open() (err error) {
 	}
 	v.stale, v.unsynced = true, true
 	if err = v.checkHeader(); err == nil {
-		err = v.mapFile()
+		if err = v.mapFile(); err != nil {
+			err = fmt.Errorf("cannot use %s: %w", v.path(), err)
+		}
 	}
 	if err != nil {
 		return errors.Join(err, v.detach())
@@ -204,7 +206,7 @@ func (v *Vec) open() (err error) {
 }
 
 func (v *Vec) mapFile() (err error) {
-	if v.mapping, err = mmap.MapRegion(v.file, int(v.size()), mmap.RDWR, 0, 0); err != nil {
+	if v.mapping, err = mapShared(v.file, int(v.size())); err != nil {
 		return err
 	}
 	sys.HugePages(v.mapping)
@@ -257,8 +259,7 @@ func (v *Vec) checkHeader() error {
 	if err := v.checkFile(); err != nil {
 		return err
 	}
-	// Opened afresh, since v.file may be set to direct I/O, and since NFS then
-	// looks for what other machines have written.
+	// Opened afresh, since v.file may be set to direct I/O.
 	f, err := os.Open(v.path())
 	if err != nil {
 		return err

@@ -3,6 +3,7 @@ package sys
 import (
 	"math"
 	"os"
+	"slices"
 
 	"golang.org/x/sys/unix"
 )
@@ -35,6 +36,9 @@ var notLocal = map[uint32]string{
 	0xbacbacbc:             "a VMware share",
 }
 
+// coherent are those whose lock managers keep every machine's cached pages current.
+var coherent = []string{"GFS2", "GPFS", "Lustre", "OCFS2"}
+
 // Statfs is the system call. Tests replace it.
 var Statfs = unix.Statfs
 
@@ -46,6 +50,8 @@ func Stat(dir string) (FileSystem, error) {
 	}
 	magic := uint32(st.Type)
 	fs := FileSystem{InRAM: magic == unix.TMPFS_MAGIC || magic == unix.RAMFS_MAGIC, Network: notLocal[magic]}
+	fs.Incoherent = fs.Network != "" && !slices.Contains(coherent, fs.Network)
+	fs.CachesByName = magic == unix.FUSE_SUPER_MAGIC // libfuse gives each path its own inode
 	switch {
 	case st.Blocks > 0:
 		fs.Free = int64(min(float64(st.Bavail)*float64(st.Frsize), math.MaxInt64/2))

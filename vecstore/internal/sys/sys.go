@@ -6,6 +6,8 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
+	"runtime"
+	"syscall"
 )
 
 // Legacy makes Linux behave as on a kernel or file system that has no direct
@@ -48,13 +50,24 @@ type FileSystem struct {
 	Free    int64
 	InRAM   bool
 	Network string // its name, if it is reached over a network or through a program
+	// Incoherent says that machines do not see each other's writes to an open file.
+	Incoherent bool
+	// CachesByName says that two hard links to a file may each have their own pages.
+	CachesByName bool
+}
+
+// Unsupported reports whether err says that a file system lacks a call.
+func Unsupported(err error) bool {
+	// ENOTSUPP is meant to stay inside Linux, but Cray's DVS and NFS let it out.
+	const enotsupp = syscall.Errno(524)
+	return errors.Is(err, errors.ErrUnsupported) || runtime.GOOS == "linux" && errors.Is(err, enotsupp)
 }
 
 // Allocate reserves size bytes for an empty file, so that a full disk is an
 // error now and not a fault in the middle of a sweep. With uncached, it
 // leaves nothing in the page cache.
 func Allocate(f *os.File, size int64, uncached bool) error {
-	if err := allocate(f, size); !errors.Is(err, errors.ErrUnsupported) {
+	if err := allocate(f, size); !Unsupported(err) {
 		return err
 	}
 	return writeZeros(f, 0, size, uncached)
@@ -63,7 +76,7 @@ func Allocate(f *os.File, size int64, uncached bool) error {
 // Forget zeroes a range without reading it, so that a store through a mapping
 // need not fetch the old contents from disk first.
 func Forget(f *os.File, off, size int64) error {
-	if err := zeroRange(f, off, size); !errors.Is(err, errors.ErrUnsupported) {
+	if err := zeroRange(f, off, size); !Unsupported(err) {
 		return err
 	}
 	return writeZeros(f, off, size, false)

@@ -3,6 +3,7 @@ package sys
 import (
 	"errors"
 	"os"
+	"strings"
 
 	"golang.org/x/sys/unix"
 )
@@ -27,6 +28,9 @@ func Direct(f *os.File, on bool) bool {
 	return on && err == nil
 }
 
+// Revalidate fetches the attributes of a file or folder from its server.
+func Revalidate(path string) { reopen(path) }
+
 // Unfault writes a shared mapping back and lets the system drop its pages.
 func Unfault(mapping []byte) { _ = unix.Msync(mapping, unix.MS_SYNC|unix.MS_INVALIDATE) }
 
@@ -39,6 +43,7 @@ func Stat(dir string) (FileSystem, error) {
 	fs := FileSystem{Free: int64(st.Bavail) * int64(st.Bsize)}
 	if st.Flags&unix.MNT_LOCAL == 0 {
 		fs.Network = unix.ByteSliceToString(st.Fstypename[:])
+		fs.Incoherent, fs.CachesByName = true, strings.Contains(fs.Network, "fuse")
 	}
 	return fs, nil
 }

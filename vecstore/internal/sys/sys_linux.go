@@ -21,8 +21,11 @@ func fallocate(f *os.File, mode uint32, off, size int64) error {
 		return errors.ErrUnsupported
 	}
 	for {
-		// EOPNOTSUPP and ENOSYS both match errors.ErrUnsupported.
-		if err := unix.Fallocate(int(f.Fd()), mode, off, size); !errors.Is(err, unix.EINTR) {
+		switch err := unix.Fallocate(int(f.Fd()), mode, off, size); err {
+		case unix.EINTR:
+		case unix.EINVAL: // the arguments are valid, so this is a refusal too
+			return errors.ErrUnsupported
+		default:
 			return err
 		}
 	}
@@ -57,7 +60,7 @@ func NoReadAhead(f *os.File) { _ = unix.Fadvise(int(f.Fd()), 0, 0, unix.FADV_RAN
 func Uncache(f *os.File, off, size int64) error {
 	const wait = unix.SYNC_FILE_RANGE_WAIT_BEFORE | unix.SYNC_FILE_RANGE_WRITE | unix.SYNC_FILE_RANGE_WAIT_AFTER
 	err := unix.SyncFileRange(int(f.Fd()), off, size, wait)
-	if errors.Is(err, errors.ErrUnsupported) {
+	if Unsupported(err) {
 		err = unix.Fdatasync(int(f.Fd()))
 	}
 	// Only whole pages are dropped, and the system's may be 64 KiB.
@@ -66,6 +69,16 @@ func Uncache(f *os.File, off, size int64) error {
 	}
 	_ = unix.Fadvise(int(f.Fd()), off, size, unix.FADV_DONTNEED)
 	return err
+}
+
+// Revalidate fetches the attributes of a file, link or folder from its server. For a
+// folder that has changed, NFS then forgets the names that it had looked up.
+func Revalidate(path string) {
+	var st unix.Statx_t
+	const flags = unix.AT_STATX_FORCE_SYNC | unix.AT_SYMLINK_NOFOLLOW
+	if unix.Statx(unix.AT_FDCWD, path, flags, unix.STATX_BASIC_STATS, &st) != nil || st.Mode&unix.S_IFMT == unix.S_IFLNK {
+		reopen(path) // statx came with Linux 4.11
+	}
 }
 
 // Unfault removes a shared mapping's pages from the page tables. The mapping and

@@ -32,10 +32,17 @@ func syncDir(dir string) error {
 	}
 	defer d.Close()
 	// Some network file systems have no such call, and need none.
-	if err := d.Sync(); !errors.Is(err, unix.EINVAL) && !errors.Is(err, errors.ErrUnsupported) {
+	if err := d.Sync(); !errors.Is(err, unix.EINVAL) && !Unsupported(err) {
 		return err
 	}
 	return nil
+}
+
+// reopen makes NFS check a file against its server, as it does at every open.
+func reopen(path string) {
+	if fd, err := unix.Open(path, unix.O_RDONLY|unix.O_NONBLOCK|unix.O_CLOEXEC, 0); err == nil {
+		_ = unix.Close(fd)
+	}
 }
 
 // Hold marks a file as being read by another process, until f is closed.

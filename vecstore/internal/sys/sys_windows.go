@@ -32,6 +32,9 @@ func Unfault(mapping []byte) {
 	_ = windows.VirtualUnlock(uintptr(unsafe.Pointer(&mapping[0])), uintptr(len(mapping)))
 }
 
+// Revalidate does nothing: an SMB server recalls what its clients have cached.
+func Revalidate(string) {}
+
 // Hold does nothing; a reader that is overtaken sees a wrong checksum and retries.
 func Hold(*os.File) {}
 

@@ -11,6 +11,7 @@ import (
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/vecfile"
 	"github.com/hugeopt/hugeopt/solver"
+	"github.com/hugeopt/hugeopt/vecstore"
 )
 
 // Exchange passes x and g between the solver and a program, whoever starts it.
@@ -34,8 +35,19 @@ func (e *Exchange) Offer(ctx context.Context, req *solver.Request, durable bool)
 		e.folder = filepath.Dir(x)
 		RemoveRaw(e.folder, req.ID)
 		err = e.codec(req).offer(ctx, req.X, x, g, durable)
+		if err == nil && !durable && vecstore.Shared(e.folder) { // the program may be on another machine
+			err = errors.Join(syncFile(x), syncFile(g))
+		}
 	}
 	return x, g, err
+}
+
+func syncFile(path string) error {
+	f, err := os.OpenFile(path, os.O_WRONLY, 0)
+	if err != nil {
+		return err
+	}
+	return errors.Join(f.Sync(), f.Close())
 }
 
 func (e *Exchange) paths(req *solver.Request) (x, g string) {
@@ -77,10 +89,12 @@ func (e *Exchange) Collect(ctx context.Context, req *solver.Request, f float64, 
 	} else if !e.Raw.Raw() && req.InPlace() {
 		return answer, nil
 	}
+	vecstore.Refresh(g)
 	if _, err := os.Stat(g); errors.Is(err, fs.ErrNotExist) {
 		return answer, fmt.Errorf("there is no gradient: %s does not exist", g)
 	}
 	if e.Raw.Raw() {
+		vecstore.Refresh(x)
 		if err := e.codec(req).verify(ctx, req.X, x, g); err != nil {
 			return answer, err
 		}
