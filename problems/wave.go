@@ -57,10 +57,18 @@ func ricker(at int) func(int, []float64) {
 	}
 }
 
+func waveSteps(side int) int { return 20 + 4*side }
+
+// waveMemory counts every step of the forward and the adjoint field, and the garbage of earlier ones.
+func waveMemory(n int) int64 {
+	side := isqrt(n)
+	return perVariable(5 * int64(waveSteps(side)))((side + 2) * (side + 2))
+}
+
 func waveInversion(n int, _ map[string]float64) solver.Problem {
 	const smoothing = 2e-3
 	side := isqrt(n)
-	s := &survey{side: side, steps: 20 + 4*side}
+	s := &survey{side: side, steps: waveSteps(side)}
 	s.shots = []int{s.padded(side + side/4), s.padded(side + 3*side/4)}
 	for k := 0; k < side; k += 2 {
 		s.receivers = append(s.receivers, s.padded(k), s.padded(k*side+side-1))
