@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/big"
 	"slices"
 	"strconv"
 	"strings"
@@ -26,11 +27,22 @@ func labelName(word []byte) (string, error) {
 	case name == "" || name == "NA" || name == "?" || math.IsNaN(v):
 		return "", fmt.Errorf("%w (%.40q)", errNoLabel, word)
 	case err == nil:
-		name = strconv.FormatFloat(v+0, 'g', -1, 64) // +1 and 1.0 are 1, and -0 is 0
+		name = numberName(name, v)
 	case len(name) > maxLabel || !utf8.ValidString(name) || strings.ContainsFunc(name, unicode.IsControl):
 		return "", fmt.Errorf("%.40q is not a label: one is a number, or UTF-8 text of up to %d bytes", word, maxLabel)
 	}
 	return name, nil
+}
+
+// numberName spells a number as people do. +1 and 1.0 are 1, -0 is 0, and a long identifier keeps every digit.
+func numberName(text string, v float64) string {
+	if whole, ok := new(big.Int).SetString(text, 10); ok && len(text) <= maxLabel {
+		return whole.String()
+	}
+	if size := math.Abs(v); size >= 1e-4 && size < 1e21 {
+		return strconv.FormatFloat(v, 'f', -1, 64)
+	}
+	return strconv.FormatFloat(v+0, 'g', -1, 64)
 }
 
 // classOf returns a label's place in c.labels.

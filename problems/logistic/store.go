@@ -121,6 +121,9 @@ func readStore(ctx context.Context, file *diskFile, wanted func(*summary) bool) 
 	if err == nil {
 		err = json.NewDecoder(tail).Decode(&c.summary)
 	}
+	for i, label := range c.Labels { // earlier releases stored 20000001 as 2.0000001e+07
+		c.Labels[i], _ = labelName([]byte(label))
+	}
 	if err != nil || len(c.Labels) != 2 || (c.Rows+63)/64 != len(c.positive) || !wanted(&c.summary) ||
 		checksum(ctx, io.NewSectionReader(file, 0, t.Body)) != t.BodySum {
 		return nil, errStale
