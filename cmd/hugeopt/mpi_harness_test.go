@@ -17,7 +17,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/settings"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/paths"
 )
 
 func mpiHugeoptPath(t *testing.T) string {
@@ -72,7 +72,7 @@ func (r mpiRun) signal(rank int, sig syscall.Signal) (pid int) {
 		return pid > 0 || hasExited(r.process)
 	})
 	// The working folder is checked in case the id has gone to another process.
-	if settings.SamePath(fmt.Sprintf("/proc/%d/cwd", pid), filepath.Join(r.folder, fmt.Sprint("node", rank))) {
+	if paths.Resolve(fmt.Sprintf("/proc/%d/cwd", pid)) == paths.Resolve(filepath.Join(r.folder, fmt.Sprint("node", rank))) {
 		_ = syscall.Kill(pid, sig)
 	}
 	return pid

@@ -152,7 +152,7 @@ func TestReportWithoutAWholeJournal(t *testing.T) {
 	report("begins at iteration 10", "stop threshold")
 
 	before := w.tree("run")
-	w.run("report -dir run -o run/hugeopt.manifest").expect(2, "must be named .html")
+	w.run("report -dir run -o run/hugeopt.manifest").expect(2, "own files of the run")
 	w.run("report -dir nowhere").expect(1, "nowhere")
 	w.run("report").expect(2, "-dir is required")
 	if !maps.Equal(before, w.tree("run")) {

@@ -89,6 +89,9 @@ func (l *loader) throughCache(ctx context.Context) (*diskFile, *contents, error)
 			return nil, nil, err
 		}
 	}
+	if l.opts.ReadOnlyCache {
+		return l.toTemporary(ctx)
+	}
 	if err := os.MkdirAll(l.opts.Cache, 0o777); err != nil {
 		return nil, nil, err
 	}

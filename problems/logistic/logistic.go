@@ -50,6 +50,8 @@ type Options struct {
 	// next Open: one training set and one test set. By default, and for a pipe or
 	// while the folder cannot be locked, it goes to unlinked files in Scratch.
 	Cache string
+	// ReadOnlyCache uses what Cache holds, but neither makes nor changes it.
+	ReadOnlyCache bool
 	// Scratch is the folder for temporary files. Default vecstore.DefaultScratch.
 	Scratch string
 	// Mem is the most RAM that the data may take, page cache included. What it

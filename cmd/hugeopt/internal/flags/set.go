@@ -24,7 +24,10 @@ type Set struct {
 	Help  []Help
 	// Heading is the section of the help that new flags go under.
 	Heading string
-	refusal error
+	// Warnings say which of the values given are not used.
+	Warnings []string
+	paths    []pathFlag
+	refusal  error
 }
 
 // Help describes one flag.
@@ -138,7 +141,11 @@ func (fs *Set) Refuse(names, rule string) error {
 func (fs *Set) Borrow(from *Set, names string) {
 	for name := range strings.FieldsSeq(names) {
 		h := from.Help[slices.IndexFunc(from.Help, func(h Help) bool { return strings.HasPrefix(h.Syntax, "-"+name+" ") })]
-		fs.Add(h.Syntax[1:], h.Usage, from.set.Lookup(name).Value.Set)
+		if set, path := from.set.Lookup(name).Value.Set, from.pathFlag(name); path.role != 0 {
+			fs.AddPathOr(h.Syntax[1:], h.Usage, path.role, path.dst, set)
+		} else {
+			fs.Add(h.Syntax[1:], h.Usage, set)
+		}
 	}
 }
 

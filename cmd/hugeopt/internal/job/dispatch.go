@@ -6,11 +6,13 @@ import (
 	"flag"
 	"fmt"
 	"runtime/debug"
+	"slices"
 	"strings"
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/exit"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flagval"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/mpi"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/paths"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/signals"
 )
 
@@ -85,9 +87,25 @@ func (j *Job) execute(sub Subcommand, cancel context.CancelCauseFunc, startErr e
 		return err
 	}
 	j.Console.Quiet = j.Quiet
+	for _, warning := range j.Flags.Warnings {
+		j.Console.Warn(warning)
+	}
+	if err := j.Ranks.OnRoot(j.checkPaths); err != nil {
+		return err
+	}
 	defer j.cleanUp()
 	j.Deadline = signals.NewDeadline(j.Began, j.TimeLimit, cancel)
 	return run()
+}
+
+// checkPaths runs for every subcommand, before it touches any file.
+func (j *Job) checkPaths() error {
+	if slices.ContainsFunc(j.Flags.Paths(), func(p paths.Path) bool { return p.Role.Writes() }) {
+		if past, err := j.Inspect(); err == nil {
+			return j.CheckPaths(past.Tags)
+		}
+	}
+	return j.CheckPaths(nil)
 }
 
 func overview(all []Subcommand) string {

@@ -18,7 +18,7 @@ func loadLogistic(j *job.Job, o *Objective) (err error) {
 	defer j.Console.EndProgress()
 	opts := logistic.Options{
 		C: j.C, L2: j.L2, Intercept: j.Intercept, Features: j.N,
-		Cache: j.Cache, Scratch: j.Opts.Scratch, Mem: j.Opts.Mem / 2, Threads: j.Opts.Threads,
+		Cache: j.Cache, ReadOnlyCache: j.DryRun, Scratch: j.Opts.Scratch, Mem: j.Opts.Mem / 2, Threads: j.Opts.Threads,
 		OnProgress: func(done, total int64) {
 			j.Console.Progress(func() string { return fmt.Sprintf("reading the data: %d%%", 100*done/max(total, done, 1)) })
 		},

@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/paths"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/settings"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/vecfile"
 	"github.com/hugeopt/hugeopt/solver"
@@ -21,34 +22,31 @@ type input struct {
 	settings.VectorFile
 	job  *job.Job
 	flag string
-	// stamp identifies the file that the run was started from.
-	stamp           string
+	// stamp identifies the file that the run was started from, and now the one that is there.
+	stamp, now      string
 	needed, changed bool
 	// guessed is the raw type of a bare file whose format was not given.
 	guessed vecfile.Format
 	open    func() (*vecfile.Reader, error)
 }
 
-func stampTag(flag string) string { return flag + " stamp" }
-
 func newInput(j *job.Job, flag string, file settings.VectorFile, past *solver.Snapshot) *input {
 	in := &input{VectorFile: file, job: j, flag: flag}
-	now := ""
 	info, statErr := os.Stat(file.Path)
 	if statErr == nil && info.Mode().IsRegular() {
-		now = fmt.Sprintf("%d bytes, modified %d", info.Size(), info.ModTime().UnixNano())
+		in.now = stampOf(info)
 	}
-	if in.stamp = now; past != nil {
+	if in.stamp = in.now; past != nil {
 		in.stamp = past.Tags[stampTag(flag)]
 	}
 	switch {
 	case past != nil && flag == "x0":
-		in.changed = now != "" && now != in.stamp
+		in.changed = in.now != "" && in.now != in.stamp
 		in.needed = in.changed
 	case in.stamp != "" && errors.Is(statErr, fs.ErrNotExist) && !replaces(j, flag, file, past):
 		in.Path = ""
 	default:
-		in.stamp = cmp.Or(in.stamp, now)
+		in.stamp = cmp.Or(in.stamp, in.now)
 		in.needed = file.Path != ""
 	}
 	if file.Format == vecfile.Auto {
@@ -76,7 +74,7 @@ func newInput(j *job.Job, flag string, file settings.VectorFile, past *solver.Sn
 
 // replaces reports whether a restart names another file than the run had, which must then exist.
 func replaces(j *job.Job, flag string, file settings.VectorFile, past *solver.Snapshot) bool {
-	return j.Opts.Restart && settings.AbsolutePath(file.Path) != past.Tags["-"+flag]
+	return j.Opts.Restart && paths.Absolute(file.Path) != past.Tags["-"+flag]
 }
 
 // attach makes the file, if there is one, the source of one of the objective's vectors.
@@ -106,9 +104,7 @@ func (in *input) attach(o *Objective, dst *solver.Source) error {
 		}
 		return read(lo, values)
 	}
-	if in.changed {
-		in.job.Console.Warn(fmt.Sprintf("-%s %s is not the file that the run began with, and a resume does not read it; use a new -dir to start afresh", in.flag, in.Path))
-	} else if in.needed {
+	if in.needed && !in.changed {
 		_, err := source()
 		return err
 	}

@@ -116,6 +116,7 @@ func Load(j *job.Job, past *solver.Snapshot, external bool) (*Objective, error) 
 	if err := x0.attach(o, &o.Start); err != nil {
 		return nil, err
 	}
+	x0.identifyStart(past, o.Tags)
 	if err := attachBounds(j, o, past); err != nil {
 		return nil, err
 	}

@@ -10,8 +10,8 @@ import (
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flags"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/paths"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/settings"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/trace"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/vecfile"
 )
 
@@ -22,25 +22,38 @@ func Check(j *job.Job) error {
 			return flags.Bad(name, file.Path, "several ranks write .npy or raw files only; hugeopt export gives the others afterwards")
 		}
 	}
-	for _, name := range settings.OutputFlags {
-		path := j.Flags.Given[name]
-		if name == "save" {
-			path = numbered(path, 1)
+	for _, p := range j.Flags.Paths() {
+		if p.Role == paths.Series {
+			p.Name = paths.Numbered(p.Name, max(1, j.SaveEvery))
 		}
-		if path == "" || name == "trace" && trace.IsStream(path) || awaitsDir(j, path) {
+		if !p.Role.Writes() || awaitsDir(j, p.Name) {
 			continue
 		}
-		if err := vecfile.CheckPath(path); err != nil {
-			return fmt.Errorf("-%s: %w", name, err)
+		check := vecfile.CheckPath
+		if p.Role == paths.InPlace {
+			check = checkInPlace
+		} else if j.DryRun {
+			check = vecfile.InspectPath
+		}
+		if err := check(p.Name); err != nil {
+			return fmt.Errorf("-%s: %w", p.Flag, err)
 		}
 	}
 	return nil
 }
 
+// checkInPlace leaves a file, pipe or device that exists to be judged when it is opened.
+func checkInPlace(path string) error {
+	if info, err := os.Stat(path); err == nil && !info.IsDir() {
+		return nil
+	}
+	return vecfile.InspectPath(path)
+}
+
 // awaitsDir reports whether path's folder is yet to be made, as -dir or above it.
 func awaitsDir(j *job.Job, path string) bool {
-	folder := settings.AbsolutePath(filepath.Dir(path))
-	rest, err := filepath.Rel(folder, settings.AbsolutePath(j.Opts.Dir))
+	folder := filepath.Dir(paths.Absolute(path))
+	rest, err := filepath.Rel(folder, paths.Absolute(j.Opts.Dir))
 	_, statErr := os.Stat(folder)
 	return j.Opts.Dir != "" && err == nil && filepath.IsLocal(rest) && errors.Is(statErr, fs.ErrNotExist)
 }

@@ -4,9 +4,9 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/settings"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/paths"
 )
 
 func sameDisk(a, b string) bool {
-	return strings.EqualFold(filepath.VolumeName(settings.AbsolutePath(a)), filepath.VolumeName(settings.AbsolutePath(b)))
+	return strings.EqualFold(filepath.VolumeName(paths.Absolute(a)), filepath.VolumeName(paths.Absolute(b)))
 }

@@ -4,7 +4,9 @@ import (
 	"context"
 	"os"
 	"path/filepath"
+	"strings"
 
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/paths"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/ranks"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/settings"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/vecfile"
@@ -37,6 +39,15 @@ func (f File) Write(ctx context.Context, x Point) error {
 	return vecfile.WriteFile(f.Path, picture.EncodePNG)
 }
 
+// Room is the most disk that writing the file takes.
+func (f File) Room() int64 {
+	size := vecfile.Size(f.Path, f.Format, f.Layout)
+	if strings.EqualFold(filepath.Ext(f.Path), ".gz") {
+		return 2 * size // it is first written plain
+	}
+	return size
+}
+
 // Rehearse makes the file at its full size and discards it.
 func (f File) Rehearse(ctx context.Context) error {
 	if f.Is(".png") {
@@ -45,13 +56,9 @@ func (f File) Rehearse(ctx context.Context) error {
 	return f.writeVector(ctx, nil)
 }
 
-// WriteUnfinished writes what the file would hold under another name, which it
-// returns. The name ends differently, so that a script which takes x.npy, or
-// *.npy, for a finished run does not take this.
-func (f File) WriteUnfinished(ctx context.Context, x Point) (string, error) {
-	path := f.Path + ".unfinished"
-	folder, name := filepath.Split(f.Path)
-	f.Path = folder + ".unfinished-" + name // hidden, and the ending gives the format
+// WriteUnfinished writes what the file would hold under another name, which it returns.
+func (f File) WriteUnfinished(ctx context.Context, x Point) (path string, err error) {
+	path, f.Path = paths.Unfinished(f.Path)
 	if err := f.Write(ctx, x); err != nil {
 		return "", err
 	}

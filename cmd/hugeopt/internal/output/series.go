@@ -4,20 +4,13 @@ import (
 	"context"
 	"fmt"
 	"os"
-	"path/filepath"
 	"strings"
 
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/paths"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/summary"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/vecfile"
 	"github.com/hugeopt/hugeopt/vecstore"
 )
-
-const placeholder = "{iteration}"
-
-// numbered pads the number, so that the names sort.
-func numbered(path string, iteration int) string {
-	return strings.ReplaceAll(path, placeholder, fmt.Sprintf("%06d", iteration))
-}
 
 // Series is the iterates that -save asks for. Without a Path it is empty.
 type Series struct {
@@ -25,12 +18,23 @@ type Series struct {
 	Every int
 }
 
-// Save writes x if this iteration is one of the series.
-func (s Series) Save(ctx context.Context, iteration int, x Point) error {
-	if s.Path == "" || iteration == 0 || iteration%s.Every != 0 {
-		return nil
+// Has reports whether an iteration is one of the series.
+func (s Series) Has(iteration int) bool {
+	return s.Path != "" && iteration > 0 && iteration%s.Every == 0
+}
+
+// Save writes x, unless that would eat into the reserve.
+func (s Series) Save(ctx context.Context, iteration int, reserve Reserve, x Point) error {
+	s.Path = paths.Numbered(s.Path, iteration)
+	err := s.Ranks.OnRoot(func() error {
+		if _, err := os.Stat(s.Path); err == nil {
+			return nil // replacing it takes no room for long
+		}
+		return reserve.Allows(s.Path, s.Room())
+	})
+	if err != nil {
+		return err
 	}
-	s.Path = numbered(s.Path, iteration)
 	return s.Write(ctx, x)
 }
 
@@ -41,7 +45,7 @@ func (s Series) Need(done, limit int) summary.Saves {
 	switch {
 	case s.Path == "":
 		return summary.Saves{}
-	case !strings.Contains(s.Path, placeholder):
+	case !strings.Contains(s.Path, paths.Placeholder):
 		need.Files = 2 // one is written while the last still stands
 	case limit == 0:
 		need.Files, need.Unlimited = 1, true
@@ -51,31 +55,18 @@ func (s Series) Need(done, limit int) summary.Saves {
 	return need
 }
 
-// CheckRoom refuses a series that cannot fit beside other bytes yet to be written in a folder.
-func (s Series) CheckRoom(need summary.Saves, folder string, other int64) error {
+// CheckRoom refuses a series that cannot fit beside what else is yet to be written.
+func (s Series) CheckRoom(need summary.Saves, others Reserve) error {
 	if need.Files == 0 {
 		return nil
 	}
-	ours := existing(filepath.Dir(s.Path))
+	ours := folderOf(s.Path)
 	free, err := vecstore.FreeDisk(ours)
 	if err != nil {
 		return nil // writing will tell
 	}
-	if other > 0 && sameDisk(ours, existing(folder)) {
-		free = max(0, free-other)
-	}
-	if need.Bytes() > free {
+	if free = max(0, free-others.beside(ours)); need.Bytes() > free {
 		return fmt.Errorf("-save: %v, but %s has room for %v; raise -save-every", need, ours, vecstore.Size(free))
 	}
 	return nil
-}
-
-// existing returns the nearest folder, from dir upwards, that is there.
-func existing(dir string) string {
-	for {
-		if _, err := os.Stat(dir); err == nil || dir == filepath.Dir(dir) {
-			return dir
-		}
-		dir = filepath.Dir(dir)
-	}
 }

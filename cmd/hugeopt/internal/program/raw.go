@@ -9,33 +9,17 @@ import (
 	"io"
 	"math"
 	"os"
-	"path/filepath"
-	"regexp"
 	"slices"
-	"strconv"
 
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/paths"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/vecfile"
 	"github.com/hugeopt/hugeopt/solver"
 )
 
-// Raw files carry the evaluation's number, so that a late job for an earlier
-// point cannot write into the gradient of this one.
-var rawName = regexp.MustCompile(`^[xg]-(\d+)\.raw$`)
-
-func rawPaths(folder string, id int) (x, g string) {
-	suffix := "-" + strconv.Itoa(id) + ".raw"
-	return filepath.Join(folder, "x"+suffix), filepath.Join(folder, "g"+suffix)
-}
-
 // RemoveRaw deletes the raw files in a run's folder, but for those of request keep.
-func RemoveRaw(folder string, keep int) {
-	entries, _ := os.ReadDir(folder)
-	for _, entry := range entries {
-		if m := rawName.FindStringSubmatch(entry.Name()); m != nil && m[1] != strconv.Itoa(keep) {
-			os.Remove(filepath.Join(folder, entry.Name()))
-		}
-	}
-}
+func RemoveRaw(folder string, keep int) { paths.RemoveRaw(folder, keep) }
+
+func rawPaths(folder string, id int) (x, g string) { return paths.Raw(folder, id) }
 
 // chunk is the number of values converted at a time.
 const chunk = 1 << 15

@@ -40,6 +40,8 @@ type Session struct {
 	out     output.File
 	journal *journal.Writer
 	saves   output.Series
+	// saveFailed says that the user has been warned of a save.
+	saveFailed bool
 }
 
 // Plan checks everything that can be checked without creating anything.
@@ -49,7 +51,12 @@ func Plan(j *job.Job, external bool) (*Session, error) {
 	if err := j.Ranks.Agree(j.Validate(external)); err != nil {
 		return nil, err
 	}
-	if err := j.Ranks.OnRoot(func() error { return cmp.Or(output.Check(j), startProfile(j)) }); err != nil {
+	if err := j.Ranks.OnRoot(func() error {
+		if err := output.Check(j); err != nil {
+			return err
+		}
+		return startProfile(j)
+	}); err != nil {
 		return nil, err
 	}
 	s := &Session{job: j, Opts: j.Options()}
@@ -70,11 +77,12 @@ func Plan(j *job.Job, external bool) (*Session, error) {
 		j.Summary.Problem = s.Name
 	}
 	s.out = s.file("o", j.Out)
-	s.Opts.Comm, s.Opts.Tags, s.Opts.OnWarning = j.Ranks.Comm, tags(j, s.Objective), j.Console.WarnOnce
+	s.Opts.Comm, s.Opts.Tags, s.Opts.OnWarning = j.Ranks.Comm, j.Record(), j.Console.WarnOnce
+	maps.Copy(s.Opts.Tags, s.Tags)
 	s.Opts.OnCheckpoint = s.Trace.Sync
 	s.Opts.OnIteration = func(p solver.Progress) error {
 		s.showProgress(p)
-		return s.Trace.Add(p)
+		return s.addToTrace(p)
 	}
 	plan, err := solver.Estimate(s.Problem, s.Opts)
 	if err != nil {
@@ -118,24 +126,8 @@ func (s *Session) file(flag string, given settings.VectorFile) output.File {
 	return output.File{VectorFile: given, Layout: s.Layout(), Bounds: s.Bounds, Photo: s.Photo, Ranks: &s.job.Ranks}
 }
 
-// tags records the flags in each checkpoint, for ask, tell and export, which
-// may be called from another working folder.
-func tags(j *job.Job, o *objective.Objective) map[string]string {
-	tags := maps.Clone(o.Tags)
-	for name, text := range j.Flags.Given {
-		switch {
-		case name == "dir", name == "cpuprofile":
-		case j.NamesPath(name):
-			tags["-"+name] = settings.AbsolutePath(text)
-		default:
-			tags["-"+name] = text
-		}
-	}
-	return tags
-}
-
 func startProfile(j *job.Job) error {
-	if j.Profile == "" {
+	if j.Profile == "" || j.DryRun {
 		return nil
 	}
 	file, err := os.Create(j.Profile)

@@ -2,20 +2,17 @@ package session
 
 import (
 	"os"
-	"path/filepath"
 	"time"
-)
 
-// RequestFile, in a run's folder, asks the live run for a checkpoint. A file
-// reaches it from another node, as a signal would not.
-const RequestFile = "hugeopt.request"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/paths"
+)
 
 // heedRequests takes a checkpoint whenever one is asked for, until stop is called.
 func (s *Session) heedRequests() (stop func()) {
 	if s.Opts.Dir == "" || s.job.Ranks.Rank() > 0 {
 		return func() {}
 	}
-	path, done := filepath.Join(s.Opts.Dir, RequestFile), make(chan struct{})
+	path, done := paths.Request(s.Opts.Dir), make(chan struct{})
 	go func() {
 		for tick := time.Tick(time.Second); ; {
 			select {

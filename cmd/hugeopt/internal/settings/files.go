@@ -1,13 +1,14 @@
 package settings
 
 import (
-	"cmp"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flags"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/paths"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/vecfile"
 )
 
@@ -22,36 +23,8 @@ func (f VectorFile) Is(extensions ...string) bool {
 	return f.Format == vecfile.Auto && slices.Contains(extensions, strings.ToLower(filepath.Ext(f.Path)))
 }
 
-// AbsolutePath returns path itself if the working folder is unknown.
-func AbsolutePath(path string) string {
-	abs, _ := filepath.Abs(path)
-	return cmp.Or(abs, path)
-}
-
-// SamePath reports whether two paths name one file, or would.
-func SamePath(a, b string) bool {
-	infoA, errA := os.Stat(a)
-	infoB, errB := os.Stat(b)
-	return AbsolutePath(a) == AbsolutePath(b) || errA == nil && errB == nil && os.SameFile(infoA, infoB)
-}
-
-// The flags that name files which a run reads, and those that it writes.
-var (
-	inputFlags  = []string{"x0", "diag", "lower", "upper", "l1", "data", "test", "dir"}
-	OutputFlags = []string{"o", "save", "model", "trace"}
-)
-
-// NamesPath reports whether a flag's value is a path.
-func (s *Settings) NamesPath(flag string) bool {
-	if v := s.values()[flag]; v != nil {
-		return v.Path != ""
-	}
-	return slices.Contains(slices.Concat(inputFlags, OutputFlags, []string{"cache", "scratch"}), flag)
-}
-
-// ValidateOutput refuses an image that cannot be written, and an output that
-// would overwrite another file of the run.
-func (s *Settings) ValidateOutput() error {
+// ValidateImages refuses an image that cannot be written.
+func (s *Settings) ValidateImages() error {
 	for flag, file := range map[string]VectorFile{"o": s.Out, "save": s.Save} {
 		switch {
 		case file.Is(".png") && s.Problem != "deblur":
@@ -60,15 +33,51 @@ func (s *Settings) ValidateOutput() error {
 			return flags.Bad(flag, file.Path, "images are written as PNG")
 		}
 	}
-	for i, flag := range OutputFlags {
-		for _, other := range slices.Concat(OutputFlags[i+1:], inputFlags) {
-			if flag == "o" && other == "x0" || !s.NamesPath(other) {
-				continue // -o may replace -x0, which the run has copied by then
-			}
-			if path := s.Flags.Given[flag]; path != "" && s.Flags.Has(other) && SamePath(path, s.Flags.Given[other]) {
-				return flags.Bad(flag, path, "must not be the same as -"+other)
-			}
-		}
+	return nil
+}
+
+// CheckPaths refuses an output that would overwrite another file: one of the flags',
+// one of more, or one that the last command on the run recorded in these tags.
+func (s *Settings) CheckPaths(tags map[string]string, more ...paths.Path) error {
+	given := append(s.Flags.Paths(), more...)
+	if clash := paths.Check(append(given, recorded(tags, given)...), max(1, s.SaveEvery), s.Opts.MaxIter); clash != nil {
+		return flags.Bad(clash.Flag, clash.Name, clash.Rule)
 	}
 	return nil
+}
+
+// Record returns the flags as tags for a checkpoint. They are for ask, tell and export,
+// which may be called from another working folder.
+func (s *Settings) Record() map[string]string {
+	tags := map[string]string{}
+	for name, text := range s.Flags.Given {
+		tags["-"+name] = text
+	}
+	for _, p := range s.Flags.Paths() {
+		tags["-"+p.Flag] = paths.Absolute(p.Name)
+	}
+	delete(tags, "-dir")
+	delete(tags, "-cpuprofile")
+	return tags
+}
+
+// recorded returns the files in a run's tags whose flags are not given anew, but for inputs that are gone.
+func recorded(tags map[string]string, given []paths.Path) (list []paths.Path) {
+	if tags == nil {
+		return nil
+	}
+	solve := New()
+	solve.ForSolve()
+	for _, tag := range slices.Sorted(maps.Keys(tags)) {
+		p := paths.Path{Flag: strings.TrimPrefix(tag, "-"), Name: tags[tag], Recorded: true}
+		p.Role = solve.Flags.Role(p.Flag)
+		if p.Role == 0 || !filepath.IsAbs(p.Name) || paths.OfProcess(p.Name) ||
+			slices.ContainsFunc(given, func(g paths.Path) bool { return g.Flag == p.Flag && g.Role == p.Role }) {
+			continue
+		}
+		if _, err := os.Stat(p.Name); err == nil || p.Role.Writes() {
+			list = append(list, p)
+		}
+	}
+	return list
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flags"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flagval"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/paths"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/program"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/vecfile"
 	"github.com/hugeopt/hugeopt/problems"
@@ -37,7 +38,7 @@ func (s *Settings) ForInit() {
 func (s *Settings) startFlags() {
 	fs := s.Flags
 	fs.Add("n N", "variables: 5000, 1_000_000 or 1e6 (default: from -x0, the data or the problem)", flags.Count(&s.N))
-	fs.Add("x0 FILE", "starting point: .npy, text or raw (default: the problem's, or zero)", flags.Text(&s.X0.Path))
+	fs.AddPath("x0 FILE", "starting point: .npy, text or raw (default: the problem's, or zero)", paths.Start, &s.X0.Path)
 	fs.Add("x0-format F", vecfile.FormatNames+" (default auto)", flags.Format(&s.X0.Format))
 }
 
@@ -56,7 +57,7 @@ func (s *Settings) objectiveFlags() {
 	fs.Heading = "Objective"
 	fs.Add("problem NAME", "a name from hugeopt list, logistic or deblur (default rosenbrock)", flags.Choice(&s.Problem, problemNames()...))
 	fs.Add("problem-param K=V", "a parameter of the problem; may be repeated", s.ProblemParams.Set)
-	fs.Add("data FILE", "LIBSVM text for logistic; a PNG or JPEG for deblur", flags.Text(&s.Data))
+	fs.AddPath("data FILE", "LIBSVM text for logistic; a PNG or JPEG for deblur", paths.Input, &s.Data)
 	s.startFlags()
 
 	fs.Heading = "Your program"
@@ -73,9 +74,9 @@ func (s *Settings) objectiveFlags() {
 	fs.Add("l2 W", "weight of the penalty 0.5 w'w (default 1, or 0 with -l1)", flags.NonNegative(&s.L2))
 	fs.AddSwitch("intercept", "fit an unpenalised intercept, as the last variable", &s.Intercept)
 	fs.AddSwitch("precondition", "scale each weight by its feature's size in the data", &s.Precondition)
-	fs.Add("model FILE", "write a model for hugeopt predict and liblinear-predict", flags.Text(&s.Model))
-	fs.Add("test FILE", "held-out examples, to report accuracy on", flags.Text(&s.Test))
-	fs.Add("cache DIR", "keep the converted data here for later runs", flags.Text(&s.Cache))
+	fs.AddPath("model FILE", "write a model for hugeopt predict and liblinear-predict", paths.Output, &s.Model)
+	fs.AddPath("test FILE", "held-out examples, to report accuracy on", paths.Input, &s.Test)
+	fs.AddPath("cache DIR", "keep the converted data here for later runs", paths.CacheFolder, &s.Cache)
 
 	fs.Heading = "Deblurring"
 	fs.Add("blur KIND", "gaussian:SIGMA, motion:LENGTH[:DEGREES] or none (default: a Gaussian measured on the image)", flags.Text(&s.Deblur.Blur))
@@ -96,7 +97,7 @@ func (s *Settings) methodFlags() {
 	fs.Add("pairs TYPE", "store the pairs as float64, float32 or int16 (default float64)", flags.Choice(&o.Pairs, "float64", "float32", "int16"))
 	fs.Add("h0 SCALING", "scale H0 by the newest pair, the first, or identity (default: the method's)",
 		flags.Choice(&o.H0, solver.H0Newest, solver.H0First, solver.H0Identity))
-	fs.Add("diag FILE", "diagonal of H0: about the square of each variable's typical size", flags.Text(&s.Diag.Path))
+	fs.AddPath("diag FILE", "diagonal of H0: about the square of each variable's typical size", paths.Input, &s.Diag.Path)
 	fs.Add("diag-format F", "as -x0-format", flags.Format(&s.Diag.Format))
 	fs.Add("search NAME", "more-thuente or backtracking (default more-thuente; backtracking for adaptive)", flags.Choice(&o.Search, solver.MoreThuente, solver.Backtracking))
 	fs.Add("c1 C", "sufficient-decrease constant (default 1e-4)", flags.Positive(&o.C1))
@@ -121,10 +122,10 @@ func (s *Settings) stopFlags() {
 func (s *Settings) storageFlags() {
 	fs, o := s.Flags, &s.Opts
 	fs.Heading = "Storage"
-	fs.Add("dir DIR", "keep the run here; the same command resumes it (default: temporary)", flags.Text(&o.Dir))
+	fs.AddPath("dir DIR", "keep the run here; the same command resumes it (default: temporary)", paths.RunFolder, &o.Dir)
 	fs.AddSwitch("restart", "begin anew from the best x in -dir, after a stall or with a changed objective", &o.Restart)
 	fs.Add("checkpoint TIME", "longest time between checkpoints; 0s is every evaluation (default 2m)", flags.Duration(&o.Checkpoint, true))
-	fs.Add("scratch DIR", "folder for temporary files (default: one on disk)", flags.Text(&o.Scratch))
+	fs.AddPath("scratch DIR", "folder for temporary files (default: one on disk)", paths.ScratchFolder, &o.Scratch)
 	fs.Add("mem SIZE", "RAM budget, page cache included: 2GiB, 500MB (default: most of what is allowed)", (*flagval.Size)(&o.Mem).Set)
 	fs.Add("threads N", "workers (default: the CPUs that the job may use)", flags.Count(&o.Threads))
 	fs.AddSwitch("dry-run", "state the disk and memory needed, and stop", &s.DryRun)
@@ -134,17 +135,17 @@ func (s *Settings) outputFlags() {
 	fs := s.Flags
 	fs.Heading = "Output"
 	s.SolutionFlags()
-	fs.Add("save FILE", "write x as the run goes; {iteration} in the name becomes its number", flags.Text(&s.Save.Path))
+	fs.AddPath("save FILE", "write x as the run goes; {iteration} in the name becomes its number", paths.Series, &s.Save.Path)
 	fs.Add("save-every N", "iterations between those saves (default 1)", flags.Count(&s.SaveEvery))
 	fs.Add("save-format F", "as -o-format", flags.Format(&s.Save.Format))
-	fs.Add("trace FILE", "write a CSV row per iteration", flags.Text(&s.TracePath))
+	fs.AddPath("trace FILE", "write a CSV row per iteration", paths.InPlace, &s.TracePath)
 	s.JSONFlag()
 	fs.AddSwitch("quiet", "print no plan or progress; warnings and errors remain", &s.Quiet)
-	fs.Add("cpuprofile FILE", "write a CPU profile, for go tool pprof", flags.Text(&s.Profile))
+	fs.AddPath("cpuprofile FILE", "write a CPU profile, for go tool pprof", paths.InPlace, &s.Profile)
 }
 
 func (s *Settings) SolutionFlags() {
-	s.Flags.Add("o FILE", "write the solution: .npy, .txt or .csv (add .gz to compress), or for deblur .png", flags.Text(&s.Out.Path))
+	s.Flags.AddPath("o FILE", "write the solution: .npy, .txt or .csv (add .gz to compress), or for deblur .png", paths.Solution, &s.Out.Path)
 	s.Flags.Add("o-format F", vecfile.FormatNames+" (default auto)", flags.Format(&s.Out.Format))
 }
 
@@ -152,7 +153,9 @@ func (s *Settings) JSONFlag() {
 	s.Flags.AddSwitch("json", "print one JSON object, and nothing else, on stdout", &s.JSON)
 }
 
-func (s *Settings) DirFlag() { s.Flags.Add("dir DIR", "the run's folder", flags.Text(&s.Opts.Dir)) }
+func (s *Settings) DirFlag() {
+	s.Flags.AddPath("dir DIR", "the run's folder", paths.RunFolder, &s.Opts.Dir)
+}
 
 func problemNames() []string {
 	var names []string

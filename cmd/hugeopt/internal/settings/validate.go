@@ -52,7 +52,7 @@ func (s *Settings) Validate(external bool) error {
 	for _, p := range s.Method().Params {
 		known = append(known, p.Name)
 	}
-	return cmp.Or(s.KnownParams("method", s.Opts.Method, s.MethodParams, known), s.ValidateOutput())
+	return cmp.Or(s.KnownParams("method", s.Opts.Method, s.MethodParams, known), s.ValidateImages())
 }
 
 // KnownParams catches a mistyped parameter of a method or problem.

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flags"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/paths"
 )
 
 // Values is one number for all variables, or a file with one for each.
@@ -19,7 +20,7 @@ type Values struct {
 // valuesFlag defines a flag for Values, and another for the file's format. A
 // file whose name is a number can be given as ./1.
 func (s *Settings) valuesFlag(syntax, usage string, dst *Values, rule string, ok func(float64) bool) {
-	s.Flags.Add(syntax, usage, func(text string) error {
+	s.Flags.AddPathOr(syntax, usage, paths.Input, &dst.Path, func(text string) error {
 		v, err := strconv.ParseFloat(text, 64)
 		dst.Number, dst.Path = nil, ""
 		switch {
@@ -45,16 +46,11 @@ func (s *Settings) boundFlags() {
 		"a finite number of 0 or more", func(v float64) bool { return v >= 0 && v < math.Inf(1) })
 }
 
-// values returns the flags that take Values, by name.
-func (s *Settings) values() map[string]*Values {
-	return map[string]*Values{"lower": &s.Lower, "upper": &s.Upper, "l1": &s.L1}
-}
-
 // DropInputs forgets the vector files, of which a run that has begun has its own copies.
 func (s *Settings) DropInputs() {
 	s.X0, s.Diag = VectorFile{}, VectorFile{}
 	s.Flags.Forget("x0-format", "diag-format")
-	for name, v := range s.values() {
+	for name, v := range map[string]*Values{"lower": &s.Lower, "upper": &s.Upper, "l1": &s.L1} {
 		*v = Values{}
 		s.Flags.Forget(name, name+"-format")
 	}

@@ -4,10 +4,9 @@ import (
 	"encoding/csv"
 	"io"
 	"strconv"
-	"strings"
-	"unicode"
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flagval"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/spreadsheet"
 )
 
 // WriteCSV writes a row for each cell of the plan, run or not.
@@ -29,10 +28,10 @@ func WriteCSV(w io.Writer, plan Plan, results Results) error {
 			clear(figures)
 		}
 		row := []string{
-			text(c.Task.Name()), strconv.Itoa(c.Task.N), text(c.Variant.Name()), flagval.Pairs(c.Variant.M).String(),
-			c.Variant.PairType(), text(string(c.Rule.Stop)), text(string(r.Status)),
+			spreadsheet.Text(c.Task.Name()), strconv.Itoa(c.Task.N), spreadsheet.Text(c.Variant.Name()), flagval.Pairs(c.Variant.M).String(),
+			c.Variant.PairType(), spreadsheet.Text(string(c.Rule.Stop)), spreadsheet.Text(string(r.Status)),
 		}
-		rows = append(rows, append(append(row, figures...), text(r.Message), strconv.Itoa(c.Task.Start.Seed)))
+		rows = append(rows, append(append(row, figures...), spreadsheet.Text(r.Message), strconv.Itoa(c.Task.Start.Seed)))
 	}
 	return csv.NewWriter(w).WriteAll(rows)
 }
@@ -42,23 +41,4 @@ func number(v float64, format byte) string {
 		return ""
 	}
 	return strconv.FormatFloat(v, format, -1, 64)
-}
-
-// text keeps a spreadsheet from taking a command or a program's output for a
-// formula. A spreadsheet set to split on semicolons starts a cell after each one
-// too, whatever the quotes say.
-func text(s string) string {
-	var out strings.Builder
-	starting := true
-	for _, r := range s {
-		if unicode.IsControl(r) {
-			r = ' '
-		}
-		if starting && strings.ContainsRune("=+-@＝＋－＠", r) {
-			out.WriteByte('\'')
-		}
-		out.WriteRune(r)
-		starting = r == ';' || starting && (unicode.IsSpace(r) || r == '"')
-	}
-	return out.String()
 }

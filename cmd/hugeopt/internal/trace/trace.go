@@ -11,6 +11,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/paths"
 	"github.com/hugeopt/hugeopt/solver"
 )
 
@@ -25,7 +26,7 @@ type File struct {
 	regular bool
 	// next is the iteration whose row is due. A restart reports the last one again.
 	next int
-	// err is the first failure. It also stops checkpoints that would skip a row.
+	// err is the first failure. The next row reports it, and so ends the run.
 	err error
 }
 
@@ -33,7 +34,7 @@ type File struct {
 func (t *File) Open(path string, next int) (gap bool, err error) {
 	t.next = next
 	mode := os.O_RDWR | os.O_CREATE
-	if t.regular = !IsStream(path); !t.regular {
+	if t.regular = !isStream(path); !t.regular {
 		mode = os.O_WRONLY | os.O_APPEND
 	}
 	if t.file, err = os.OpenFile(path, mode, 0o666); err != nil {
@@ -57,12 +58,11 @@ func (t *File) Open(path string, next int) (gap bool, err error) {
 	return gap, t.check(err)
 }
 
-// IsStream reports whether path is a device or pipe. /dev/stdout is one even
+// isStream reports whether path is a device or pipe. /dev/stdout is one even
 // when it leads to a log file, which must not be cut.
-func IsStream(path string) bool {
+func isStream(path string) bool {
 	info, err := os.Stat(path)
-	folder := filepath.Dir(path)
-	return err == nil && !info.IsDir() && (!info.Mode().IsRegular() || folder == "/dev" || folder == "/dev/fd")
+	return err == nil && !info.IsDir() && (!info.Mode().IsRegular() || paths.OfProcess(path))
 }
 
 // rowsBefore returns the length of the header and the whole rows before
@@ -114,11 +114,15 @@ func (t *File) Add(p solver.Progress) error {
 	return t.check(err)
 }
 
+// OnDisk reports whether rows are going to a regular file.
+func (t *File) OnDisk() bool { return t.file != nil && t.regular }
+
+// Sync returns no error, which would stop a checkpoint: that is worth more than a row.
 func (t *File) Sync() error {
-	if t.file == nil || !t.regular {
-		return t.err
+	if t.OnDisk() {
+		_ = t.check(t.file.Sync())
 	}
-	return t.check(t.file.Sync())
+	return nil
 }
 
 func (t *File) Close() error {

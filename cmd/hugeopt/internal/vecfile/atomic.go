@@ -2,6 +2,7 @@ package vecfile
 
 import (
 	"bufio"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -46,7 +47,18 @@ func resolve(path string) (target, temporary string, err error) {
 	return "", "", errors.New("too many levels of symbolic links")
 }
 
-func newDraft(path string) (*draft, error) {
+// Drafts returns the temporary files that writing path may create, or delete as abandoned.
+func Drafts(path string) (names []string) {
+	for _, drafted := range []string{path, path + plainSuffix} {
+		if _, temporary, err := resolve(drafted); err == nil {
+			names = append(names, temporary)
+		}
+	}
+	return names
+}
+
+// replaceable returns the file that is at path, or nil, unless it must not be replaced.
+func replaceable(path string) (fs.FileInfo, error) {
 	old, err := os.Stat(path)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
@@ -59,15 +71,29 @@ func newDraft(path string) (*draft, error) {
 	case old.Mode().Perm()&0o222 == 0:
 		return nil, errors.New("the file is read-only")
 	}
+	return old, nil
+}
+
+// inFolderOf words the failure to create a file beside target.
+func inFolderOf(target string, err error) error {
+	if errors.Is(err, fs.ErrNotExist) {
+		return fmt.Errorf("the folder %s does not exist", filepath.Dir(target))
+	}
+	return err
+}
+
+func newDraft(path string) (*draft, error) {
+	old, err := replaceable(path)
+	if err != nil {
+		return nil, err
+	}
 	target, temporary, err := resolve(path)
 	if err != nil {
 		return nil, err
 	}
 	f, err := claim(temporary)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, fmt.Errorf("the folder %s does not exist", filepath.Dir(target))
-	} else if err != nil {
-		return nil, err
+	if err != nil {
+		return nil, inFolderOf(target, err)
 	}
 	if old != nil {
 		_ = f.Chmod(old.Mode().Perm()) // some file systems have no modes
@@ -133,6 +159,14 @@ func CheckPath(path string) error {
 		err = d.discard()
 	}
 	return inFile(path, err)
+}
+
+// InspectPath is CheckPath as far as looking can tell. It creates nothing, even for a moment.
+func InspectPath(path string) error {
+	_, err := replaceable(path)
+	target, _, unresolved := resolve(path)
+	folder, _ := filepath.Split(target)
+	return inFile(path, cmp.Or(err, unresolved, inFolderOf(target, mayCreateIn(folder+"."))))
 }
 
 // WriteFile replaces path, atomically, by what write produces: a PNG, say.

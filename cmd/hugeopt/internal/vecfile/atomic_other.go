@@ -10,6 +10,11 @@ func hold(*os.File) bool                { return true }
 func removeAbandoned(name string) error { return os.Remove(name) }
 func syncFolder(string) error           { return nil }
 
+func mayCreateIn(dir string) error {
+	_, err := os.Stat(dir)
+	return err
+}
+
 func removeHeld(f *os.File) error {
 	f.Close()
 	return os.Remove(f.Name())

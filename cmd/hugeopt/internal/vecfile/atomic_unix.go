@@ -51,6 +51,8 @@ func publish(f *os.File, target string) error {
 	return os.Rename(f.Name(), target)
 }
 
+func mayCreateIn(dir string) error { return unix.Access(dir, unix.W_OK|unix.X_OK) }
+
 // syncFolder makes a rename durable, where the folder allows that.
 func syncFolder(dir string) error {
 	f, err := os.Open(dir)

@@ -35,7 +35,7 @@ func TestWrongRawTypeIsNamed(t *testing.T) {
 		"velocities":     field(5000, func(i float64) float64 { return 1500 + 0.7*i + 30*math.Sin(i) }),
 		"under water":    field(50_000, func(i float64) float64 { return 1500 + max(0, i-20_000)/7 }),
 		"weights":        field(400, func(float64) float64 { return random.NormFloat64() }),
-		"slowness":       field(400, func(i float64) float64 { return 1 / math.Pow(1500+i, 2) }),
+		"slowness":       field(400, func(i float64) float64 { return 1 / (1500 + i) / (1500 + i) }),
 		"permeabilities": field(400, func(float64) float64 { return 1e-14 * math.Exp(random.NormFloat64()) }),
 	} {
 		for _, truth := range rawTypes {

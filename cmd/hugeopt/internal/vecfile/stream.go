@@ -2,9 +2,13 @@ package vecfile
 
 import (
 	"bytes"
+	"context"
 	"fmt"
+	"io"
 	"os"
 	"sync"
+
+	"github.com/cespare/xxhash/v2"
 
 	"github.com/hugeopt/hugeopt/vecstore"
 )
@@ -66,6 +70,24 @@ func (s *stream) Close() error {
 		drop(s.file, 0, 0)
 	}
 	return s.file.Close()
+}
+
+// Digest identifies a regular file by its bytes.
+func Digest(ctx context.Context, path string) (string, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return "", inFile(path, err)
+	}
+	file := &stream{file: f, recent: true} // its values are read next
+	defer file.Close()
+	info, err := f.Stat()
+	if err != nil {
+		return "", inFile(path, err)
+	}
+	file.willRead(info.Size())
+	sum := xxhash.New()
+	_, err = io.CopyBuffer(sum, &cancellable{ctx: ctx, in: io.NewSectionReader(file, 0, info.Size())}, make([]byte, 8*piece))
+	return fmt.Sprintf("%016x", sum.Sum64()), inFile(path, err)
 }
 
 // spool holds values that had to be converted before they could be read at

@@ -9,6 +9,7 @@ import (
 	"os"
 	"slices"
 	"strconv"
+	"syscall"
 )
 
 // textWidth holds the longest float64, -1.2345678901234567e-308, and a
@@ -61,10 +62,12 @@ func newWriter(path string, format Format, layout Layout) (w *Writer, err error)
 	return w, nil
 }
 
+const plainSuffix = ".plain"
+
 // drafted names the file whose draft takes the values.
 func (w *Writer) drafted() string {
 	if w.gzip {
-		return w.path + ".plain"
+		return w.path + plainSuffix
 	}
 	return w.path
 }
@@ -81,6 +84,19 @@ func Size(path string, format Format, layout Layout) int64 {
 		return 0
 	}
 	return w.offset(w.n)
+}
+
+// Fits is false if a folder refuses a file of this size for want of room. A quota
+// shows in this way, and not in the free disk.
+func Fits(folder string, size int64) bool {
+	f, err := os.CreateTemp(folder, ".hugeopt-room-")
+	if err == nil {
+		_ = os.Remove(f.Name()) // where an open file cannot go, it goes below
+		err = reserve(f, size)
+		f.Close()
+		_ = os.Remove(f.Name())
+	}
+	return !errors.Is(err, syscall.ENOSPC) && !errors.Is(err, syscall.EDQUOT)
 }
 
 // Create starts a file.

@@ -39,9 +39,13 @@ func openAs(j *job.Job, past *solver.Snapshot) (*session.Session, error) {
 		return nil, err
 	}
 	stored.Opts.Dir, stored.JSON = j.Opts.Dir, j.JSON
-	// The run has its own copies of the inputs, and init has checked the outputs.
+	// The run has its own copies of the inputs. Init has found that the outputs can be
+	// written, but links and folders may have moved since.
 	stored.DropInputs()
-	stored.Flags.Forget(settings.OutputFlags...)
+	if err := stored.CheckPaths(past.Tags, j.Flags.Paths()...); err != nil {
+		return nil, fmt.Errorf("%w; hugeopt init can give the run other outputs", err)
+	}
+	stored.Flags.ForgetOutputs()
 	j.Settings, j.Console.Quiet = stored, true
 	s, err := session.Plan(j, true)
 	if err != nil {

@@ -6,6 +6,7 @@ import (
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flags"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/objective"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/paths"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/program"
 	"github.com/hugeopt/hugeopt/solver"
 )
@@ -24,7 +25,7 @@ var Tell = job.Subcommand{
 			a.f, err = program.ParseValue(text)
 			return err
 		})
-		j.Flags.Add("g FILE", "the gradient, if it is not in the file that ask named", flags.Text(&a.gradient))
+		j.Flags.AddPath("g FILE", "the gradient, if it is not in the file that ask named", paths.Reply, &a.gradient)
 		return func() error { return tell(j, a) }
 	},
 }
@@ -63,6 +64,6 @@ func tell(j *job.Job, a answer) error {
 		return err
 	}
 	exchange.Close()
-	program.RemoveRaw(filepath.Dir(req.XFile), 0)
+	paths.RemoveRaw(filepath.Dir(req.XFile), 0)
 	return s.Trace.Close()
 }

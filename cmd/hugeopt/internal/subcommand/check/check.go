@@ -67,7 +67,7 @@ type differenceJSON struct {
 func Narrow(j *job.Job) {
 	j.Opts = solver.Options{Method: "fbfgs", Scratch: j.Opts.Scratch, Mem: j.Opts.Mem, Threads: j.Opts.Threads}
 	j.MethodParams, j.Out, j.Save = nil, settings.VectorFile{}, settings.VectorFile{}
-	j.Flags.Forget(settings.OutputFlags...)
+	j.Flags.ForgetOutputs()
 	j.Flags.Forget("o-format", "save-format", "save-every", "dir")
 }
 

@@ -6,13 +6,10 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
-	"path/filepath"
-	"strings"
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/console"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/program"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/session"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/paths"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/summary"
 	"github.com/hugeopt/hugeopt/solver"
 	"github.com/hugeopt/hugeopt/vecstore"
@@ -50,13 +47,13 @@ func run(j *job.Job, force bool) error {
 		return fmt.Errorf("%s is in use by a running process; stop that first", dir)
 	case !summary.HasEnded(past.Status) && !force:
 		return fmt.Errorf("the run in %s has not finished (%s at iteration %d); -force deletes it all the same", dir, past.Status, past.Iterations)
-	default:
-		removeRawFiles(dir)
-		_ = os.Remove(filepath.Join(dir, session.RequestFile)) // left only by an export that was killed
 	}
+	folder := paths.Resolve(dir) // a link to it goes with the run
+	// The solver goes first: it refuses a folder that holds no run, or a damaged run that is live.
 	if err := solver.Remove(dir); err != nil {
 		return err
 	}
+	paths.RemoveExtras(folder)
 	text := "removed the run in " + dir
 	if past != nil {
 		text += fmt.Sprintf(", freeing %v", vecstore.Size(past.Disk))
@@ -65,14 +62,4 @@ func run(j *job.Job, force bool) error {
 		text += fmt.Sprintf("; kept %s, such as %s", console.Plural(len(left), "other file"), left[0].Name())
 	}
 	return j.Console.Print(text + "\n")
-}
-
-func removeRawFiles(dir string) {
-	program.RemoveRaw(dir, 0)
-	entries, _ := os.ReadDir(dir)
-	for _, entry := range entries {
-		if entry.IsDir() && strings.HasPrefix(entry.Name(), "rank-") {
-			program.RemoveRaw(filepath.Join(dir, entry.Name()), 0)
-		}
-	}
 }

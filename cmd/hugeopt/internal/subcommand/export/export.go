@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"math"
 	"os"
-	"path/filepath"
 	"strings"
 	"time"
 
@@ -15,7 +14,7 @@ import (
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/objective"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/output"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/session"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/paths"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/summary"
 	"github.com/hugeopt/hugeopt/problems/deblur"
 	"github.com/hugeopt/hugeopt/solver"
@@ -58,7 +57,6 @@ func run(j *job.Job, wait time.Duration) error {
 	var photo *deblur.Photo
 	if j.Problem = strings.ToLower(past.Tags["-problem"]); j.Problem == "deblur" && j.Out.Is(".png") {
 		// The image gives the depth and transparency of the picture.
-		j.Flags.Given["data"] = past.Tags["-data"]
 		if photo, err = deblur.Open(past.Tags["-data"], deblur.Options{Resumes: past.Name}); err != nil {
 			return fmt.Errorf("a PNG needs the run's -data: %w", err)
 		}
@@ -66,7 +64,7 @@ func run(j *job.Job, wait time.Duration) error {
 			return fmt.Errorf("%s is no longer the image that the run restores", past.Tags["-data"])
 		}
 	}
-	if err := j.ValidateOutput(); err != nil {
+	if err := j.ValidateImages(); err != nil {
 		return err
 	}
 	if err := catchUp(j, past, wait); err != nil {
@@ -106,7 +104,7 @@ func describe(p solver.Progress) string {
 // catchUp has a live run take a checkpoint of all that it had done when seen.
 func catchUp(j *job.Job, seen *solver.Snapshot, wait time.Duration) error {
 	behind := func(now *solver.Snapshot) bool { return now.Live && now.Checkpoint.Evaluations < seen.Evaluations }
-	request := filepath.Join(j.Opts.Dir, session.RequestFile)
+	request := paths.Request(j.Opts.Dir)
 	if wait == 0 || !behind(seen) || os.WriteFile(request, nil, 0o666) != nil {
 		return nil // in a folder that may only be read, the last checkpoint must do
 	}

@@ -6,12 +6,15 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"regexp"
+	"strconv"
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/console"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/exit"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flags"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/settings"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/paths"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/spreadsheet"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/vecfile"
 	"github.com/hugeopt/hugeopt/problems/logistic"
 )
@@ -24,11 +27,11 @@ var Command = job.Subcommand{
 	Ranks:   job.RefuseRanks,
 	Setup: func(j *job.Job) func() error {
 		var r request
-		j.Flags.Add("model FILE", "what a solve's -model or liblinear-train wrote", flags.Text(&r.model))
-		j.Flags.Add("data FILE", "LIBSVM text, with or without labels", flags.Text(&r.data))
-		j.Flags.Add("o FILE", "write a label for each row", flags.Text(&r.output))
+		j.Flags.AddPath("model FILE", "what a solve's -model or liblinear-train wrote", paths.Input, &r.model)
+		j.Flags.AddPath("data FILE", "LIBSVM text, with or without labels", paths.Input, &r.data)
+		j.Flags.AddPath("o FILE", "write a label for each row", paths.Output, &r.output)
 		j.Flags.AddSwitch("probability", "add each class's probability to -o, as liblinear-predict -b 1 does", &r.probability)
-		j.Flags.Add("scratch DIR", "folder for temporary files (default: one on disk)", flags.Text(&r.opts.Scratch))
+		j.Flags.AddPath("scratch DIR", "folder for temporary files (default: one on disk)", paths.ScratchFolder, &r.opts.Scratch)
 		j.Flags.Add("threads N", "workers (default: the CPUs that the job may use)", flags.Count(&r.opts.Threads))
 		j.JSONFlag()
 		return func() error { return r.run(j) }
@@ -55,11 +58,6 @@ func (r *request) validate(j *job.Job) error {
 	}
 	if r.probability && r.output == "" {
 		return exit.Usagef("-probability needs -o FILE")
-	}
-	for _, input := range []string{"model", "data"} {
-		if r.output != "" && settings.SamePath(r.output, j.Flags.Given[input]) {
-			return flags.Bad("o", r.output, "must not be the same as -"+input)
-		}
 	}
 	return nil
 }
@@ -90,15 +88,16 @@ func (r *request) run(j *job.Job) error {
 
 func (r *request) writeLabels(j *job.Job, model *logistic.Model, t *tally) error {
 	var inputErr error
+	written := map[string]string{model.Positive: r.spell(model.Positive), model.Negative: r.spell(model.Negative)}
 	err := vecfile.WriteByName(r.output, func(w io.Writer) (err error) {
 		if r.probability {
-			fmt.Fprintln(w, "labels", model.Positive, model.Negative) // an error repeats
+			fmt.Fprintln(w, "labels", written[model.Positive], written[model.Negative]) // an error repeats
 		}
 		failure := model.Predict(j.Ctx, r.data, func(p logistic.Prediction) error {
 			if r.probability {
-				_, err = fmt.Fprintln(w, p.Label, 1/(1+math.Exp(-p.Score)), 1/(1+math.Exp(p.Score)))
+				_, err = fmt.Fprintln(w, written[p.Label], 1/(1+math.Exp(-p.Score)), 1/(1+math.Exp(p.Score)))
 			} else {
-				_, err = fmt.Fprintln(w, p.Label)
+				_, err = fmt.Fprintln(w, written[p.Label])
 			}
 			return cmp.Or(err, t.add(p))
 		})
@@ -111,6 +110,16 @@ func (r *request) writeLabels(j *job.Job, model *logistic.Model, t *tally) error
 		err = fmt.Errorf("-o: %w", err)
 	}
 	return cmp.Or(inputErr, err)
+}
+
+var forSpreadsheets = regexp.MustCompile(`(?i)\.[ct]sv(\.gz)?$`)
+
+// spell returns a label as -o is to hold it.
+func (r *request) spell(label string) string {
+	if v, err := strconv.ParseFloat(label, 64); err == nil && !math.IsInf(v, 0) || !forSpreadsheets.MatchString(r.output) {
+		return label
+	}
+	return spreadsheet.Text(label)
 }
 
 // tally is the report. Correct and Accuracy are null unless every row has one of

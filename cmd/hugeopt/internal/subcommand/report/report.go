@@ -4,13 +4,12 @@ package report
 import (
 	"cmp"
 	"fmt"
-	"os"
 	"path/filepath"
 	"strings"
 
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flags"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/journal"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/paths"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/vecfile"
 	"github.com/hugeopt/hugeopt/solver"
 )
@@ -24,7 +23,7 @@ var Command = job.Subcommand{
 		var path string
 		var v view
 		j.DirFlag()
-		j.Flags.Add("o FILE", "the page to write (default: the folder's name with .html, beside it)", flags.Text(&path))
+		j.Flags.AddPath("o FILE", "the page to write (default: the folder's name with .html, beside it)", paths.Output, &path)
 		j.Flags.Add("shape A,B[,C]", "picture x in this shape, if its files are bare; the last index runs fastest", v.setShape)
 		j.Flags.AddSwitch("fortran", "with -shape: the first index runs fastest", &v.fortran)
 		j.Flags.AddSwitch("no-pictures", "leave out the pictures of x, for which all of x is read once", &v.none)
@@ -57,9 +56,11 @@ func write(j *job.Job, path string, v view) error {
 	if err != nil {
 		return err
 	}
-	// Not in the folder by default, which clean could then not remove.
-	path = cmp.Or(path, dir+".html")
-	if err := cmp.Or(refuseRunFile(path, dir), v.check(j.Flags, past.N)); err != nil {
+	if path == "" {
+		path = dir + ".html" // not in the folder, which clean could then not remove
+		err = j.CheckPaths(past.Tags, paths.Path{Flag: "o", Name: path, Role: paths.Output})
+	}
+	if err := cmp.Or(err, v.check(j.Flags, past.N)); err != nil {
 		return err
 	}
 	r := &run{Snapshot: past, dir: dir}
@@ -73,17 +74,6 @@ func write(j *job.Job, path string, v view) error {
 		return err
 	}
 	return j.Console.Print("wrote " + path + "\n")
-}
-
-// refuseRunFile keeps a page from replacing a file that the run needs.
-func refuseRunFile(path, dir string) error {
-	folder, _ := os.Stat(dir)
-	for _, parent := range []string{filepath.Dir(path), filepath.Dir(path) + "/.."} {
-		if info, err := os.Stat(parent); err == nil && os.SameFile(info, folder) && !strings.HasSuffix(path, ".html") {
-			return flags.Bad("o", path, "a page in the run's folder must be named .html, so that it replaces none of the run's files")
-		}
-	}
-	return nil
 }
 
 func (r *run) lacks(format string, args ...any) {

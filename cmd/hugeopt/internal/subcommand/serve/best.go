@@ -7,9 +7,7 @@ import (
 	"sync/atomic"
 	"unsafe"
 
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flags"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/settings"
 	"github.com/hugeopt/hugeopt/solver"
 )
 
@@ -29,11 +27,6 @@ type bestFile struct {
 func openBest(j *job.Job, flag, path string, n int, roomy bool) (*bestFile, error) {
 	if path == "" {
 		return nil, nil
-	}
-	for _, other := range []string{"x0", "lower", "upper", "l1", "diag", "o", "trace", "best-x"} {
-		if other != flag && j.Flags.Has(other) && settings.SamePath(path, j.Flags.Given[other]) {
-			return nil, flags.Bad(flag, path, "must not be the same as -"+other)
-		}
 	}
 	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE, 0o666)
 	if err != nil {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flags"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/paths"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/reaper"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/session"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/subcommand/check"
@@ -56,8 +57,8 @@ func defineFlags(j *job.Job) *options {
 	j.ForInit()
 	fs.Heading = "Conversation"
 	fs.Add("pause WHEN", `wait for "go" at the start, at each iteration, or at both: start,iteration`, o.setPauses)
-	fs.Add("best-x FILE", `bare float64 file for the best x, written at the end and on "write"`, flags.Text(&o.bestX))
-	fs.Add("best-g FILE", "the same for the gradient there", flags.Text(&o.bestG))
+	fs.AddPath("best-x FILE", `bare float64 file for the best x, written at the end and on "write"`, paths.InPlace, &o.bestX)
+	fs.AddPath("best-g FILE", "the same for the gradient there", paths.InPlace, &o.bestG)
 	fs.Add("step-ftol TOL", "also converge once one iteration lowers f by at most TOL max(1, |f|), as SciPy's ftol",
 		flags.Positive(&j.Opts.StepFTol))
 	fs.AddSwitch("check", "test the gradient as hugeopt check does, and solve nothing", &o.check)

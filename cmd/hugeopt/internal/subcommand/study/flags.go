@@ -9,6 +9,7 @@ import (
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flags"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flagval"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/paths"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/settings"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study/paper"
@@ -49,14 +50,14 @@ const (
 
 // request holds the flags that only a study has.
 type request struct {
-	dir, paper           string
-	problems, methods    string
-	sizes, ms            []int
-	pairTypes            []string
-	starts               int
-	perturb              float64
-	part                 study.Part
-	retry, merge, dryRun bool
+	dir, paper        string
+	problems, methods string
+	sizes, ms         []int
+	pairTypes         []string
+	starts            int
+	perturb           float64
+	part              study.Part
+	retry, merge      bool
 	// sources are the folders named after -merge.
 	sources []string
 }
@@ -69,7 +70,7 @@ func (f *request) define(s *settings.Settings) {
 	s.Flags = fs
 
 	fs.Heading = "Study"
-	fs.Add("out DIR", "the study's folder", flags.Text(&f.dir))
+	fs.AddPath("out DIR", "the study's folder", paths.StudyFolder, &f.dir)
 	fs.Add("paper NAME", "rerun the experiment of "+flagval.Or(paper.Names()), flags.Choice(&f.paper, paper.Names()...))
 	fs.Add("part I/K", "run share I of K, counting from 1; slurm takes both from the job array", func(text string) (err error) {
 		f.part, err = study.ParsePart(text, os.Getenv)
@@ -77,7 +78,7 @@ func (f *request) define(s *settings.Settings) {
 	})
 	fs.AddSwitch("merge", "run nothing: gather the folders named after this flag into -out, and report", &f.merge)
 	fs.AddSwitch("retry", "run again the runs whose status is failed", &f.retry)
-	fs.AddSwitch("dry-run", "list the runs, and stop", &f.dryRun)
+	fs.AddSwitch("dry-run", "list the runs, and stop", &s.DryRun)
 	fs.AddSwitch("quiet", "print no progress; warnings and errors remain", &s.Quiet)
 
 	fs.Heading = "Grid"

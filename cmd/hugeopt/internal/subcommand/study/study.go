@@ -63,7 +63,7 @@ func (s *invocation) run() error {
 		return err
 	}
 	cells := s.given.part.Of(plan.Cells())
-	if s.given.dryRun {
+	if s.DryRun {
 		return s.listRuns(plan, cells)
 	}
 	folder, err := study.Create(s.Ctx, s.given.dir, plan)
@@ -175,7 +175,7 @@ func (s *invocation) merge() error {
 	if err := s.Flags.Refuse("paper part starts perturb "+gridFlags, "cannot be used with -merge, which takes the grid from the folders"); err != nil {
 		return err
 	}
-	if s.given.retry || s.given.dryRun {
+	if s.given.retry || s.DryRun {
 		return exit.Usagef("-merge runs nothing, so it takes neither -retry nor -dry-run")
 	}
 	var plan study.Plan
