@@ -9,13 +9,16 @@ import (
 	"github.com/hugeopt/hugeopt/vecstore/internal/sys"
 )
 
-// DefaultScratch returns a folder for temporary vectors: the first of
-// $SLURM_TMPDIR, the system's temporary folder, /var/tmp, the user's cache folder
-// and the current one that is writable and on a local disk. Failing that, it
+// DefaultScratch returns a folder for temporary vectors: the first of a batch job's
+// own, the system's temporary folder, /var/tmp, the user's cache folder and the
+// current one that can hold mapped files and is on a local disk. Failing that, it
 // takes one on a network before one in RAM.
 func DefaultScratch() string {
 	cache, _ := os.UserCacheDir()
-	return pickScratch([]string{os.Getenv("SLURM_TMPDIR"), os.TempDir(), "/var/tmp", cache, "."})
+	return pickScratch([]string{
+		os.Getenv("SLURM_TMPDIR"), os.Getenv("PBS_JOBFS"), os.Getenv("__LSF_JOB_TMPDIR__"),
+		os.TempDir(), "/var/tmp", cache, ".",
+	})
 }
 
 func pickScratch(candidates []string) string {

@@ -4,7 +4,6 @@ import (
 	"io/fs"
 	"os"
 	"runtime"
-	"strconv"
 )
 
 // cpus is read at start-up, when GOMAXPROCS reflects the CPU affinity and the
@@ -18,12 +17,8 @@ type Share struct{ ranks, threads int }
 
 // Threads returns this rank's part of the CPUs.
 func (s Share) Threads() int {
-	threads := s.threads
-	// Slurm may grant a number of CPUs without binding the job to them.
-	if granted, err := strconv.Atoi(os.Getenv("SLURM_CPUS_ON_NODE")); err == nil && granted > 0 {
-		threads = min(threads, granted/s.ranks)
-	}
-	return max(threads, 1)
+	host, _ := os.Hostname()
+	return max(min(s.threads, grantedCPUs(os.Getenv, host)/s.ranks), 1)
 }
 
 // Mem returns this rank's part of the node's budget.

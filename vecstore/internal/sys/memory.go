@@ -1,6 +1,7 @@
 package sys
 
 import (
+	"cmp"
 	"math"
 	"os"
 	"strconv"
@@ -9,26 +10,28 @@ import (
 // unknownMemory is assumed where the system will not say.
 const unknownMemory = 2 << 30
 
-// Memory returns the RAM that the machine, the process's cgroups and its Slurm
+// Memory returns the RAM that the machine, the process's cgroups and its batch
 // job leave available.
-func Memory() int64 { return min(machineMemory(), slurmMemory(os.Getenv)) }
+func Memory() int64 { return min(machineMemory(), grantedMemory(os.Getenv, residentLimit)) }
 
-// slurmMemory reads the job's allowance on this node. Slurm gives it in MiB, and
-// zero means the whole node.
-func slurmMemory(getenv func(string) string) int64 {
-	number := func(name string) int64 {
-		v, err := strconv.ParseUint(getenv(name), 10, 30)
+// grantedMemory reads a batch job's allowance on this node, or returns math.MaxInt64.
+func grantedMemory(getenv func(string) string, residentLimit func() int64) int64 {
+	number := func(name string, bits int) int64 {
+		v, err := strconv.ParseUint(getenv(name), 10, bits)
 		if err != nil {
 			return 0
 		}
 		return int64(v)
 	}
-	mib := number("SLURM_MEM_PER_NODE")
-	if mib == 0 {
-		mib = number("SLURM_MEM_PER_CPU") * max(number("SLURM_CPUS_ON_NODE"), 1)
+	// Slurm gives MiB, and zero means the whole node.
+	mib := cmp.Or(number("SLURM_MEM_PER_NODE", 30), number("SLURM_MEM_PER_CPU", 30)*max(number("SLURM_CPUS_ON_NODE", 30), 1))
+	if mib > 0 && mib <= math.MaxInt64>>20 {
+		return mib << 20
 	}
-	if mib == 0 || mib > math.MaxInt64>>20 {
+	if getenv("PBS_JOBID") == "" && getenv("LSB_JOBID") == "" {
 		return math.MaxInt64
 	}
-	return mib << 20
+	// PBS and LSF have no standard variable, though some PBS sites add one, in bytes.
+	// Linux does not enforce ulimit -m, but LSF passes on bsub's -M that way.
+	return min(residentLimit(), cmp.Or(number("PBS_RESC_MEM", 63), number("PBS_VMEM", 63), math.MaxInt64))
 }

@@ -2,6 +2,7 @@ package sys
 
 import (
 	"errors"
+	"math"
 	"os"
 	"strings"
 	"sync"
@@ -113,6 +114,15 @@ func Traffic() (read, written int64, ok bool) {
 }
 
 func machineMemory() int64 { return linuxMemory(os.DirFS("/")) }
+
+// residentLimit returns ulimit -m in bytes, or math.MaxInt64.
+func residentLimit() int64 {
+	var limit unix.Rlimit
+	if unix.Getrlimit(unix.RLIMIT_RSS, &limit) != nil || limit.Cur == 0 {
+		return math.MaxInt64
+	}
+	return int64(min(limit.Cur, math.MaxInt64))
+}
 
 // processSpace tells this boot, and this container's process ids, from any other.
 func processSpace() string {

@@ -55,7 +55,7 @@ func TestLinuxMemory(t *testing.T) {
 	}
 }
 
-func TestSlurmMemory(t *testing.T) {
+func TestGrantedMemory(t *testing.T) {
 	for _, c := range []struct {
 		env  map[string]string
 		want int64
@@ -65,8 +65,12 @@ func TestSlurmMemory(t *testing.T) {
 		{map[string]string{"SLURM_MEM_PER_NODE": "lots"}, math.MaxInt64},
 		{map[string]string{"SLURM_MEM_PER_NODE": "2048"}, 2 << 30},
 		{map[string]string{"SLURM_MEM_PER_CPU": "512", "SLURM_CPUS_ON_NODE": "6"}, 3 << 30},
+		{map[string]string{"LSB_JOBID": "7"}, 5 << 30},
+		{map[string]string{"PBS_JOBID": "7.server", "PBS_RESC_MEM": "4294967296"}, 4 << 30},
+		{map[string]string{"PBS_JOBID": "7.server", "PBS_VMEM": "1073741824"}, 1 << 30},
+		{map[string]string{"PBS_JOBID": "7.server", "PBS_VMEM": "lots"}, 5 << 30},
 	} {
-		if got := slurmMemory(func(k string) string { return c.env[k] }); got != c.want {
+		if got := grantedMemory(func(k string) string { return c.env[k] }, func() int64 { return 5 << 30 }); got != c.want {
 			t.Errorf("%v: %d, want %d", c.env, got, c.want)
 		}
 	}

@@ -4,6 +4,7 @@ package sys
 
 import (
 	"errors"
+	"math"
 	"os"
 )
 
@@ -23,5 +24,7 @@ func KeepFromChildren([]byte) {}
 
 // Traffic reports that the system does not count the process's disk traffic.
 func Traffic() (read, written int64, ok bool) { return 0, 0, false }
+
+func residentLimit() int64 { return math.MaxInt64 }
 
 func processSpace() string { return "-" }
