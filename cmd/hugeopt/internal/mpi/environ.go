@@ -11,22 +11,30 @@ import (
 // second launcher would refuse to start or take over the first one's layout.
 var ties = []string{
 	// Open MPI, and its run-times ORTE and PRRTE.
-	"OMPI_MCA_ess*", "OMPI_MCA_pmix", "OMPI_MCA_orte_*", "OMPI_MCA_initial_wdir", "OMPI_MCA_num_procs",
-	"OMPI_MCA_mpi_oversubscribe", "OMPI_MCA_shmem_RUNTIME_QUERY_hint", "OMPI_MCA_rmaps_*",
+	"OMPI_MCA_ess*", "OMPI_MCA_pmix", "OMPI_MCA_initial_wdir", "OMPI_MCA_num_procs",
+	"OMPI_MCA_mpi_oversubscribe", "OMPI_MCA_shmem_RUNTIME_QUERY_hint", "OMPI_MCA_rmaps_*", "OMPI_MCA_orte_rankfile",
 	"OMPI_UNIVERSE_SIZE", "OMPI_WORLD_*", "OMPI_APP_CTX_NUM_PROCS", "OMPI_NUM_APP_CTX", "OMPI_FIRST_RANKS",
 	"OMPI_COMMAND", "OMPI_ARGV", "OMPI_FILE_LOCATION", "ORTE_SCHIZO_DETECTION", "PRTE_LAUNCHED",
-	// The process managers' own protocols: PMIx, PMI (MPICH, Intel MPI, Cray) and Hydra.
-	"PMIX_*", "PMI_*", "HYDI_*", "PALS_APID", "PALS_APINFO", "PALS_SPOOL_DIR", "PALS_FD",
+	"OMPI_MCA_orte_ess_*", "OMPI_MCA_orte_*_uri", "OMPI_MCA_orte_*_session_dir", "OMPI_MCA_orte_num_*",
+	"OMPI_MCA_orte_app_num", "OMPI_MCA_orte_launch", "OMPI_MCA_orte_precondition_transports",
+	"OMPI_MCA_orte_bound_at_launch", "OMPI_MCA_orte_externally_bound", "OMPI_MCA_orte_base_applied_binding",
+	"OMPI_MCA_orte_cpu_*", "OMPI_MCA_orte_do_not_barrier", "OMPI_MCA_orte_node_regex", "OMPI_MCA_orte_peer_*",
+	// PMI, of MPICH, Intel MPI and Cray. Its other variables are the user's settings.
+	"PMI_FD", "PMI_PORT", "PMI_HOST", "PMI_HOSTNAME", "PMI_ID", "PMI_JOBID", "PMI_KVS", "PMI_KVSNAME", "PMI_DOMAIN",
+	"PMI_SPAWN*", "PMI_APPNUM", "PMI_UNIVERSE_SIZE", "PMI_PROCESS_MAPPING", "PMI_TOTALVIEW", "PMI_FORK_RANK",
+	"PMI_CONTROL_*", "PMI_SHARED_SECRET", "PMI_GNI_*",
+	// PMIx, Hydra and Cray's PALS.
+	"PMIX_*", "HYDI_*", "PALS_APID", "PALS_APINFO", "PALS_SPOOL_DIR", "PALS_FD",
 	// A step of a Slurm job. The job's own variables stay, so that srun can start another.
-	"SLURM_STEP_*", "SLURM_STEPID", "SLURM_SRUN_COMM_*", "SLURM_PMI*", "SLURM_CPU_BIND*", "SLURM_MEM_BIND*",
+	"SLURM_STEP_*", "SLURM_STEPID", "SLURM_SRUN_COMM_*", "SLURM_CPU_BIND*", "SLURM_MEM_BIND*",
+	"SLURM_PMI2_*", "SLURM_PMIX_ABORT_*", "SLURM_PMIX_MAPPING_SERV", "SLURM_PMIX_SRUN_PORT",
 }
 
 // harmless are those among them that only inform, or that the user sets.
 var harmless = []string{
-	"PMIX_RANK", "PMIX_MCA_*", "PMIX_INSTALL_PREFIX", "PMIX_PREFIX",
-	"PMI_RANK", "PMI_SIZE", "PMI_LOCAL_RANK", "PMI_LOCAL_SIZE",
-	"OMPI_MCA_orte_tmpdir_base", "OMPI_MCA_rmaps_base_oversubscribe",
-	"SLURM_STEP_GPUS", "SLURM_STEP_NODELIST", "SLURM_PMIX_DIRECT_*",
+	"PMIX_RANK", "PMIX_MCA_*", "PMIX_INSTALL_PREFIX", "PMIX_PREFIX", "PMIX_DEBUG",
+	"PMIX_*LIBDIR", "PMIX_*DATADIR", "PMIX_SYSCONFDIR", "OMPI_MCA_rmaps_base_oversubscribe",
+	"SLURM_STEP_GPUS", "SLURM_STEP_NODELIST",
 }
 
 // launched holds a variable that each launcher is sure to set.

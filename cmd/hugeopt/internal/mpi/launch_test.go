@@ -1,6 +1,7 @@
 package mpi
 
 import (
+	"slices"
 	"strings"
 	"testing"
 )
@@ -49,6 +50,19 @@ func TestDetach(t *testing.T) {
 		if got := strings.Join(Detach(strings.Fields(c.env)), " "); got != c.want {
 			t.Errorf("%s became %s", c.env, got)
 		}
+	}
+}
+
+func TestDetachKeepsTheUsersSettings(t *testing.T) {
+	const settings = `PMI_RANK=1 PMI_LOCAL_SIZE=2 PMI_IP_ADDR_FAMILY=AF_INET6 PMI_NO_FORK=1 PMI_NO_PREINITIALIZE=1
+		PMI_MMAP_SYNC_WAIT_TIME=300 PMI_CONNECT_RETRIES=20 PMI_DEBUG=1 PMIX_DEBUG=1 PMIX_PKGDATADIR=/opt
+		SLURM_PMIX_TIMEOUT=600 SLURM_PMIX_DIRECT_CONN=0 SLURM_PMI_KVS_NO_DUP_KEYS=1
+		OMPI_MCA_orte_execute_quiet=1 OMPI_MCA_orte_launch_agent=orted OMPI_MCA_orte_tmpdir_base=/local`
+	const launcher = `PMI_CONTROL_PORT=29468 PMI_SHARED_SECRET=77 PMI_JOBID=3.0 PMI_UNIVERSE_SIZE=2 PMI_PORT=node:1 PMI_ID=1
+		PALS_APID=3.0 PALS_APINFO=/spool/apinfo SLURM_PMI2_SRUN_PORT=2 SLURM_PMIX_ABORT_AGENT_PORT=3 PMIX_SERVER_TMPDIR=/tmp
+		OMPI_MCA_orte_hnp_uri=1.0 OMPI_MCA_orte_launch=1 OMPI_MCA_orte_top_session_dir=/tmp OMPI_MCA_orte_ess_num_procs=2`
+	if got := Detach(strings.Fields(launcher + " " + settings)); !slices.Equal(got, strings.Fields(settings)) {
+		t.Errorf("the program gets %q", got)
 	}
 }
 
