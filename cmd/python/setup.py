@@ -1,9 +1,10 @@
-"""Builds the hugeopt command into the wheel, for the platform that GOOS and GOARCH name."""
+"""Builds the command and its notices into the wheel, for the platform that GOOS and GOARCH name."""
 
 import os
 import re
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -33,16 +34,18 @@ def output(*command: str) -> str:
 
 def describe() -> str:
     try:
-        return output("git", "describe", "--tags", "--always")
+        return output("git", "describe", "--tags", "--always", "--match=v[0-9]*", "--match=[0-9]*")
     except (OSError, subprocess.CalledProcessError):
         return "unknown"
 
 
 def version(release: str) -> str:
     """Spell v1.2.0 as 1.2.0, v1.2.0-3-gabc as 1.2.0+3.gabc, and a bare commit as 0+abc."""
-    tagged = re.fullmatch(r"v?(\d+(?:\.\d+)+(?:-?(?:alpha|beta|rc)\.?\d+)?)(?:-(.+))?", release)
+    stage = r"[-.]?(?:alpha|beta|a|b|rc|post|dev)[-.]?\d*"
+    tagged = re.fullmatch(rf"((?:v\d+|\d+\.\d+)(?:\.\d+)*(?:{stage})*)(?:-(.+))?", release)
     public, local = tagged.groups("") if tagged else ("0", release)
-    return "+".join(filter(None, [public, ".".join(re.findall(r"[A-Za-z0-9]+", local))]))
+    local = ".".join(re.findall(r"[A-Za-z0-9]+", local))
+    return "+".join(filter(None, [public.lstrip("v"), local]))
 
 
 class BuildCommand(setuptools.Command):  # type: ignore[misc]
@@ -52,9 +55,11 @@ class BuildCommand(setuptools.Command):  # type: ignore[misc]
 
     def initialize_options(self) -> None:
         self.build_dir: Any = None
+        self.build_lib: Any = None
 
     def finalize_options(self) -> None:
-        self.set_undefined_options("build", ("build_scripts", "build_dir"))
+        self.set_undefined_options("build", ("build_scripts", "build_dir"),
+                                   ("build_lib", "build_lib"))
 
     def get_source_files(self) -> list[str]:
         return []
@@ -68,6 +73,9 @@ class BuildCommand(setuptools.Command):  # type: ignore[misc]
              "-o", os.path.abspath(self.build_dir) + os.sep, "./cmd/hugeopt"],
             cwd=ROOT, env={**os.environ, "CGO_ENABLED": "0"}, check=True,
         )
+        notices = Path(self.build_lib, "hugeopt", "THIRD-PARTY-NOTICES.txt")
+        notices.parent.mkdir(parents=True, exist_ok=True)
+        subprocess.run([sys.executable, ROOT / "cmd/python/notices.py", notices], check=True)
 
 
 class PlatformWheel(bdist_wheel):  # type: ignore[misc]
