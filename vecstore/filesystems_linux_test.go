@@ -244,6 +244,20 @@ func TestFolderWithOnlyTheSystemsFilesIsEmpty(t *testing.T) {
 	}
 }
 
+func TestScratchThatCannotBeMappedIsPassedOver(t *testing.T) {
+	first, second := onDisk(t), onDisk(t)
+	t.Setenv("SLURM_TMPDIR", first)
+	t.Setenv("PBS_JOBFS", second)
+	defer func() { sys.Refuse = nil }()
+	sys.Refuse = func(string) error {
+		sys.Refuse = nil // only the first folder refuses
+		return unix.ENOSYS
+	}
+	if picked := vecstore.DefaultScratch(); picked != second {
+		t.Errorf("picked %s", picked)
+	}
+}
+
 // Another node may remember, for a minute, which file a name led to.
 func TestLastingNamesOnNFSAreNotUsedAgain(t *testing.T) {
 	defer func() { sys.Statfs = unix.Statfs }()

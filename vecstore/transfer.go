@@ -27,8 +27,10 @@ func newPages(size int) (mmap.MMap, error) {
 const useLocalDisk = "put the run's folder, or its scratch folder, on a node's local disk"
 
 // mapShared maps the start of a file for reading and writing.
-func mapShared(f *os.File, size int) (mmap.MMap, error) {
-	mapping, err := mmap.MapRegion(f, size, mmap.RDWR, 0, 0)
+func mapShared(f *os.File, size int) (mapping mmap.MMap, err error) {
+	if err = sys.Refused("mmap"); err == nil {
+		mapping, err = mmap.MapRegion(f, size, mmap.RDWR, 0, 0)
+	}
 	// FUSE without a page cache gives ENODEV, and 9p and VirtualBox give EINVAL.
 	if sys.Unsupported(err) || errors.Is(err, syscall.ENODEV) || errors.Is(err, syscall.EINVAL) {
 		err = fmt.Errorf("its file system cannot map files into memory (mmap: %w); %s", err, useLocalDisk)

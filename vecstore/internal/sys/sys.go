@@ -27,7 +27,7 @@ func Before(op, path string) error {
 }
 
 // Refuse, if a test sets it, gives the error with which the file system answers a
-// call that not all have: "flock", a "direct" transfer, or a "batch" of those.
+// call that not all have: "flock", "mmap", a "direct" transfer, or a "batch" of those.
 var Refuse func(call string) error
 
 // Refused runs that hook, if there is one.
