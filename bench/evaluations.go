@@ -37,7 +37,7 @@ type tally struct {
 func runEvaluations(ctx context.Context, args []string, out io.Writer) error {
 	t := tally{workshop: &workshop{ctx: ctx, out: out}}
 	fs := flag.NewFlagSet("evaluations", flag.ContinueOnError)
-	tables := choose(fs, "tables", []string{"cutest", "applications", "tuning", "time"})
+	tables := choose(fs, "tables", []string{"cutest", "applications", "tuning", "stopping", "time"})
 	tables.picked = []string{"cutest", "applications", "time"}
 	methods := fs.String("methods", "lbfgs,adaptive", "comma-separated `names`; NAME:M keeps M pairs in place of 10")
 	fs.StringVar(&t.python, "python", "/usr/bin/python3", "a Python `program` that has SciPy")
@@ -86,6 +86,9 @@ func (t *tally) print(table string) error {
 			return err
 		}
 		courses = append(courses, course{name, start, p.Func})
+	}
+	if table == "stopping" {
+		return t.judgeStops(append(courses, fromCUTEst(slices.Concat(cutest.Reporting(), cutest.SmallReporting()))...))
 	}
 	return t.count("Applications, none used for tuning", courses)
 }

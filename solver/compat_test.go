@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -77,6 +78,26 @@ func TestReleasedFolderStaysConverged(t *testing.T) {
 	wantStatus(t, got, solver.Converged)
 	if got.Evaluations != 202 || got.F != past.F || distance(x, slices.Repeat([]float64{1}, 16)) > 1e-4 {
 		t.Errorf("%+v became %+v, at %v", past.Result, got, x)
+	}
+}
+
+// This one stopped where a run now only claims convergence.
+func TestReleasedClaimStaysConverged(t *testing.T) {
+	p, o := builtin(t, "engval1", 16), solver.Options{Method: "adaptive"}
+	fresh, _ := solve(t, p, o)
+	o.Dir = unpackFolder(t, "format2-claimed")
+	past, err := solver.Inspect(o.Dir)
+	check(t, err)
+	for i := range 2 {
+		o.Tags = map[string]string{"resume": strconv.Itoa(i)} // so that the folder is saved again
+		got, _ := solve(t, p, o)
+		if wantStatus(t, got, solver.Converged); got.Evaluations != past.Evaluations || got.F != past.F || fresh.Evaluations <= past.Evaluations {
+			t.Errorf("%d evaluations became %d, and a new run takes %d", past.Evaluations, got.Evaluations, fresh.Evaluations)
+		}
+	}
+	o.GTol = 1e-7
+	if got, _ := solve(t, p, o); got.Status != solver.Converged || !(got.F < past.F) {
+		t.Errorf("a tighter tolerance gave %+v", got)
 	}
 }
 

@@ -34,7 +34,7 @@ func Inspect(dir string) (*Snapshot, error) {
 	if err != nil {
 		return nil, err
 	}
-	id, at := f.Identity, progressOf(&f.State, f.Status, f.StopRatio, f.Stats)
+	id, at := f.Identity, progressOf(&f.State, f.Status, f.Standing, f.Stats)
 	s := &Snapshot{
 		Result:      Result{Status: Status(f.Status), Message: f.Message, Cause: causeOf(&f.State, f.Status), Method: id.Method, N: id.N, M: id.M, Kernels: f.Kernels, Progress: at},
 		Live:        f.Live,
@@ -71,7 +71,7 @@ func Export(ctx context.Context, dir string, write func(lo int, x []float64) err
 	if err != nil {
 		return Progress{}, err
 	}
-	return progressOf(&rec.State, rec.Status, rec.StopRatio, rec.Stats), nil
+	return progressOf(&rec.State, rec.Status, rec.Standing, rec.Stats), nil
 }
 
 // Remove deletes the files of the run in dir, and the folder if that leaves it

@@ -45,7 +45,7 @@ func minimize(ctx context.Context, p Problem, x []float64, opts Options) (Result
 }
 
 func notStarted(ctx context.Context, err error) (Result, error) {
-	result := Result{Status: Failed, Message: err.Error(), Progress: progressOf(new(iteration.State), iteration.Failed, 0, meter.Stats{})}
+	result := Result{Status: Failed, Message: err.Error(), Progress: progressOf(new(iteration.State), iteration.Failed, iteration.Standing{}, meter.Stats{})}
 	if ctx.Err() != nil && errors.Is(err, context.Cause(ctx)) {
 		result.Status = Interrupted
 	}

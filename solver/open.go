@@ -50,7 +50,7 @@ func (r *Run) assemble(b *blueprint) {
 }
 
 func (r *Run) startOrResume(ctx context.Context) error {
-	inputs, fit := r.problem.inputs(), sweep.Fit{}
+	inputs, moved := r.problem.inputs(), 0
 	var rec *saved.Record
 	var err error
 	if r.keeper != nil {
@@ -68,10 +68,10 @@ func (r *Run) startOrResume(ctx context.Context) error {
 	switch err = r.team.Agree(nil); {
 	case err != nil:
 	case !r.resumed:
-		fit, err = r.vectors.Start(ctx, inputs)
+		moved, err = r.vectors.Start(ctx, inputs)
 	case r.opts.Restart:
 		m.Restart()
-		fit, err = r.vectors.Restart(ctx, rec.Best(), inputs)
+		moved, err = r.vectors.Restart(ctx, rec.Best(), inputs)
 	case m.Started && m.At.GX == 0 && !m.Boxed:
 		m.At.GX, err = r.vectors.SumGX(ctx)
 		m.At.GX = min(m.At.GX, math.MaxFloat64)
@@ -79,11 +79,8 @@ func (r *Run) startOrResume(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if fit.Diameter > 0 && finite(fit.Diameter) {
-		m.Diameter = fit.Diameter
-	}
-	if fit.Moved > 0 {
-		r.opts.warn(fmt.Sprintf("%d of the start's %d entries lay outside the bounds, and were moved onto them", fit.Moved, r.problem.N))
+	if moved > 0 {
+		r.opts.warn(fmt.Sprintf("%d of the start's %d entries lay outside the bounds, and were moved onto them", moved, r.problem.N))
 	}
 	r.stats.Setup += time.Since(r.opened)
 	if r.keeper == nil {

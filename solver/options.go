@@ -35,9 +35,10 @@ type Options struct {
 	// GTol is its tolerance. Default 1e-5, or 1.49e-7 for [StopBaali].
 	GTol float64
 	// FTol also ends the run as converged once five iterations together have
-	// lowered f by less than this share of its whole fall. Default off.
+	// lowered f by less than this share of its whole fall. The last of them must have
+	// been long enough for the slope to flatten. Default off.
 	FTol float64
-	// StepFTol does so once a single iteration lowers f by no more than this share of
+	// StepFTol does so once one such iteration lowers f by no more than this share of
 	// max(1, abs(f)), as L-BFGS-B's factr does. It depends on f's units. Default off.
 	StepFTol float64
 	// MaxIter and MaxEvals limit the whole run, resumes included, since the
@@ -124,9 +125,10 @@ type StopRule string
 
 // The choices of Options.Stop. g0 and f0 are at the start.
 const (
-	// StopAuto does not depend on the units of x and f. It asks for StopRelative, for
-	// norm(g) < 100 GTol norm(g0), and for sum abs(g[i] x[i]) < 100 GTol (f0 - f).
-	// Where rounding keeps f from falling further, one of the first two will do.
+	// StopAuto claims convergence once StopRelative holds, norm(g) < 100 GTol norm(g0)
+	// and sum abs(g[i] x[i]) < 100 GTol (f0 - f). It then confirms the claim by tests
+	// against f as it is, which a dreadful start cannot loosen. docs/stopping.md gives
+	// them, and says what no rule can know.
 	StopAuto      StopRule = "auto"
 	StopReduction StopRule = "reduction" // norm(g) <= GTol * norm(g0)
 	StopRelative  StopRule = "relative"  // norm(g) < GTol * max(1, norm(x))

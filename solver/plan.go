@@ -139,6 +139,7 @@ func (b *blueprint) planVectors(p *Problem, share ranks.Share) error {
 	}
 	c.Box, _ = b.identity.Box.Parse() // both of its sources have been checked
 	c.Diagonal, b.settings.Boxed = b.identity.Diagonal, c.Box != sweep.Free
+	b.settings.HasL1 = c.Box[sweep.Weight] != sweep.Limit{}
 	if m := b.settings.Method; m.Adapts || m.Extra != nil {
 		store.Format = 2 // the first release would misread the diagonal, or the count of pairs
 	}

@@ -35,6 +35,7 @@ const (
 	CauseSearch    Cause = "search"    // a line search ran out of trials
 	CauseInvalid   Cause = "invalid"   // f is not finite anywhere downhill
 	CauseUnbounded Cause = "unbounded" // f seems to have no minimum
+	CauseUnknown   Cause = "unknown"   // the evidence fits none of the others
 )
 
 func causeOf(st *iteration.State, status iteration.Status) Cause {
@@ -58,7 +59,11 @@ type Progress struct {
 	AtBound, AtZero int
 	// StopRatio is how many times its threshold the stop rule's hardest test still
 	// is; the rule can hold once it is under 1. It is 0 if there is nothing to compare.
+	// With [StopAuto] it is at least 1 until convergence is confirmed.
 	StopRatio float64
+	// Confirming says that [StopAuto] has claimed convergence, and that the run goes on
+	// until the claim is confirmed or dropped.
+	Confirming bool
 	// Step is the multiple of the search direction that the last iteration took.
 	Step float64
 	// Updates counts the BFGS updates applied in forming directions. Nu is
@@ -68,7 +73,7 @@ type Progress struct {
 	Stats   Stats
 }
 
-func progressOf(st *iteration.State, status iteration.Status, stopRatio float64, stats meter.Stats) Progress {
+func progressOf(st *iteration.State, status iteration.Status, standing iteration.Standing, stats meter.Stats) Progress {
 	at, _ := st.Best(status)
 	if nan := math.NaN(); !st.Started {
 		at = iteration.Point{F: nan, GNorm: nan, GMax: nan, XNorm: nan}
@@ -82,7 +87,8 @@ func progressOf(st *iteration.State, status iteration.Status, stopRatio float64,
 		XNorm:       at.XNorm,
 		AtBound:     at.AtBound,
 		AtZero:      at.AtZero,
-		StopRatio:   stopRatio,
+		StopRatio:   standing.StopRatio,
+		Confirming:  standing.Confirming,
 		Step:        st.Step,
 		Updates:     st.Updates,
 		Nu:          float64(st.Updates) + float64(st.Tests)/4,

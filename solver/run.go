@@ -105,7 +105,7 @@ func (r *Run) checkpoint() error {
 		return nil
 	}
 	status, message := r.outcome()
-	rec := saved.Record{Status: status, Message: message, StopRatio: r.machine.StopRatio(status), Kernels: kernels.Name(), Tags: r.opts.Tags, State: r.machine.State}
+	rec := saved.Record{Status: status, Message: message, Standing: r.machine.Standing(status), Kernels: kernels.Name(), Tags: r.opts.Tags, State: r.machine.State}
 	cost, err := r.keeper.Save(rec, r.machine.Revision)
 	if r.stats.Checkpoints += cost; cost > 0 && status != iteration.Unfinished {
 		r.noteProgress()
@@ -138,7 +138,7 @@ func (r *Run) reportIteration() {
 }
 
 func (r *Run) progress(status iteration.Status) Progress {
-	return progressOf(&r.machine.State, status, r.machine.StopRatio(status), r.totals())
+	return progressOf(&r.machine.State, status, r.machine.Standing(status), r.totals())
 }
 
 // Resumed reports whether [Open] found a checkpoint to go on from.

@@ -45,7 +45,7 @@ func (o outcome) stalledBy(cause string, phrases ...string) solveJSON {
 	return r
 }
 
-func TestDefaultRuleSolvesInAnyUnits(t *testing.T) {
+func TestDefaultRuleSolvesInPhysicalUnits(t *testing.T) {
 	t.Parallel()
 	w := from(t, 100, 2000)
 	w.minimise("speeds", "").expect(0)
@@ -194,4 +194,29 @@ func TestIteratesAreSaved(t *testing.T) {
 	}
 	w.run("-n 1e6 -max-iter 1e12 -save x-{iteration} -dry-run").oneError("-save", "1000000000000 saved iterates")
 	w.run("-save nowhere/x-{iteration}").oneError("-save: nowhere/x-")
+}
+
+func TestOpenClaimIsShown(t *testing.T) {
+	t.Parallel()
+	w := newWorkspace(t)
+	const flags = "-problem penalty1 -n 16 -method adaptive -dir run "
+	w.run(flags+"-max-evals 54").expect(3, "confirming", "not yet confirmed")
+	if o := w.run("status -dir run -json").expect(0, `"confirming":true`); strings.Contains(o.stdout, `"stop_ratio":0`) {
+		t.Errorf("the rule seems to hold: %v", o)
+	}
+	w.run("report -dir run").expect(0)
+	if page := string(w.read("run.html")); !strings.Contains(page, "until the claim is confirmed") {
+		t.Error("the report does not tell of the claim")
+	}
+	if o := w.run(flags + "-json").expect(0); strings.Contains(o.stdout, "confirming") {
+		t.Errorf("the claim is still open: %v", o)
+	}
+}
+
+func TestHassansSixConvergeByDefault(t *testing.T) {
+	t.Parallel()
+	w := newWorkspace(t)
+	for _, name := range []string{"penalty1", "trigonometric", "rosenbrock", "powell", "wood", "beale"} {
+		w.run("-method fbfgs -quiet -n", scaled("1e4", "1e5"), "-problem", name).expect(0, "converged")
+	}
 }

@@ -36,6 +36,7 @@ if "$hugeopt" version -json | grep -q newest_format; then
 	printf '0.5\n2\n%.0s' {1..8} >upper.txt
 	store format2-bounds '-max-iter 7' "${spread[@]}" -m 3 -lower -1.5 -upper upper.txt -l1 0.01
 	store format2-int16 '-max-iter 7' "${spread[@]}" -m 3 -pairs int16
+	store format2-claimed '' -problem engval1 -n 16 -method adaptive
 	printf '1\n1e4\n%.0s' {1..8} >uneven.txt
 	store format2-adaptive '-max-iter 25' "${spread[@]}" -m 4 -method adaptive -diag uneven.txt
 fi

@@ -26,11 +26,15 @@ func (m *Machine) boldLength() float64 {
 	if last := m.Adaptation.Length; last > 0 {
 		return 4 * last
 	}
+	longest := m.sizeOfX()
+	if m.At.F <= 0 && !m.Scaled {
+		longest = 1 // f is no misfit, and an energy's x often has an arbitrary origin
+	}
 	// That is where the minimum would be if f were a parabola that falls to 0.
 	if toZero := 2 * m.Unit * math.Abs(m.At.F) / math.Sqrt(m.History.GG()); toZero > 0 {
-		return min(m.sizeOfX(), toZero)
+		return min(longest, toZero)
 	}
-	return m.sizeOfX()
+	return longest
 }
 
 // sizeOfX is in the method's units, in which a diagonal makes each variable about 1.

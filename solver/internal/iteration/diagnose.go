@@ -18,6 +18,7 @@ const (
 	outOfTrials      Cause = "search"
 	notFinite        Cause = "invalid"
 	unboundedF       Cause = "unbounded"
+	unknownCause     Cause = "unknown"
 )
 
 // A diagnosis is why a run cannot go on: the evidence, and then the next step.
@@ -34,7 +35,42 @@ func (m *Machine) scalingAdvice() string {
 	return diagonal + ", or use -method adaptive, which learns them; -restart makes either change in the same folder"
 }
 
-func (m *Machine) stall(d diagnosis) { m.Cause, m.Stalled = d.Cause, d.Text }
+// stall ends the run. Near a pole, a search fails in any way at all.
+func (m *Machine) stall(d diagnosis) {
+	if d.Cause != objectiveChanged && m.plunges() {
+		at, _ := m.Best(Stalled)
+		d = unbounded(fmt.Sprintf("it fell from %.3g to %.3g while norm(g) grew from %.3g to %.3g, as it does near a pole or when a variance shrinks to nothing",
+			m.Watch.CalmF, at.F, m.Watch.LowestG, at.GNorm))
+	}
+	m.Cause, m.Stalled, m.Watch.Unbounded = d.Cause, d.Text, d.Cause == unboundedF
+}
+
+func unbounded(evidence string) diagnosis {
+	return diagnosis{unboundedF, "f seems unbounded below: " + evidence}
+}
+
+// plunges reports that f has fallen far below zero on a slope that grew beyond all
+// measure. Towards a minimum, however stiff, f levels off as the slope grows.
+func (m *Machine) plunges() bool {
+	at, _ := m.Best(Stalled)
+	fall := m.Watch.CalmF - at.F
+	return at.F < 0 && fall > -at.F/2 && at.GNorm > 1e6*m.Watch.LowestG && at.GX > 1000*fall
+}
+
+// diagnoseStraightRun explains many steps in a row that met no curvature. They may just
+// be lost in a narrow valley, unless they have taken f far below zero.
+func (m *Machine) diagnoseStraightRun() diagnosis {
+	w, f := &m.Watch, m.At.F
+	seen := fmt.Sprintf("%d steps in a row met no curvature, and took f from %.6g to %.6g", w.Straight, w.StraightF, f)
+	if f < 0 && w.StraightF-f > -f/2 {
+		return unbounded(seen)
+	}
+	return m.undiagnosed(seen)
+}
+
+func (m *Machine) undiagnosed(seen string) diagnosis {
+	return diagnosis{unknownCause, seen + ". The cause is not clear, and x may not be a minimum. " + m.scalingAdvice()}
+}
 
 // diagnoseSearch reads the samples of a search that has given up. It returns no
 // cause if they show nothing but rounding.
@@ -86,11 +122,14 @@ func (m *Machine) diagnoseFloor() diagnosis {
 		return w.Suspect
 	case w.Steep >= maxBarren/2, m.Line != nil && m.Line.Search.StillSteep():
 		return m.diagnoseShortSteps("changes neither f nor its slope near x")
-	case m.sizeRatio() > 100 && at.GX > 1e-3*max(m.First.F-at.F, math.Abs(at.F)):
+	case max(m.sizeRatio(at), w.TrialRatio) > 100 && m.mayFallFurther():
 		return diagnosis{badScaling, fmt.Sprintf("no step lowers f, which seems badly scaled: %s. %s", m.scalingEvidence(0), m.scalingAdvice())}
 	case w.Roughness > 100*rounding:
 		return diagnosis{noisyF, fmt.Sprintf("noise in f hides any further fall: it varies by %.2g between points too close for that, where rounding would explain %.2g. To go further, make the objective more exact (its inner tolerances, the digits printed, a fixed seed) and use -restart",
 			w.Roughness, rounding)}
+	}
+	if at.GNorm > 1000*w.LowestG && math.Abs(at.F) > 1e-10*(m.First.F-at.F) && m.mayFallFurther() {
+		return m.undiagnosed(fmt.Sprintf("no step lowers f, though norm(g) is %.2g times the least that it has been", at.GNorm/w.LowestG))
 	}
 	what := "double"
 	if m.singleF() || m.ReadsFloat32 || m.unseen() {
@@ -98,6 +137,15 @@ func (m *Machine) diagnoseFloor() diagnosis {
 	}
 	return diagnosis{atPrecision, fmt.Sprintf("no step lowers f, at the limit of its precision: the fall that is left along the gradient is within the %.2g that rounding in %s precision can make. x is as good as this objective can tell; a looser -gtol or -ftol would stop sooner",
 		max(rounding, w.Roughness), what)}
+}
+
+// mayFallFurther reports that changing each variable by its own size would, by the
+// gradient, change f by a fair part of its fall, or of what is left of it. Where a sum
+// of squares has vanished, that change is many times f, and means nothing.
+func (m *Machine) mayFallFurther() bool {
+	at, size := m.At, math.Abs(m.At.F)
+	fall := m.First.F - at.F
+	return at.GX > 1e-3*max(fall, size) || at.GX > 1e-2*size && (size > 1e-8*fall || at.GX < 100*size)
 }
 
 func (m *Machine) unseen() bool { return m.Line != nil && m.Line.Search.Unseen() > 0 }

@@ -79,7 +79,7 @@ func (m *Machine) askMethod() (d method.Direction, first float64) {
 }
 
 // gradientStep returns the first multiple of -g to try: a step of length 1, unless
-// the bounds or a failed search give a better idea, or x is too large to feel it.
+// the method or a failed search has a better idea, or x is too large to feel it.
 func (m *Machine) gradientStep() float64 {
 	gg := m.History.GG()
 	if fall := m.Watch.NextFall; fall > 0 {
@@ -88,16 +88,8 @@ func (m *Machine) gradientStep() float64 {
 	length := 1.0
 	if m.Method.Adapts {
 		length = m.boldLength()
-	} else if m.boxGivesScale() {
-		length = m.Diameter
 	}
 	return max(length/math.Sqrt(gg), 1000*m.blur()/gg)
-}
-
-// boxGivesScale reports whether the first step should cross the box, which on average
-// saves a tenth of the evaluations. Bounds that are very far stand for none.
-func (m *Machine) boxGivesScale() bool {
-	return m.stepsTaken() == 0 && !m.Scaled && m.Diameter > 0 && m.Diameter < 100*max(math.Sqrt(float64(m.N)), m.At.XNorm)
 }
 
 // beginSearch takes in the s that a sweep has just formed. It reports whether s

@@ -40,7 +40,7 @@ type Settings struct {
 	Narrow bool
 	// Boxed says that there are bounds or an L1 term, and Scaled that the user has
 	// given a diagonal.
-	Boxed, Scaled, ReadsFloat32 bool
+	Boxed, HasL1, Scaled, ReadsFloat32 bool
 
 	Backtrack       bool
 	C1, C2, MaxStep float64
@@ -184,9 +184,10 @@ func (m *Machine) acceptStart(ctx context.Context, t trial) (err error) {
 		return nil
 	}
 	m.Started, m.First = true, t.Point
-	m.Watch = Watch{LowestF: t.F, LowestG: t.GNorm}
+	m.Watch = Watch{LowestF: t.F, LowestG: t.GNorm, CalmF: t.F}
 	m.History.Reset(t.GG)
 	m.moveTo(t, false)
+	m.watchClaim()
 	m.warnOfStart()
 	m.OnIterate()
 	return nil
@@ -206,6 +207,7 @@ func (m *Machine) acceptStep(ctx context.Context, t trial, salvaged bool) (err e
 	} else if m.Method.Extra != nil {
 		m.History.Stepped(m.Params, m.Step, curved)
 	}
+	m.watchFactor(m.predictedRises(t))
 	m.watchSalvage(t.F, salvaged, !curved && m.Line.Search.Wall > 0)
 	m.Line = nil
 	m.moveTo(t, curved)

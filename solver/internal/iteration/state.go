@@ -25,13 +25,13 @@ type State struct {
 	Started bool  `json:"started"`
 	First   Point `json:"first"`
 	At      Point `json:"at"`
-	// Diameter is that of the bounds, if all are finite.
-	Diameter float64 `json:"diameter,omitempty"`
 	// Unit is a power of two: 1, unless the gradient's squares would leave the range.
 	Unit float64 `json:"unit"`
-	// Fall and Step are those of the last iteration.
-	Fall float64 `json:"fall"`
-	Step float64 `json:"step"`
+	// Fall and Step are those of the last iteration, and Flattening is the share of the
+	// slope along it that it took away.
+	Fall       float64 `json:"fall"`
+	Step       float64 `json:"step"`
+	Flattening float64 `json:"flattening,omitempty"`
 	// Earlier is f at the points before this one, oldest first.
 	Earlier []float64 `json:"earlier,omitempty"`
 
@@ -53,6 +53,7 @@ type State struct {
 	Told Answer `json:"told"`
 
 	Watch Watch `json:"watch"`
+	Claim Claim `json:"claim"`
 	// Stalled and BadStart, if not empty, say why the run cannot go on.
 	Stalled  string `json:"stalled,omitempty"`
 	Cause    Cause  `json:"cause,omitempty"`

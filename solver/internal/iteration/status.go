@@ -48,6 +48,9 @@ func (m *Machine) Explain(status Status) string {
 	}
 	at, _ := m.Best(status)
 	seen := m.hardestTest(at).String()
+	if m.confirming() {
+		seen = m.explainClaim(at)
+	}
 	switch {
 	case status == Converged:
 		return m.explainConvergence(seen)

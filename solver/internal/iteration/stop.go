@@ -33,6 +33,14 @@ type test struct {
 
 func (t test) holds() bool { return t.value < t.threshold }
 
+// ratio is infinite for a test that cannot hold.
+func (t test) ratio() float64 {
+	if t.threshold <= 0 {
+		return math.Inf(1)
+	}
+	return bounded(t.value / t.threshold)
+}
+
 func (t test) String() string {
 	if t.threshold == 0 {
 		return fmt.Sprintf("%s = %.3g", t.name, t.value)
@@ -62,7 +70,7 @@ func (m *Machine) hardestTest(at Point) test {
 	case stopAuto:
 		hardest := m.relative(at)
 		for _, t := range [...]test{m.reduced(at), m.exhausted(at)} {
-			if t.threshold > 0 && t.value/t.threshold > hardest.value/hardest.threshold {
+			if t.threshold > 0 && t.ratio() > hardest.ratio() {
 				hardest = t
 			}
 		}
@@ -81,13 +89,23 @@ func (m *Machine) hardestTest(at Point) test {
 	return test{"norm(g)", at.GNorm, m.GTol}
 }
 
-// StopRatio is solver.Progress.StopRatio, for a run with this status.
-func (m *Machine) StopRatio(status Status) float64 {
+// Standing is how near the run is to its stop rule, as solver.Progress describes it.
+type Standing struct {
+	StopRatio  float64 `json:"stop_ratio,omitempty"`
+	Confirming bool    `json:"confirming,omitempty"`
+}
+
+// Standing returns that of a run with this status.
+func (m *Machine) Standing(status Status) Standing {
 	at, _ := m.Best(status)
-	if t := m.hardestTest(at); m.Started && t.threshold > 0 {
-		return bounded(t.value / t.threshold)
+	ratio := m.hardestTest(at).ratio()
+	if !m.Started || math.IsInf(ratio, 1) {
+		return Standing{}
 	}
-	return 0
+	if m.Stop == stopAuto && m.convergence() == notConverged {
+		ratio = max(ratio, m.nearerConfirmation(at).ratio(), 1)
+	}
+	return Standing{bounded(ratio), m.confirming()}
 }
 
 // A convergence is a reason to call the run converged.
@@ -97,6 +115,8 @@ const (
 	notConverged convergence = iota
 	zeroGradient
 	ruleHolds
+	fVanished
+	claimStood
 	atFloor
 	smallFalls
 	smallLastFall
@@ -111,10 +131,12 @@ func (m *Machine) convergence() convergence {
 		return zeroGradient
 	case m.Watch.Unbounded:
 		return notConverged
-	case m.ruleHolds():
+	case m.Stop == stopAuto && m.confirmation() != notConverged:
+		return m.confirmation()
+	case m.Stop != stopAuto && m.ruleHolds():
 		return ruleHolds
-	case m.Stop == stopAuto && m.solvedAtFloor():
-		return atFloor
+	case m.Flattening <= fullStep: // its fall is small because it was short
+		return notConverged
 	case m.FTol > 0 && len(m.Earlier) == ftolSpan && m.Earlier[0]-at.F < m.FTol*(m.First.F-at.F):
 		return smallFalls
 	case m.StepFTol > 0 && m.stepsTaken() > 0 && m.lastFall() <= m.StepFTol:
@@ -130,8 +152,6 @@ func (m *Machine) lastFall() float64 {
 func (m *Machine) ruleHolds() bool {
 	at := m.At
 	switch m.Stop {
-	case stopAuto:
-		return m.relativeHolds() && m.reduced(at).holds() && m.exhausted(at).holds()
 	case stopRelative:
 		return m.relativeHolds()
 	case stopBaali:
@@ -183,7 +203,15 @@ func (m *Machine) explainConvergence(seen string) string {
 		}
 		return "the gradient is zero"
 	case atFloor:
+		if m.Cause != atPrecision && m.Cause != noisyF {
+			return fmt.Sprintf("the auto stop rule held, and no step has since lowered f by much: %s", seen)
+		}
 		return fmt.Sprintf("f is as low as its precision allows: norm(g) = %.3g, from %.3g at the start", m.At.GNorm, m.First.GNorm)
+	case fVanished:
+		return fmt.Sprintf("the auto stop rule holds: %s, and %s", seen, m.vanished(m.At, nearly))
+	case claimStood:
+		return fmt.Sprintf("the auto stop rule held at iteration %d, and the %d since have lowered f by only %.3g",
+			m.Origin.Iterations+m.Claim.Steps, m.stepsTaken()-m.Claim.Steps, m.Claim.F-m.At.F)
 	case smallFalls:
 		share := (m.Earlier[0] - m.At.F) / (m.First.F - m.At.F)
 		return fmt.Sprintf("the last %d iterations lowered f by %.3g of its whole fall, threshold %.3g", ftolSpan, share, m.FTol)
@@ -201,6 +229,6 @@ func (m *Machine) warnOfStart() {
 			m.Warn("the gradient is zero at the start, which may be a saddle or a maximum; if it is not a known solution, start from a slightly different point")
 		}
 	case ruleHolds:
-		m.Warn(fmt.Sprintf("the %s stop rule accepts the start unmoved (%s); it depends on the units of x and f, and -stop auto does not", m.Stop, m.hardestTest(m.At)))
+		m.Warn(fmt.Sprintf("the %s stop rule accepts the start unmoved (%s); it takes x and f to be of size 1, which -stop auto does not", m.Stop, m.hardestTest(m.At)))
 	}
 }

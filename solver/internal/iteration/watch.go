@@ -25,6 +25,8 @@ const (
 type Watch struct {
 	LowestF float64 `json:"lowest_f"`
 	LowestG float64 `json:"lowest_g"`
+	// CalmF is f where norm(g) last fell to a clear new low.
+	CalmF float64 `json:"calm_f,omitempty"`
 	// Idle counts iterations in a row that lowered neither, and Barren the
 	// evaluations wasted in them.
 	Idle   int `json:"idle"`
@@ -35,6 +37,11 @@ type Watch struct {
 	Level    int `json:"level,omitempty"`
 	Steep    int `json:"steep,omitempty"`
 	Salvaged int `json:"salvaged,omitempty"`
+	// StraightF is f before the first of those straight steps.
+	StraightF float64 `json:"straight_f,omitempty"`
+	// Longest is the length of the longest step.
+	Longest float64 `json:"longest,omitempty"`
+	Factor  factor  `json:"factor,omitzero"`
 
 	// Roughness is the noise in f that the last failed search showed, and Rechecked
 	// what it was when x was last evaluated again.
@@ -42,6 +49,8 @@ type Watch struct {
 	Rechecked float64 `json:"rechecked,omitempty"`
 	// Suspect is what a failed search pointed to, if nothing has been gained since.
 	Suspect diagnosis `json:"suspect,omitzero"`
+	// TrialRatio is likewise the sizeRatio of the last rejected trial.
+	TrialRatio float64 `json:"trial_ratio,omitempty"`
 	// NextFall, if not zero, is what the next step along the gradient should promise.
 	NextFall  float64 `json:"next_fall,omitempty"`
 	Unbounded bool    `json:"unbounded"`
@@ -60,13 +69,19 @@ type window struct {
 	// Stiffest and Softest are the extremes of the curvature that its steps met.
 	Stiffest float64 `json:"stiffest"`
 	Softest  float64 `json:"softest"`
+	// Longest is the length of its longest step.
+	Longest float64 `json:"longest,omitempty"`
 	// Bent counts the steps over which f was convex but far from quadratic.
 	Bent int `json:"bent"`
 }
 
 // watchTrial counts a trial that was not accepted.
 func (m *Machine) watchTrial(p Point) {
-	if w := &m.Watch; p.F < w.LowestF {
+	w := &m.Watch
+	if ratio := m.sizeRatio(p); finite(ratio) {
+		w.TrialRatio = ratio
+	}
+	if p.F < w.LowestF {
 		w.LowestF = p.F
 	} else {
 		w.Barren++
@@ -78,13 +93,8 @@ func (m *Machine) watchRunaway(p Point) {
 	first := m.First
 	reach := runaway * max(1, first.XNorm)
 	if p.F < first.F && p.F <= m.At.F && (p.XNorm > reach || first.F-p.F > 1e10*reach*first.GNorm) {
-		m.stallUnbounded(fmt.Sprintf("it fell to %.3g at norm(x) = %.3g", p.F, p.XNorm))
+		m.stall(unbounded(fmt.Sprintf("it fell to %.3g at norm(x) = %.3g", p.F, p.XNorm)))
 	}
-}
-
-func (m *Machine) stallUnbounded(evidence string) {
-	m.Watch.Unbounded = true
-	m.stall(diagnosis{unboundedF, "f seems unbounded below: " + evidence})
 }
 
 // watchProgress follows an iteration, whose pair is the newest if it was curved.
@@ -94,21 +104,31 @@ func (m *Machine) watchProgress(curved bool) {
 		m.Earlier = m.Earlier[1:]
 	}
 	m.Earlier = append(m.Earlier, bounded(at.F+m.Fall))
-	level, flattened := math.Abs(m.Fall) <= noise, m.lastStep.flattening > 0.05
+	if m.Flattening = 0; m.lastStep.flattening > 0 {
+		m.Flattening = bounded(m.lastStep.flattening)
+	}
+	level, flattened := math.Abs(m.Fall) <= noise, m.Flattening > 0.05
+	if w.Straight == 0 {
+		w.StraightF = bounded(at.F + m.Fall)
+	}
 	w.Straight, w.Level, w.Steep = inARow(w.Straight, !curved), inARow(w.Level, level && flattened), inARow(w.Steep, level && !flattened)
 	w.Idle = inARow(w.Idle, !(at.F < w.LowestF || m.Fall > noise || at.GNorm < w.LowestG))
 	coarse := noise > 1e-9*math.Abs(at.F) // slopes are then seldom good for much longer than f
 	if at.F < w.LowestF || m.Fall > noise || at.GNorm < w.LowestG && (!coarse || at.GNorm < w.LowestG/2) {
-		w.Barren, w.Suspect = 0, diagnosis{}
+		w.Barren, w.Suspect, w.TrialRatio = 0, diagnosis{}, 0
 	} else if coarse {
 		w.Barren++
 	}
+	if at.GNorm < w.LowestG/2 {
+		w.CalmF = at.F
+	}
 	w.LowestF, w.LowestG = min(w.LowestF, at.F), min(w.LowestG, at.GNorm)
+	m.watchClaim()
 	switch {
 	case w.Barren >= maxBarren, w.Idle >= maxIdle+m.stepsTaken()/10:
 		m.stall(m.diagnoseFloor())
-	case w.Straight >= maxStraight && w.Idle == 0:
-		m.stallUnbounded(fmt.Sprintf("it fell for %d steps without its slope flattening", w.Straight))
+	case w.Straight >= maxStraight && w.Idle == 0 && !m.claimStands():
+		m.stall(m.diagnoseStraightRun())
 	default:
 		m.watchRunaway(at)
 		m.watchPace(curved)
@@ -128,6 +148,8 @@ func (m *Machine) watchPace(curved bool) {
 	if win.Length == 0 {
 		*win = window{F: m.At.F, LowestG: w.LowestG, Softest: math.MaxFloat64}
 	}
+	length := bounded(math.Sqrt(m.lastStep.ss))
+	w.Longest, win.Longest = max(w.Longest, length), max(win.Longest, length)
 	if win.Length++; curved {
 		c := m.lastStep
 		win.Stiffest, win.Softest = max(win.Stiffest, bounded(c.yy/c.sy)), min(win.Softest, bounded(c.sy/c.ss))
@@ -141,11 +163,12 @@ func (m *Machine) watchPace(curved bool) {
 	fall, whole, spread := win.F-m.At.F, m.First.F-m.At.F, win.Stiffest/win.Softest
 	switch {
 	case w.LowestG < win.LowestG/10, m.Stalled != "":
-	case win.Bent > windowLength/2 && fall < min(1e-5*whole, 1e-4*math.Abs(m.At.F)) && w.LowestG > 1e-3*m.First.GNorm:
+	case win.Bent > windowLength/2 && fall < min(1e-5*whole, 1e-4*math.Abs(m.At.F)) && w.LowestG > 1e-3*m.First.GNorm &&
+		win.Longest < 1e-3*w.Longest: // a curved valley bends long steps too, but only a kink bends the shortest
 		m.stall(kink(fmt.Sprintf("for %d steps of about %.2g, the gradient has jumped by as much as its size, and f has fallen by only %.2g",
 			windowLength, math.Sqrt(m.lastStep.ss), fall)))
-	case m.Method.Adapts: // it sees to the scaling itself
-	case win.Bent <= windowLength/2 && (spread > 1e4 || m.sizeRatio() > 100) && m.stepsTaken() >= max(2*windowLength, 10*w.Advised) && m.convergence() == notConverged:
+	case m.Method.Adapts, m.claimStands(): // the first sees to the scaling itself, and the second is nearly done
+	case win.Bent <= windowLength/2 && (spread > 1e4 || m.sizeRatio(m.At) > 100) && m.stepsTaken() >= max(2*windowLength, 10*w.Advised) && m.convergence() == notConverged:
 		w.Advised = m.stepsTaken()
 		m.Warn(fmt.Sprintf("the run is crawling, and seems badly scaled or ill-conditioned: %s. %s", m.scalingEvidence(spread), m.scalingAdvice()))
 	}
@@ -154,13 +177,12 @@ func (m *Machine) watchPace(curved bool) {
 
 // sizeRatio is a lower bound on how many times larger the typical variable is than
 // those on which the gradient lies.
-func (m *Machine) sizeRatio() float64 {
-	at := m.At
+func (m *Machine) sizeRatio(at Point) float64 {
 	return at.XNorm / math.Sqrt(float64(m.N)) * (at.GNorm / at.GX) * (at.GNorm / at.GMax)
 }
 
 func (m *Machine) scalingEvidence(spread float64) string {
-	if ratio := m.sizeRatio(); ratio > 100 && finite(ratio) {
+	if ratio := max(m.sizeRatio(m.At), m.Watch.TrialRatio); ratio > 100 && finite(ratio) {
 		return fmt.Sprintf("the gradient lies on variables %.0g times smaller than the others", ratio)
 	}
 	return fmt.Sprintf("the curvature differs by a factor of %.0g between directions", spread)

@@ -44,6 +44,8 @@ func (s *Search) TellClipped(c Clipped) Verdict {
 	switch {
 	case s.Settled && c.Rise < 0:
 		return Accept
+	case s.Settled && best.Step > 0 && s.Step > best.Step && s.Settle(best.Step): // even that was beyond a steep bound
+		return Again
 	case s.Settled, s.hopeless(decreased):
 		return GiveUp
 	case best.Step > 0 && (!decreased || p.Rise > best.Rise): // lengthened too far
@@ -59,6 +61,9 @@ func (s *Search) TellClipped(c Clipped) Verdict {
 		step, ok := cubicMin(Point{Slope: c.Promise / s.Step}, p)
 		if !ok {
 			step = s.Step / 2
+		}
+		if c.Rise > -100*c.Promise { // no cubic fits such a wall
+			step = s.Step / 10
 		}
 		return s.try(s.leap(min(max(step, s.Step/10), s.Step/2)), true)
 	}

@@ -91,10 +91,12 @@ func (s *Search) Contradiction() (Sample, bool) {
 }
 
 // Roughness returns the most by which f missed the predictions at the shortest
-// steps, or 0 if that is within the allowance for noise.
+// steps, or 0 if that is within the allowance for noise. A step that bent the slope
+// may have crossed a hill, so it counts only once the search has come well down from
+// the first, and found f no smoother.
 func (s *Search) Roughness() (most float64) {
 	for i, p := range s.Samples[:min(len(s.Samples), 4)] {
-		if i == 0 || p.straight() {
+		if i == 0 && len(s.Samples) >= 3 || p.straight() {
 			most = max(most, math.Abs(p.excess()))
 		}
 	}

@@ -16,14 +16,14 @@ import (
 
 // A Record is the solver's part of a manifest.
 type Record struct {
-	Identity  Identity          `json:"identity"`
-	Status    iteration.Status  `json:"status"`
-	Message   string            `json:"message"`
-	StopRatio float64           `json:"stop_ratio,omitempty"`
-	Kernels   string            `json:"kernels"`
-	Tags      map[string]string `json:"tags,omitempty"`
-	Stats     meter.Stats       `json:"stats"`
-	State     iteration.State   `json:"state"`
+	Identity Identity         `json:"identity"`
+	Status   iteration.Status `json:"status"`
+	Message  string           `json:"message"`
+	iteration.Standing
+	Kernels string            `json:"kernels"`
+	Tags    map[string]string `json:"tags,omitempty"`
+	Stats   meter.Stats       `json:"stats"`
+	State   iteration.State   `json:"state"`
 
 	box sweep.Box
 }
@@ -40,6 +40,7 @@ func decodeRecord(c *vecstore.Checkpoint, dir string) (*Record, error) {
 	if err != nil {
 		return nil, fmt.Errorf("the checkpoint in %s is not a solver's: %w", dir, err)
 	}
+	rec.State.Upgrade(rec.Status)
 	return rec, nil
 }
 

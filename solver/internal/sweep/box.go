@@ -76,26 +76,25 @@ func valueAt(v simd.Values, i int) float64 {
 }
 
 // moveInside checks a piece of the box, whose first index is lo, and copies x into
-// it. It returns how many entries had to move, and the sum of the squared widths.
-func moveInside(dst, x []float64, box simd.Box, lo int) (moved int, widths float64, _ error) {
+// it. It returns how many entries had to move.
+func moveInside(dst, x []float64, box simd.Box, lo int) (moved int, _ error) {
 	for i, v := range x {
 		lower, upper, weight := valueAt(box.Lower, i), valueAt(box.Upper, i), valueAt(box.Weight, i)
 		switch {
 		case !(lower <= math.MaxFloat64):
-			return 0, 0, fmt.Errorf("the lower bound is %v at index %d", lower, lo+i)
+			return 0, fmt.Errorf("the lower bound is %v at index %d", lower, lo+i)
 		case !(upper >= -math.MaxFloat64):
-			return 0, 0, fmt.Errorf("the upper bound is %v at index %d", upper, lo+i)
+			return 0, fmt.Errorf("the upper bound is %v at index %d", upper, lo+i)
 		case lower > upper:
-			return 0, 0, fmt.Errorf("the lower bound is above the upper at index %d: %v > %v", lo+i, lower, upper)
+			return 0, fmt.Errorf("the lower bound is above the upper at index %d: %v > %v", lo+i, lower, upper)
 		case !(weight >= 0 && finite(weight)):
-			return 0, 0, fmt.Errorf("the L1 weight is %v at index %d; it must be finite and not negative", weight, lo+i)
+			return 0, fmt.Errorf("the L1 weight is %v at index %d; it must be finite and not negative", weight, lo+i)
 		}
 		if dst[i] = min(max(v, lower), upper); dst[i] != v {
 			moved++
 		}
-		widths += (upper - lower) * (upper - lower)
 	}
-	return moved, widths, nil
+	return moved, nil
 }
 
 // boxOf returns the box of the chunk's elements from lo to hi.

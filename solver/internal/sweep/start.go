@@ -35,15 +35,9 @@ func (v *Vectors) constants(in Inputs) (given []constant) {
 	return given
 }
 
-// Fit is how a start met its bounds: the entries that had to be moved inside, and
-// the length of the box's diagonal, which may be infinite.
-type Fit struct {
-	Moved    int
-	Diameter float64
-}
-
-// Start reads the inputs of a new run.
-func (v *Vectors) Start(ctx context.Context, in Inputs) (Fit, error) {
+// Start reads the inputs of a new run, and counts the entries of x that it had to
+// move inside the bounds.
+func (v *Vectors) Start(ctx context.Context, in Inputs) (moved int, err error) {
 	v.x = v.take(vecstore.Iterate)
 	v.fill(ctx, v.x, in.readStart)
 	return v.takeIn(ctx, in)
@@ -51,12 +45,12 @@ func (v *Vectors) Start(ctx context.Context, in Inputs) (Fit, error) {
 
 // Restart is Start from a point of the restored run. It drops all else but the
 // constants that the inputs leave out.
-func (v *Vectors) Restart(ctx context.Context, point Recipe, in Inputs) (Fit, error) {
+func (v *Vectors) Restart(ctx context.Context, point Recipe, in Inputs) (moved int, err error) {
 	x := v.take(vecstore.Iterate)
 	if err := v.team.Agree(nil); err != nil {
-		return Fit{}, err
+		return 0, err
 	}
-	_, err := v.readPieces(ctx, point.Roles(), vecstore.Sweep{Write: []*vecstore.Vec{x}}, func(c *vecstore.Chunk, pieces [][]float64) error {
+	_, err = v.readPieces(ctx, point.Roles(), vecstore.Sweep{Write: []*vecstore.Vec{x}}, func(c *vecstore.Chunk, pieces [][]float64) error {
 		copy(vecstore.Out[float64](c, 0), point.Point(pieces))
 		return nil
 	})
@@ -87,22 +81,22 @@ func (v *Vectors) usersRoot() **vecstore.Vec {
 }
 
 // takeIn stores the constants, checks the box and moves x inside it.
-func (v *Vectors) takeIn(ctx context.Context, in Inputs) (Fit, error) {
+func (v *Vectors) takeIn(ctx context.Context, in Inputs) (moved int, err error) {
 	for _, c := range v.constants(in) {
 		v.store.Release(*c.vec)
 		*c.vec = v.take(vecstore.Iterate)
 		v.fill(ctx, *c.vec, c.from)
 	}
 	if err := v.team.Agree(nil); err != nil || v.cfg.Box == Free {
-		return Fit{}, err
+		return 0, err
 	}
-	sw := vecstore.Sweep{Write: []*vecstore.Vec{v.x}, Sums: 2}
+	sw := vecstore.Sweep{Write: []*vecstore.Vec{v.x}, Sums: 1}
 	sums, err := v.sumPieces(ctx, append([]string{RoleX}, v.cfg.Box.roles()...), sw, func(c *vecstore.Chunk, pieces [][]float64) error {
-		moved, widths, err := moveInside(vecstore.Out[float64](c, 0), pieces[0], v.cfg.Box.over(pieces[1:], c.Hi-c.Lo), v.cfg.Lo+c.Lo)
-		c.Results[0], c.Results[1] = float64(moved), widths
+		moved, err := moveInside(vecstore.Out[float64](c, 0), pieces[0], v.cfg.Box.over(pieces[1:], c.Hi-c.Lo), v.cfg.Lo+c.Lo)
+		c.Results[0] = float64(moved)
 		return err
 	})
-	return Fit{int(sums[0]), math.Sqrt(sums[1])}, err
+	return int(sums[0]), err
 }
 
 func (in Inputs) readStart(lo int, x []float64) error {

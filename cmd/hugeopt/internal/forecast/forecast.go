@@ -27,6 +27,9 @@ type Run struct {
 	Steps []Step
 	// MaxIter and MaxEvals are 0 if there is no such limit.
 	MaxIter, MaxEvals int
+	// Confirming says that a claim of convergence is open. It may be confirmed at once,
+	// or dropped, so the trend says nothing.
+	Confirming bool
 }
 
 // Left is an estimate. The zero value says that there is none.
@@ -98,7 +101,7 @@ func (r Run) last(share float64, least int) []Step {
 }
 
 func (r Run) trend() (evaluations float64, ok bool) {
-	if len(r.Steps) < minSteps {
+	if len(r.Steps) < minSteps || r.Confirming {
 		return 0, false
 	}
 	half, quarter := extrapolate(r.last(0.5, minWindow)), extrapolate(r.last(0.25, minWindow))

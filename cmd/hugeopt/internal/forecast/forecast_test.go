@@ -40,6 +40,7 @@ func TestKnownTrendsAndLimits(t *testing.T) {
 		"a far limit":             {steady(400, level), 0, 1e9, ""},
 		"a limit that has passed": {steady(400, level), 0, 801, ""},
 		"a fall that levels off":  {steady(100, func(i float64) float64 { return 30 + math.Exp2(40-i/2) }), 0, 0, ""},
+		"an open claim":           {Run{Steps: steady(40, halving).Steps, Confirming: true}, 0, 0, ""},
 		"a rule held up":          {steady(120, halving), 0, 0, ""},
 	} {
 		c.run.MaxIter, c.run.MaxEvals = c.maxIter, c.maxEvals
@@ -67,11 +68,13 @@ func TestAnyStepsGiveAUsableAnswer(t *testing.T) {
 	})
 }
 
-func solve(t *testing.T, p solver.Problem, opts solver.Options) (steps []Step, result solver.Result) {
+func solve(t *testing.T, p solver.Problem, opts solver.Options) (moments []Run, result solver.Result) {
 	t.Helper()
+	var steps []Step
 	opts.Threads = 1
 	opts.OnIteration = func(at solver.Progress) error {
 		steps = append(steps, Step{at.Iterations, at.Evaluations, float64(at.Evaluations), at.StopRatio})
+		moments = append(moments, Run{Steps: steps, Confirming: at.Confirming})
 		return nil
 	}
 	run, err := solver.Open(t.Context(), p, opts)
@@ -82,7 +85,7 @@ func solve(t *testing.T, p solver.Problem, opts solver.Options) (steps []Step, r
 	if result, err = run.Solve(t.Context()); err != nil {
 		t.Fatal(err)
 	}
-	return steps, result
+	return moments, result
 }
 
 func builtIn(t *testing.T, name string, n int) solver.Problem {
@@ -109,17 +112,17 @@ func TestEstimatesOnRealRuns(t *testing.T) {
 	for name := range strings.FieldsSeq(unseen) {
 		for _, n := range sizes {
 			for _, m := range ms {
-				steps, result := solve(t, builtIn(t, name, n), solver.Options{M: m, MaxEvals: 5000})
-				if result.Status != solver.Converged || len(steps) < 40 {
+				moments, result := solve(t, builtIn(t, name, n), solver.Options{M: m, MaxEvals: 5000})
+				if result.Status != solver.Converged || len(moments) < 40 {
 					continue
 				}
 				runs++
 				for twentieth := 2; twentieth <= 18; twentieth++ {
-					sofar := steps[:len(steps)*twentieth/20]
+					run := moments[len(moments)*twentieth/20-1]
 					asked++
-					if left := (Run{Steps: sofar}).Left(); left.Until == Converged {
+					if left := run.Left(); left.Until == Converged {
 						answered++
-						miss := math.Abs(math.Log2(float64(left.Evaluations) / float64(result.Evaluations-sofar[len(sofar)-1].Evaluations)))
+						miss := math.Abs(math.Log2(float64(left.Evaluations) / float64(result.Evaluations-run.Steps[len(run.Steps)-1].Evaluations)))
 						if miss <= 1 {
 							near++
 						} else if miss > 2 {
@@ -149,12 +152,12 @@ func TestSilenceOnRealRunsWithoutATrend(t *testing.T) {
 		return f, nil
 	}}, solver.Options{Stop: solver.StopAbsolute, GTol: 1e-30, MaxEvals: 600})
 	noRule, _ := solve(t, builtIn(t, "tridia", 300), solver.Options{Stop: solver.StopNever, MaxEvals: 200})
-	for name, steps := range map[string][]Step{"creeping": creeping, "slowing": slowing, "no rule": noRule} {
+	for name, steps := range map[string][]Run{"creeping": creeping, "slowing": slowing, "no rule": noRule} {
 		if len(steps) < 100 {
 			t.Errorf("%s: only %d steps", name, len(steps))
 		}
 		for i := range steps {
-			if left := (Run{Steps: steps[:i]}).Left(); left != (Left{}) {
+			if left := steps[i].Left(); left != (Left{}) {
 				t.Errorf("%s: after %d steps, %v", name, i, left)
 				break
 			}

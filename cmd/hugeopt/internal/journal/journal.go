@@ -54,10 +54,11 @@ type Entry struct {
 
 	// A step has a point's figures, and the most evaluations that an iteration
 	// has taken since the step before.
-	F         Float `json:"f,omitempty"`
-	GNorm     Float `json:"g,omitempty"`
-	StopRatio Float `json:"r,omitempty"`
-	Trials    int   `json:"trials,omitempty"`
+	F          Float `json:"f,omitempty"`
+	GNorm      Float `json:"g,omitempty"`
+	StopRatio  Float `json:"r,omitempty"`
+	Confirming bool  `json:"confirming,omitempty"`
+	Trials     int   `json:"trials,omitempty"`
 
 	// Checkpoints is their number so far, in a checkpoint or an end.
 	Checkpoints int           `json:"checkpoints,omitempty"`
@@ -233,7 +234,7 @@ func entryOf(kind Kind, p solver.Progress) Entry {
 
 func stepOf(p solver.Progress) Entry {
 	e := entryOf(Step, p)
-	e.F, e.GNorm, e.StopRatio = Float(p.F), Float(p.GNorm), Float(p.StopRatio)
+	e.F, e.GNorm, e.StopRatio, e.Confirming = Float(p.F), Float(p.GNorm), Float(p.StopRatio), p.Confirming
 	return e
 }
 
@@ -243,6 +244,7 @@ func (j *Journal) Left() forecast.Left {
 	for _, e := range j.Steps {
 		if e.Evaluations > j.sameRule {
 			run.Steps = append(run.Steps, forecast.Step{Iterations: e.Iterations, Evaluations: e.Evaluations, Seconds: e.Seconds, StopRatio: float64(e.StopRatio)})
+			run.Confirming = e.Confirming
 		}
 	}
 	if j.Terms.MaxIter > 0 {

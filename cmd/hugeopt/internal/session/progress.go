@@ -17,7 +17,9 @@ func (s *Session) showProgress(p solver.Progress) {
 			return "evaluating the starting point  " + elapsed
 		}
 		format, distance, left := "iteration %d  evaluations %d  f %.9g  |g| %.3g%s  %s%s", "", s.journal.Left().Brief()
-		if p.StopRatio >= 999 && p.StopRatio < 1e6 {
+		if p.Confirming {
+			distance, left = "  confirming", ""
+		} else if p.StopRatio >= 999 && p.StopRatio < 1e6 {
 			distance = fmt.Sprintf("  %.0fx from stop", p.StopRatio)
 		} else if p.StopRatio > 1 {
 			distance = fmt.Sprintf("  %.3gx from stop", p.StopRatio)

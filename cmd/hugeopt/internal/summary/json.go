@@ -62,6 +62,7 @@ type ResultJSON struct {
 	GMax         Float      `json:"gmax"`
 	XNorm        Float      `json:"xnorm"`
 	StopRatio    Float      `json:"stop_ratio,omitempty"`
+	Confirming   bool       `json:"confirming,omitempty"`
 	AtBound      *int       `json:"at_bound,omitempty"`
 	AtZero       *int       `json:"at_zero,omitempty"`
 	Updates      int        `json:"updates"`
@@ -92,7 +93,7 @@ func (s *Summary) Encode(began time.Time) ResultJSON {
 	r := ResultJSON{
 		Status: s.Status, Message: s.Message, Cause: s.Cause, Problem: s.Problem, Method: s.Method, N: s.N, M: s.M,
 		PointJSON: EncodePoint(s.Progress), GMax: Float(s.GMax), XNorm: Float(s.XNorm),
-		StopRatio: Float(s.StopRatio), Updates: s.Updates, Nu: Float(s.Nu),
+		StopRatio: Float(s.StopRatio), Confirming: s.Confirming, Updates: s.Updates, Nu: Float(s.Nu),
 		Seconds: t.Elapsed.Seconds(), DiskWait: t.DiskWait.Seconds(),
 		Phases: phasesJSON{
 			t.Setup.Seconds(), t.Objective.Seconds(), t.Sweeps.Seconds(),

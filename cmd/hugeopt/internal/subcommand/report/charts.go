@@ -117,14 +117,31 @@ func (r *run) progress() []page.Block {
 		if hasRule {
 			lines = append(lines, r.line(x, "stop threshold", page.Pen{Hue: 2, Dash: page.Dashed}, func(e journal.Entry) float64 { return float64(e.GNorm / e.StopRatio) })...)
 		}
-		return lines
+		return append(lines, r.claims(x)...)
 	})
 	block := page.Block{Figure: figure}
 	if hasRule {
-		block.Note = "The run converges where the gradient meets the dashed line. The gap between them is the factor by which the stop " +
-			"rule's worst test still fails, so the line moves with x and f."
+		block.Note = "The gap between the gradient and the dashed line is the factor by which the stop rule's worst test still fails, " +
+			"so the line moves with x and f."
+	}
+	if r.claims(byEvaluations()) != nil {
+		block.Note += " After a claim of convergence, the run goes on until the claim is confirmed or dropped, even where the two lines meet."
 	}
 	return []page.Block{block}
+}
+
+// claims marks the steps at which the stop rule opened a claim of convergence.
+func (r *run) claims(x scale) []page.Line {
+	line := page.Line{Name: "claim", Form: page.Ticks, Pen: page.Pen{Hue: 2}}
+	for i, e := range r.journal.Steps {
+		if e.Confirming && (i == 0 || !r.journal.Steps[i-1].Confirming) {
+			line.Points = append(line.Points, page.Point{X: x.of(e)})
+		}
+	}
+	if line.Points == nil {
+		return nil
+	}
+	return []page.Line{line}
 }
 
 func (r *run) searches() []page.Block {
