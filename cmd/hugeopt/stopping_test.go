@@ -199,8 +199,10 @@ func TestIteratesAreSaved(t *testing.T) {
 func TestOpenClaimIsShown(t *testing.T) {
 	t.Parallel()
 	w := newWorkspace(t)
-	const flags = "-problem penalty1 -n 16 -method adaptive -dir run "
-	w.run(flags+"-max-evals 54").expect(3, "confirming", "not yet confirmed")
+	const flags = "-problem engval1 -n 16 -method adaptive -dir run "
+	for limit := 10; !strings.Contains(w.run(flags+"-max-iter", fmt.Sprint(limit)).expect(3).stdout, "not yet confirmed"); {
+		limit++
+	}
 	if o := w.run("status -dir run -json").expect(0, `"confirming":true`); strings.Contains(o.stdout, `"stop_ratio":0`) {
 		t.Errorf("the rule seems to hold: %v", o)
 	}

@@ -16,19 +16,24 @@ func (s *Session) showProgress(p solver.Progress) {
 		if math.IsNaN(p.F) {
 			return "evaluating the starting point  " + elapsed
 		}
-		format, distance, left := "iteration %d  evaluations %d  f %.9g  |g| %.3g%s  %s%s", "", s.journal.Left().Brief()
-		if p.Confirming {
-			distance, left = "  confirming", ""
-		} else if p.StopRatio >= 999 && p.StopRatio < 1e6 {
-			distance = fmt.Sprintf("  %.0fx from stop", p.StopRatio)
-		} else if p.StopRatio > 1 {
-			distance = fmt.Sprintf("  %.3gx from stop", p.StopRatio)
-		}
+		format, distance, left := "iteration %d  evaluations %d  f %.9g  |g| %.3g%s  %s%s", distanceFromStop(p), s.journal.Left().Brief()
 		if c.Terminal { // which may have only 80 columns
-			if format = "iter %d  eval %d  f %.7g  |g| %.2g%s  %s%s"; left != "" {
+			if format = "iter %d  eval %d  f %.7g  |g| %.2g%s  %s%s"; left != "" && !p.Confirming {
 				distance = ""
 			}
 		}
 		return fmt.Sprintf(format, p.Iterations, p.Evaluations, p.F, p.GNorm, distance, elapsed, left)
 	})
+}
+
+func distanceFromStop(p solver.Progress) string {
+	switch {
+	case p.Confirming:
+		return "  confirming"
+	case p.StopRatio >= 999 && p.StopRatio < 1e6:
+		return fmt.Sprintf("  %.0fx from stop", p.StopRatio)
+	case p.StopRatio > 1:
+		return fmt.Sprintf("  %.3gx from stop", p.StopRatio)
+	}
+	return ""
 }

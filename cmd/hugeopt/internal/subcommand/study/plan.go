@@ -31,7 +31,7 @@ func (s *invocation) plan() (plan study.Plan, err error) {
 	}
 	g := study.Grid{Rule: s.rule(plan.DefaultStop)}
 	if !s.Flags.Has("stop") && g.Rule.Stop == solver.StopRelative {
-		s.Console.Note("%s keeps the stop rule that it was made with, relative; -stop auto runs the study afresh, by a rule that holds in any units", s.given.dir)
+		s.Console.Note("%s keeps the stop rule that it was made with, relative; -stop auto runs the study afresh, by the default rule", s.given.dir)
 	}
 	if g.Starts, g.Perturb, err = s.starts(1); err != nil {
 		return plan, err
