@@ -30,9 +30,11 @@ type served struct {
 	}
 }
 
-func (w workspace) serve(line string) *served {
+func (w workspace) serve(line string) *served { return w.startServe("-quiet " + line) }
+
+func (w workspace) startServe(line string) *served {
 	w.t.Helper()
-	s := &served{w: w, cmd: exec.Command(hugeoptPath(w.t), strings.Fields("serve -quiet "+line)...)}
+	s := &served{w: w, cmd: exec.Command(hugeoptPath(w.t), strings.Fields("serve "+line)...)}
 	s.cmd.Dir = w.dir
 	out, err := s.cmd.StdoutPipe()
 	w.must(err)

@@ -30,8 +30,8 @@ type stopped struct {
 
 func (s stopped) Error() string { return s.reason }
 
-func newClient(in io.Reader, out io.Writer, cancel context.CancelCauseFunc) *client {
-	c := &client{in: newLineReader(in), out: json.NewEncoder(out), cancel: cancel}
+func newClient(in *lineReader, out io.Writer, cancel context.CancelCauseFunc) *client {
+	c := &client{in: in, out: json.NewEncoder(out), cancel: cancel}
 	c.out.SetEscapeHTML(false)
 	return c
 }

@@ -31,7 +31,7 @@ func FuzzReplies(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, text string) {
 		ctx, cancel := context.WithCancelCause(t.Context())
-		c := newClient(strings.NewReader(text), io.Discard, cancel)
+		c := newClient(newLineReader(strings.NewReader(text)), io.Discard, cancel)
 		c.longSweeps = len(text)%2 == 1
 		for id := 1; ; id++ {
 			line, err := c.ask(ctx, id)

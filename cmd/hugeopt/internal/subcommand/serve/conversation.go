@@ -11,6 +11,7 @@ import (
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/objective"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/program"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/session"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/summary"
 	"github.com/hugeopt/hugeopt/solver"
 )
 
@@ -22,7 +23,7 @@ const (
 	statusWritten   solver.Status = "written"
 )
 
-// request is what hugeopt ask prints, and one key more.
+// request is what hugeopt ask prints, and a few keys more.
 type request struct {
 	Status solver.Status `json:"status"`
 	ID     int           `json:"id"`
@@ -31,6 +32,14 @@ type request struct {
 	N      int           `json:"n"`
 	// Keep says that the files may stay mapped after the answer.
 	Keep bool `json:"keep"`
+	// Last is the newest iterate that this process has reached.
+	Last *iterate `json:"last,omitempty"`
+}
+
+// iterate lets a program follow the run without a pause at each iteration.
+type iterate struct {
+	summary.PointJSON
+	GMax summary.Float `json:"gmax"`
 }
 
 // conversation is what the run says to the program, and when.
@@ -44,6 +53,7 @@ type conversation struct {
 	roomy        bool
 	bestX, bestG *bestFile
 	rawFolder    string
+	last         *iterate
 }
 
 // attach makes the client the session's objective.
@@ -61,6 +71,11 @@ func attach(j *job.Job, s *session.Session, client *client, o *options) (err err
 		return err
 	}
 	s.External, s.Lasting, s.Ended = c.evaluate, true, c.ended
+	show := s.Opts.OnIteration
+	s.Opts.OnIteration = func(p solver.Progress) error {
+		c.last = &iterate{summary.EncodePoint(p), summary.Float(p.GMax)}
+		return show(p)
+	}
 	if o.pauseAtStart {
 		s.Opened = c.opened
 	}
@@ -87,7 +102,7 @@ func (c *conversation) evaluate(ctx context.Context, req *solver.Request) (solve
 		c.rawFolder = filepath.Dir(x)
 	}
 	keep := c.roomy && !raw && runtime.GOOS != "windows" // which cannot delete a mapped file
-	line, err := c.client.ask(ctx, request{statusEvaluate, req.ID, x, g, len(req.X), keep})
+	line, err := c.client.ask(ctx, request{statusEvaluate, req.ID, x, g, len(req.X), keep, c.last})
 	if err != nil {
 		return solver.Answer{}, err
 	}

@@ -15,6 +15,8 @@ import (
 // Waking a thread, and then a goroutine, takes longer than a small run's iteration.
 const spinLimit = 500 * time.Microsecond
 
+var errClosed = errors.New("stdin was closed before the run had ended")
+
 // lineReader reads lines in a way that a context can end.
 type lineReader struct {
 	buffer *bufio.Reader
@@ -82,7 +84,7 @@ func (r *lineReader) spin(began time.Time) bool {
 func (r *lineReader) read() (string, error) {
 	switch raw, err := r.buffer.ReadSlice('\n'); {
 	case errors.Is(err, io.EOF): // what has no newline may be half of a number
-		return "", errors.New("stdin was closed before the run had ended")
+		return "", errClosed
 	case errors.Is(err, bufio.ErrBufferFull):
 		return "", fmt.Errorf("a line on stdin is over %d bytes long", len(raw))
 	case err != nil:

@@ -4,8 +4,8 @@ package serve
 
 import (
 	"cmp"
-	"context"
 	"errors"
+	"fmt"
 	"os"
 	"strings"
 
@@ -15,6 +15,8 @@ import (
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/reaper"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/session"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/subcommand/check"
+	"github.com/hugeopt/hugeopt/solver"
+	"github.com/hugeopt/hugeopt/vecstore"
 )
 
 // Command is hugeopt serve.
@@ -25,7 +27,16 @@ var Command = job.Subcommand{
 	Ranks:   job.RefuseRanks,
 	Setup: func(j *job.Job) func() error {
 		o := defineFlags(j)
-		return func() error { return run(j, o) }
+		repeats := false
+		j.Flags.AddSwitch("repeat", "serve many runs, each begun by a JSON list of its flags on stdin", &repeats)
+		return func() error {
+			j.AtExit(reaper.Dismiss) // a parent that is a container's init would never reap it
+			in := newLineReader(os.Stdin)
+			if repeats {
+				return repeat(j, in)
+			}
+			return run(j, o, in)
+		}
 	},
 }
 
@@ -50,6 +61,7 @@ type options struct {
 	pauseAtStart, pauseAtIteration bool
 	bestX, bestG                   string
 	check                          bool
+	maxThreads                     int
 }
 
 func defineFlags(j *job.Job) *options {
@@ -61,6 +73,7 @@ func defineFlags(j *job.Job) *options {
 	fs.AddPath("best-g FILE", "the same for the gradient there", paths.InPlace, &o.bestG)
 	fs.Add("step-ftol TOL", "also converge once one iteration lowers f by at most TOL max(1, |f|), as SciPy's ftol",
 		flags.Positive(&j.Opts.StepFTol))
+	fs.Add("max-threads N", "a limit on the default of -threads", flags.Count(&o.maxThreads))
 	fs.AddSwitch("check", "test the gradient as hugeopt check does, and solve nothing", &o.check)
 	j.JSON = true
 	return o
@@ -80,14 +93,20 @@ func (o *options) setPauses(list string) error {
 	return nil
 }
 
-func run(j *job.Job, o *options) error {
-	j.JSON, j.Name = true, cmp.Or(j.Name, "serve")
-	j.AtExit(reaper.Dismiss) // a parent that is a container's init would never reap it
-	var cancel context.CancelCauseFunc
-	j.Ctx, cancel = context.WithCancelCause(j.Ctx)
-	defer cancel(nil)
-	go watchParent(j.Ctx, cancel)
+// defaultThreads is what the solver would take. Every plan states it, whatever the problem.
+func defaultThreads() int {
+	plan, _ := solver.Estimate(solver.Problem{N: 1}, solver.Options{})
+	return plan.Threads
+}
 
+func run(j *job.Job, o *options, in *lineReader) error {
+	j.JSON, j.Name = true, cmp.Or(j.Name, "serve")
+	cancel := endWithParent(j)
+	defer cancel(nil)
+
+	if o.maxThreads > 0 && j.Opts.Threads == 0 {
+		j.Opts.Threads = min(o.maxThreads, defaultThreads())
+	}
 	if o.check {
 		check.Narrow(j)
 	}
@@ -95,10 +114,13 @@ func run(j *job.Job, o *options) error {
 	if err != nil {
 		return err
 	}
+	if both := vecstore.Size(16 * int64(s.N)); j.Opts.Mem != 0 && int64(both) > j.Opts.Mem {
+		j.Console.Warn(fmt.Sprintf("x and g alone take %v while the objective holds them, which is over -mem %v", both, vecstore.Size(j.Opts.Mem)))
+	}
 	if j.DryRun {
 		return s.PrintPlan()
 	}
-	client := newClient(os.Stdin, os.Stdout, cancel)
+	client := newClient(in, os.Stdout, cancel)
 	client.longSweeps = s.N > quickSweep
 	if err := attach(j, s, client, o); err != nil {
 		return err
