@@ -1,13 +1,14 @@
-"""Where the hugeopt command is."""
+"""What is installed: where the hugeopt command is, and the package's version."""
 
 import functools
 import os
 import shutil
 from pathlib import Path
-from typing import Optional
+from typing import Any, Optional
 
 from ._result import Error
 
+_SITE = Path(__file__).parent.parent
 _NAME = "hugeopt.exe" if os.name == "nt" else "hugeopt"
 
 
@@ -22,12 +23,20 @@ def find_binary() -> str:
     return path
 
 
+def package_version() -> str:
+    return next((str(package.version) for package in _distributions()), "0+source")
+
+
 @functools.cache
 def _installed() -> Optional[str]:
+    candidates = [_SITE / "bin" / _NAME]  # pip install --target
+    for package in _distributions():
+        candidates += [_SITE / file for file in package.files or () if file.name == _NAME]
+    return next((str(path.resolve()) for path in candidates if path.is_file()), None)
+
+
+def _distributions() -> list[Any]:
+    """Return the record of this very copy of the package, which a source tree lacks."""
     from importlib import metadata  # slow to import, and not always needed
 
-    site = Path(__file__).parent.parent
-    candidates = [site / "bin" / _NAME]  # pip install --target
-    for package in metadata.distributions(name="hugeopt", path=[str(site)]):
-        candidates += [site / file for file in package.files or () if file.name == _NAME]
-    return next((str(path.resolve()) for path in candidates if path.is_file()), None)
+    return list(metadata.distributions(name="hugeopt", path=[str(_SITE)]))

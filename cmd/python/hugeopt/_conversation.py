@@ -2,53 +2,86 @@
 
 from __future__ import annotations
 
-import sys
-import warnings
-from contextlib import closing
+import re
+from contextlib import closing, suppress
 
+from . import _standby
 from ._options import Options
 from ._problem import Problem
 from ._result import Error, Message, Result, Vector
+from ._scipy import warn
 from ._server import BadFlag, Server
-from ._vectors import Requests, Scratch
+from ._vectors import Requests
 
 _NO_FILE = "cannot map the solver's file: "
 # x0 is in a new file each time, but the run's name vouches for its values. And the result
 # holds the best point of a run without a folder too.
 _MOOT_WARNINGS = ("-x0 ", "without -dir, a run that reaches -time-limit")
-
-
-def warn(text: str) -> None:
-    """Warn in the name of the nearest line outside this package and SciPy."""
-    level, frame = 1, sys._getframe()
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith(("hugeopt.", "scipy.")):
-        level, frame = level + 1, frame.f_back
-    warnings.warn(f"hugeopt: {text}", RuntimeWarning, stacklevel=level)
+# Libraries start from their last solution, or outside the bounds, as a matter of course.
+_UNMOVED = "accepts the start unmoved"
+_ODD_START = re.compile("gradient is zero at the start|lay outside the bounds")
 
 
 class Conversation:
     """One call's dealings with the solver, from starting it to leaving nothing behind."""
 
     def __init__(self, problem: Problem, options: Options) -> None:
-        self.problem, self.options = problem, options
-        self.scratch = Scratch(problem.layout, options.get("scratch"), options.get("dir"))
+        self.problem, self.options, self.scratch = problem, options, problem.scratch
         self._requests = Requests(problem.layout)
+        self._server: Server | None = None
+
+    @property
+    def server(self) -> Server:
+        assert self._server is not None
+        return self._server
 
     def run(self) -> Result:
-        with closing(self.scratch), closing(self._requests):
-            flags = [*self.options.flags(), *self.problem.flags(self.scratch), *self.flags()]
-            self.server = Server(flags, self.scratch.descriptors)
-            try:
-                return self._converse()
-            except BadFlag as error:
-                raise ValueError(self.options.reword(str(error))) from None
-            except BaseException as error:
-                if not self.server.inherited:  # a fork's exit must not end its parent's run
-                    self.server.stop(f"Python raised {type(error).__name__}")
-                    self.abandoned(error)
-                raise
-            finally:
-                self.server.close()
+        self._standby = standby = _standby.take(self.problem.layout.size, self.options)
+        reusable = False
+        try:
+            with closing(self.scratch), closing(self._requests), closing(self.problem.objective):
+                if standby:
+                    self.scratch.borrow(standby.files)
+                flags = ["-quiet", *self.options.flags(), *self.problem.flags(), *self.flags()]
+                result = self._converse_or_stop(flags)
+            reusable = standby is not None and self._server is standby.server
+            return result
+        finally:
+            if standby and reusable:
+                standby.put_back()
+            else:
+                if self._server:
+                    self._server.close()
+                if standby:
+                    standby.close()
+
+    def _converse_or_stop(self, flags: list[str]) -> Result:
+        try:
+            return self._converse(self._begin(flags))
+        except BadFlag as error:
+            raise ValueError(self.options.reword(str(error))) from None
+        except BaseException as error:
+            # A fork's exit must not end its parent's run.
+            if self._server and not self._server.inherited:
+                self._server.stop(f"Python raised {type(error).__name__}")
+                self.abandoned(error)
+            raise
+
+    def _begin(self, flags: list[str]) -> Message | None:
+        """Start the run, and return its first message."""
+        if self._standby:
+            self._server = self._standby.server
+            self._server.begin(flags + self._standby.flags)
+            with suppress(Error, BadFlag):
+                if message := self.receive():
+                    return message
+            # It may have just exited, or found no room in RAM. Any other fault will recur.
+            self._server.close()
+            self._server = None
+            for file in self._standby.files:
+                file.seek(0)  # on macOS the reader shares this position
+        self._server = Server(flags, self.scratch.descriptors)
+        return self.receive()
 
     def flags(self) -> list[str]:
         """Return the flags beyond those of the options and the problem."""
@@ -72,13 +105,18 @@ class Conversation:
         return self.server.receive(self._warn)
 
     def _warn(self, text: str) -> None:
-        if not text.startswith(_MOOT_WARNINGS):
+        if not (
+            text.startswith(_MOOT_WARNINGS) or self._standby and "is in RAM" in text
+            or self.options.speaks_scipy and _UNMOVED in text
+            or self.options.through_scipy and _ODD_START.search(text)
+        ):
             warn(self.options.reword(text))
 
-    def _converse(self) -> Result:
-        while message := self.receive():
-            reply = self._answer if message["status"] == "evaluate" else self.pause
+    def _converse(self, message: Message | None) -> Result:
+        while message:
+            reply = self.answer if message["status"] == "evaluate" else self.pause
             self.server.send(reply(message))
+            message = self.receive()
         report = self.server.report
         assert report is not None
         report["message"] = self.options.reword(report["message"])
@@ -86,7 +124,8 @@ class Conversation:
             raise Error(report["message"])
         return self.conclude(report)
 
-    def _answer(self, request: Message) -> str:
+    def answer(self, request: Message) -> str:
+        """Return the reply to a request for an evaluation."""
         try:
             x = self._requests.open(request["x"], request["keep"])
             g = self._requests.open(request["g"], request["keep"])

@@ -8,13 +8,18 @@ import math
 import numbers
 import os
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
+
+import numpy as np
+
+from ._arrays import is_path
+from ._scipy import also_scipys, warn
 
 _DEFAULT_METHOD = "adaptive"
 
 VECTORS = ("lower", "upper", "l1", "diag")
-_OURS = ("inplace", "verify", "disp", "iprint", "tol", "name")
+_OURS = ("inplace", "verify", "disp", "name", "keep_dtype", "hess_inv")
 _TIMES = ("checkpoint", "time_limit")
 _SWITCHES = ("restart", "dry_run")
 _LIMITS = ("max_iter", "max_evals", "max_step")
@@ -27,48 +32,116 @@ FLAGS = (
 # SciPy's ftol is not the command's, so both go by other names there.
 RENAMED = {"ftol": "step-ftol", "total_ftol": "ftol"}
 _SYNONYMS = {"maxcor": "m", "maxiter": "max_iter", "maxfun": "max_evals"}
-# Options of L-BFGS-B that a working call may hold, and why they do nothing here.
-_IDLE = {
-    "maxls": "the line search sets its own limit",
-    "eps": "there are no finite differences",
-    "finite_diff_rel_step": "there are no finite differences",
-    "workers": "there are no finite differences",
-    "hess": "second derivatives are not needed",
-    "hessp": "second derivatives are not needed",
-}
-_KNOWN = (*FLAGS, *RENAMED, *VECTORS, *_OURS, *_SYNONYMS, *_IDLE)
+# L-BFGS-B's options. maxls does nothing here: the line search sets its own limit.
+_SCIPYS = (
+    "tol", "gtol", "ftol", "iprint", "maxls", "eps", "finite_diff_rel_step", "workers", *_SYNONYMS,
+)
+SCIPY_DEFAULTS = {"gtol": 1e-5, "ftol": 1e7 * 2.0**-52, "maxiter": 15000, "maxfun": 15000}
+_IDLE = ("hess", "hessp")
+_KNOWN = (*FLAGS, *RENAMED, *VECTORS, *_OURS, *_SCIPYS, *_IDLE)
 _FLAG = r"(?<![^\s(])-([a-z][a-z0-9-]*)(?![\w/])"
 
 
 class Options:
-    """The options of one call, each under one name. None means not given."""
+    """The options of one call, each under one name. None means not given.
 
-    def __init__(self, *sources: Mapping[str, Any]) -> None:
+    through_scipy says that SciPy made the call, and replacing that it meant L-BFGS-B.
+    """
+
+    def __init__(
+        self, *sources: Mapping[str, Any], through_scipy: bool = False, replacing: bool = False
+    ) -> None:
+        self.through_scipy, self._replacing = through_scipy, replacing
         self._values: dict[str, Any] = {}
         self._typed: dict[str, str] = {}
+        self._texts: list[str] = []
         for source in sources:
             for keyword, value in source.items():
                 self.add(keyword, value)
 
     def add(self, keyword: str, value: Any, origin: str | None = None) -> None:
         if keyword not in _KNOWN:
-            near = difflib.get_close_matches(str(keyword), _KNOWN, 1)
-            hint = f"did you mean {near[0]!r}?" if near else "see help(hugeopt.minimize)"
-            raise TypeError(f"unknown option {keyword!r}; {hint}")
+            self._unknown(keyword, value)
+            return
         if value is None:
             return
         name, typed = _SYNONYMS.get(keyword, keyword), origin or keyword
         if name in self._values:
             raise TypeError(f"{name} is given twice, as {self._typed[name]} and as {typed}")
+        if name not in VECTORS and getattr(value, "shape", None) in ((), (1,)):
+            value = np.asarray(value).item()
+        if keyword == "maxls" and not value > 0:
+            raise ValueError("maxls must be positive")
+        if keyword == "maxiter" and isinstance(value, numbers.Real) and value < math.inf:
+            value = math.ceil(max(float(value), 1))  # L-BFGS-B looks only after an iteration
         self._values[name], self._typed[name] = value, typed
+        self.quote(value)
+
+    def _unknown(self, keyword: str, value: Any) -> None:
+        near = difflib.get_close_matches(str(keyword), _KNOWN, 1)
+        hint = f"did you mean {near[0]!r}?" if near else "see help(hugeopt.minimize)"
+        if not self.through_scipy:
+            raise TypeError(f"unknown option {keyword!r}; {hint}")
+        if value is not None:  # SciPy hands its method any parameter that it gains
+            category = also_scipys(RuntimeWarning, "OptimizeWarning")
+            warn(f"unknown option {keyword!r} is ignored; {hint}", category)
+
+    def default(self, **defaults: Any) -> None:
+        for keyword, value in defaults.items():
+            by_tol = keyword in ("gtol", "ftol") and "tol" in self._values
+            if _SYNONYMS.get(keyword, keyword) not in self._values and not by_tol:
+                self.add(keyword, value)
+
+    def override(self, other: Options) -> None:
+        if "tol" in other._values:
+            self._values = {k: v for k, v in self._values.items() if k not in ("gtol", "ftol")}
+        self._values.update(other._values)
+        self._typed.update(other._typed)
+        self._texts += other._texts
 
     def get(self, name: str, default: Any = None) -> Any:
         return self._values.get(name, default)
 
-    def warn_of_idle(self, warn: Callable[[str], None]) -> None:
-        for name, reason in _IDLE.items():
+    def pairs(self) -> int:
+        """Return m, or the usual number if it is no count."""
+        m = self.get("m")
+        return int(m) if isinstance(m, numbers.Real) and 1 <= float(m) < math.inf else 10
+
+    @property
+    def speaks_scipy(self) -> bool:
+        """Whether the call came through SciPy, or states what it wants in L-BFGS-B's terms."""
+        typed = set(self._typed.values())
+        return self.through_scipy or "stop" not in typed and (
+            not typed.isdisjoint(_SCIPYS) or str(self.get("method")).lower() == "l-bfgs-b"
+        )
+
+    def scipy_tolerances(self) -> tuple[float, float]:
+        """Return the gtol and ftol that L-BFGS-B would have had."""
+        gtol, ftol = (self.get(k, self.get("tol", SCIPY_DEFAULTS[k])) for k in ("gtol", "ftol"))
+        try:
+            return float(gtol), float(ftol)
+        except (TypeError, ValueError):
+            return 0, 0  # the command is about to refuse them, by name
+
+    def take_maxfun(self, differences: bool) -> float:
+        """Return the calls of fun after which no iteration may begin, as in L-BFGS-B.
+
+        Where the command's own limit can serve, which is exact, leave it to that.
+        """
+        limit = self.get("max_evals")
+        if not isinstance(limit, numbers.Real) or not limit < math.inf:
+            return math.inf
+        scipys = self._typed["max_evals"] == "maxfun"
+        if differences or scipys and (self._replacing or limit < 1):
+            return float(self._values.pop("max_evals"))
+        if scipys:
+            self._values["max_evals"] = math.floor(limit)
+        return math.inf
+
+    def warn_of_idle(self) -> None:
+        for name in _IDLE:
             if name in self._values:
-                warn(f"{name} has no effect: {reason}")
+                warn(f"{name} has no effect: second derivatives are not needed")
 
     def flags(self) -> list[str]:
         values = {"method": _DEFAULT_METHOD, **self._values}
@@ -78,10 +151,19 @@ class Options:
             values = {"gtol": values["tol"], "ftol": values["tol"], **values}
         if "gtol" in values:
             values.setdefault("stop", "max")
-        return [
+        # The first number is for the outermost parallel region.
+        threads = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
+        limit = [f"-max-threads={threads}"] if re.fullmatch("[1-9][0-9]{0,8}", threads) else []
+        return limit + [
             f"-{_flag(name)}={_text(name, value)}" for name, value in values.items()
             if (name in FLAGS or name in RENAMED) and not _is_off(name, value)
         ]
+
+    def quote(self, value: Any) -> None:
+        """Have reword leave a user's text as it is, and each folder's name in it."""
+        if is_path(value):
+            text = os.fsdecode(value)
+            self._texts += [text, *text.split(os.sep)]
 
     def reword(self, text: str) -> str:
         """Put the caller's keywords in place of the flags that a message names."""
@@ -91,7 +173,18 @@ class Options:
         keywords = {_flag(name): typed.get(name, name) for name in names}
         text = re.sub(r"`hugeopt check`( or solver\.Check)?", "hugeopt.check", text)
         text = re.sub(r":? /dev/fd/\d+", "", text)
-        return re.sub(_FLAG, lambda match: keywords.get(match[1], match[0]), text)
+        texts = self._texts + _working_folders() if " -" in text else self._texts
+        quoted = sorted((t for t in texts if re.search(_FLAG, t)), key=len, reverse=True)
+        pattern = "|".join([re.escape(t) for t in quoted] + [_FLAG])
+        return re.sub(pattern, lambda match: keywords.get(match[1], match[0]), text)
+
+
+def _working_folders() -> list[str]:
+    """Return the names that a path gains when it is made absolute."""
+    try:
+        return os.getcwd().split(os.sep)
+    except OSError:
+        return []
 
 
 def _flag(name: str) -> str:

@@ -1,9 +1,7 @@
-"""Progress for those who ask: a printed table, and the callback."""
+"""The table of progress that disp asks for."""
 
 from __future__ import annotations
 
-import inspect
-from collections.abc import Callable
 from typing import Any
 
 from ._result import Message, Result, number
@@ -36,16 +34,3 @@ class Display:
         if self._on:
             print(f"{result.report['status']}: {result.message}\nf = {result.fun:.10g} after "
                   f"{result.nit} iterations and {result.nfev} evaluations", flush=True)
-
-
-def adapt_callback(callback: Callable[..., Any]) -> Callable[[Result], Any]:
-    """SciPy tells its two forms apart by the name of the parameter."""
-    if not callable(callback):
-        raise TypeError(f"callback must be callable, not {type(callback).__name__}")
-    try:
-        parameters = set(inspect.signature(callback).parameters)
-    except ValueError:  # some built-in functions have no signature
-        parameters = set()
-    if parameters == {"intermediate_result"}:
-        return lambda result: callback(intermediate_result=result)
-    return lambda result: callback(result.x)

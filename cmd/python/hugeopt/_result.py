@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ._scipy import also_scipys
+
 Vector = NDArray[np.float64]
 Message = dict[str, Any]
 
@@ -23,7 +25,7 @@ class Error(RuntimeError):
 
 
 class Result(dict[str, Any]):
-    """A dict whose keys are attributes too, as in scipy.optimize.OptimizeResult.
+    """A dict whose keys are attributes too, and an OptimizeResult if scipy.optimize is loaded.
 
     status is 0 if the run converged, 1 at a limit, 2 if it could get no further, 3 after
     a signal or time_limit, and 99 if the callback stopped it. report holds every key of
@@ -32,9 +34,10 @@ class Result(dict[str, Any]):
 
     __module__ = "hugeopt"
 
-    x: Vector
+    x: Any
     fun: float
-    jac: Vector
+    jac: Any
+    hess_inv: Any
     nit: int
     nfev: int
     njev: int
@@ -42,6 +45,13 @@ class Result(dict[str, Any]):
     status: int
     message: str
     report: Message
+
+    def __new__(cls, *args: Any, **keywords: Any) -> Any:
+        return dict.__new__(also_scipys(cls, "OptimizeResult"))
+
+    def __reduce__(self) -> Any:
+        """The class that __new__ makes cannot be imported, and the reader may lack SciPy."""
+        return Result, (dict(self),)
 
     def __getattr__(self, name: str) -> Any:
         try:
@@ -70,16 +80,5 @@ def number(message: Message, key: str) -> float:
     return float("nan" if message[key] is None else message[key])
 
 
-def progress_of(message: Message, x: Vector) -> Result:
-    return Result(
-        fun=number(message, "f"), x=x, nit=message["iterations"], nfev=message["evaluations"],
-        report=message,
-    )
-
-
-def result_of(report: Message, x: Vector, g: Vector) -> Result:
-    status = _STATUS.get(report["status"], _INTERRUPTED)
-    return Result(
-        message=report["message"], success=status == 0, status=status,
-        **progress_of(report, x), njev=report["evaluations"], jac=g,
-    )
+def status_of(report: Message) -> int:
+    return _STATUS.get(report["status"], _INTERRUPTED)

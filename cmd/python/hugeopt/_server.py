@@ -8,6 +8,7 @@ import os
 import subprocess
 import sys
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any, cast
 
 from ._binary import find_binary
@@ -15,6 +16,7 @@ from ._result import Error, Message
 
 _PAUSES = ("evaluate", "start", "iteration", "written")
 _BAD_FLAGS = 2
+_GRACE = 0.5  # seconds for an idle server to exit by itself
 
 
 class BadFlag(Exception):
@@ -22,21 +24,30 @@ class BadFlag(Exception):
 
 
 class Server:
-    """A running `hugeopt serve`. Call close when done with it."""
+    """A running `hugeopt serve`. Call close when done with it.
 
-    def __init__(self, flags: list[str], descriptors: Sequence[int]) -> None:
+    Without flags, it serves one run for each call of begin.
+    """
+
+    def __init__(self, flags: list[str] | None, descriptors: Sequence[int]) -> None:
         # Ctrl-C goes to a whole process group, and it is for Python to decide what it means.
         apart: dict[str, Any] = {"start_new_session": True, "pass_fds": descriptors}
         if sys.platform == "win32":
             apart = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
         binary = find_binary()
+        environment = {**os.environ, "HUGEOPT_MPI": "off"}  # each rank of mpi4py has its own run
+        self._repeats = flags is None
+        if self._repeats:
+            # It must not keep the caller's folder busy, and has no budget to collect garbage for.
+            binary = os.path.abspath(binary) if os.sep in binary else binary
+            apart["cwd"] = os.sep
+            environment.setdefault("GOGC", "400")
         try:
             self._process = subprocess.Popen(
-                [binary, "serve", "-quiet", *flags], bufsize=0,
+                [binary, "serve", *(["-repeat"] if flags is None else flags)], bufsize=0,
                 # One pipe keeps warnings in order with the rest, and cannot fill up unread.
                 stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
-                env={**os.environ, "HUGEOPT_MPI": "off"},  # each rank of mpi4py has its own run
-                **apart,
+                env=environment, **apart,
             )
         except OSError as error:
             raise Error(f"cannot start {binary}: {error.strerror}") from error
@@ -44,7 +55,16 @@ class Server:
         self._output = io.BufferedReader(cast(io.RawIOBase, self._process.stdout))
         self._owner = os.getpid()
         self._complaints: list[str] = []
+        self._code: int | None = None  # the run's exit code, once it has ended
         self.report: Message | None = None
+
+    @property
+    def running(self) -> bool:
+        return self._process.poll() is None
+
+    def begin(self, flags: list[str]) -> None:
+        self._complaints, self._code, self.report = [], None, None
+        self.send(json.dumps(flags))
 
     @property
     def inherited(self) -> bool:
@@ -54,24 +74,27 @@ class Server:
     def send(self, line: str) -> None:
         try:
             self._input.write(line.encode() + b"\n")
-        except OSError:
-            pass  # it has exited, and its last lines say why
+        except (OSError, ValueError):
+            pass  # it has exited or been stopped, and its last lines say why
 
     def receive(self, warn: Callable[[str], None]) -> Message | None:
         """Return the next message that wants a reply, or None once report is set."""
-        while line := self._output.readline():
+        while self._code is None and (line := self._output.readline()):
             if line.startswith(b'{"status":') and line.endswith(b"\n"):
                 message: Message = json.loads(line.decode())
                 if message["status"] in _PAUSES:
                     return message
-                self.report = message
+                if message["status"] == "exit":
+                    self._code = message["code"]
+                else:
+                    self.report = message
                 continue
             text = line.decode(errors="replace").rstrip().removeprefix("hugeopt: ")
             if text.startswith("warning: "):
                 warn(text.removeprefix("warning: "))
             else:
                 self._complaints.append(text)
-        code = self._process.wait()
+        code = self._process.wait() if self._code is None else self._code
         if self.report is not None:
             return None
         said = "\n".join(self._complaints[:20])
@@ -83,6 +106,7 @@ class Server:
     def stop(self, reason: str) -> None:
         """End the run wherever the conversation has got to, and wait for its checkpoint."""
         self.send(f"stop {reason}")
+        self._input.close()  # a server that is between runs would ignore that line
         try:
             while self.receive(lambda _: None):
                 pass
@@ -90,8 +114,13 @@ class Server:
             pass  # the caller has the first cause
 
     def close(self) -> None:
-        if not self.inherited:
-            self._process.kill()  # only after a second Ctrl-C is it still running
-            self._process.wait()
         self._input.close()
+        if self.inherited:
+            self._process.returncode = 0  # or Popen would warn that it still runs
+        else:
+            if self._repeats and self._code is not None:
+                with suppress(subprocess.TimeoutExpired):  # a fork may hold its stdin open
+                    self._process.wait(_GRACE)
+            self._process.kill()  # a run is still going only after a second Ctrl-C
+            self._process.wait()
         self._output.close()

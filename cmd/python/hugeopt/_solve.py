@@ -10,26 +10,44 @@ from typing import IO, Any
 
 import numpy as np
 
+from ._arrays import as_array
+from ._callback import Callback
 from ._conversation import Conversation
+from ._differences import Differences
+from ._hess_inv import Iterates
 from ._options import Options
 from ._problem import Problem
-from ._progress import Display, adapt_callback
-from ._result import (
-    STOPPED_BY_CALLBACK, Error, Message, Result, Vector, number, progress_of, result_of,
-)
+from ._progress import Display
+from ._result import STOPPED_BY_CALLBACK, Error, Message, Result, Vector, number, status_of
 from ._resume import disagreement
-from ._vectors import real_array
+from ._verdict import Verdict
 
 _BY_CALLBACK = "the callback raised StopIteration"
+_BY_MAXFUN = "passed the limit on calls of fun"
 
 
-class Solve(Conversation):
+def solve(
+    fun: Callable[..., Any], x0: Any, args: Any, jac: Any, bounds: Any,
+    callback: Callable[..., Any] | None, options: Options,
+) -> Result:
+    problem = Problem(fun, x0, args, jac, bounds, options)
+    options.warn_of_idle()
+    return _Solve(problem, options, callback).run()
+
+
+class _Solve(Conversation):
     def __init__(
         self, problem: Problem, options: Options, callback: Callable[..., Any] | None
     ) -> None:
         super().__init__(problem, options)
-        self._callback = None if callback is None else adapt_callback(callback)
+        differences = isinstance(problem.objective, Differences)
+        self._callback = None if callback is None else Callback(callback)
         self._display = Display(options.get("disp"), options.get("iprint"))
+        self._verdict = Verdict(options) if options.speaks_scipy or differences else None
+        self._iterates = Iterates(problem.layout.size, options)
+        self._maxfun = options.take_maxfun(differences)
+        self._iteration_seen = -1
+        self._uncounted = 0  # what nfev holds beyond this process's calls and the evaluations
         self._bad_start: float | None = None  # f, if it or the gradient was not finite
         self._evaluating = False
         self._accepted = False  # the run is this problem's
@@ -42,10 +60,37 @@ class Solve(Conversation):
             f"-best-x={self.scratch.path(self._x)}", f"-best-g={self.scratch.path(self._g)}",
         ]
 
+    def answer(self, request: Message) -> str:
+        last = request.get("last")
+        if last and self._reached(last) and self._is_past_maxfun(last):
+            return f"finish {_BY_MAXFUN}"
+        return super().answer(request)
+
+    def _reached(self, iterate: Message) -> bool:
+        """Take note of an iterate, and return whether it is new."""
+        if iterate["iterations"] <= self._iteration_seen or iterate["f"] is None:
+            return False
+        self._iteration_seen = iterate["iterations"]
+        self._iterates.accept()
+        if self._verdict:
+            self._verdict.see(iterate)
+        return True
+
+    def _is_past_maxfun(self, iterate: Message) -> bool:
+        return bool(iterate["iterations"] > 0 and self._counts(iterate)["nfev"] > self._maxfun)
+
+    def _counts(self, message: Message) -> dict[str, Any]:
+        extra = self.problem.objective.extra_calls + self._uncounted
+        return dict(
+            fun=number(message, "f"), nit=message["iterations"],
+            nfev=message["evaluations"] + extra, report=message,
+        )
+
     def evaluate(self, request: Message, x: Vector, g: Vector) -> float:
         self._evaluating = True
         f = self.problem.objective(x, g)
         self._evaluating = False
+        self._iterates.note(x, g)
         if request["id"] == 1:
             self._bad_start = None if math.isfinite(f) and _all_finite(g) else f
         return f
@@ -58,31 +103,43 @@ class Solve(Conversation):
         bad_start = self._bad_start is not None and report["f"] is None and report["evaluations"]
         if report["status"] == "failed" and not bad_start:
             raise Error(report["message"])
-        result = self._result(report)
+        if report["message"] == _BY_MAXFUN:
+            report.update(status="limit", message=f"{_BY_MAXFUN}, {self._maxfun:.0f}")
+        self._reached(report)
+        result = self._final(report)
         if bad_start:
             result["fun"] = self._bad_start
         if report["message"] == _BY_CALLBACK:
             result.status = STOPPED_BY_CALLBACK
+        if self._verdict and (excuse := self._verdict.excuse(report)):
+            result.update(success=True, status=0, message=excuse)
         self._display.end(result)
         return result
 
     def _start(self, message: Message) -> str:
-        self.problem.release(self.scratch)
+        objective = self.problem.objective
+        self.problem.release()
         if message["f"] is not None and self.options.get("verify", True) and self._fetch():
             self._verify(message["f"])
+        self._uncounted = message["evaluations"] * objective.cost - objective.extra_calls
         self._accepted = True
         self._display.start(message)
         return "go"
 
     def _iteration(self, message: Message) -> str:
         self._display.iteration(message)
-        if self._callback is not None and message["iterations"] > 0 and self._fetch():
-            x = self._read(self._x, mapped=self.options.get("inplace", False))
-            try:
-                self._callback(progress_of(message, x))
-            except StopIteration:
+        if self._callback and message["iterations"] > 0:
+            if self._callback.stops(self._counts(message), self._iterate):
                 return f"finish {_BY_CALLBACK}"
         return "go"
+
+    def _iterate(self) -> Any:
+        """Return x at a pause. A run that has ended meanwhile has written it too."""
+        if self.server.inherited:
+            raise Error("a callback's x must be read before a fork, not after")
+        self._fetch()
+        x = self._read(self._x, mapped=self.options.get("inplace", False))
+        return self.problem.structure.show(x)
 
     def _fetch(self) -> bool:
         """Have the best point written. That fails only if the run has ended meanwhile."""
@@ -109,19 +166,31 @@ class Solve(Conversation):
         view = self.problem.layout.view(file)
         return view if mapped else view.copy("K")
 
-    def _result(self, report: Message) -> Result:
-        output = self.options.get("o")
-        x = self._read(self._x, mapped=output is not None)
+    def _final(self, report: Message) -> Result:
+        output, objective = self.options.get("o"), self.problem.objective
+        on_disk = output is not None
+        x, g = self._read(self._x, mapped=on_disk), self._read(self._g, mapped=on_disk)
         if report.get("output"):
             with suppress(ValueError):  # it is in another format
-                x = real_array(output, "o")
-        result = result_of(report, x, self._read(self._g, mapped=output is not None))
+                x = as_array(output, "o")
         # A limit may end a line search whose best trial's gradient has been overwritten.
-        if _is_empty(self._g) and report["status"] in ("limit", "stalled"):
-            result.jac = np.empty_like(x) if output is None else self.scratch.vector()
-            self.problem.objective(x, result.jac)
-            result.nfev = result.njev = result.nfev + 1
+        again = _is_empty(self._g) and report["status"] in ("limit", "stalled")
+        if again:
+            g = self.scratch.vector() if on_disk else np.empty_like(x)
+            objective(x, g)
+        if g.flags.writeable:
+            objective.mark_unknown(g)
+        result = self._result(report, x, g, cast=not on_disk)
+        result.update(nfev=result.nfev + again, njev=result.njev + again)
+        result.hess_inv = self._iterates.inverse_hessian()
         return result
+
+    def _result(self, report: Message, x: Vector, g: Vector, *, cast: bool) -> Result:
+        status, show = status_of(report), self.problem.structure.show
+        return Result(
+            message=report["message"], success=status == 0, status=status, x=show(x, cast=cast),
+            **self._counts(report), njev=report["evaluations"], jac=show(g, cast=cast),
+        )
 
     def abandoned(self, error: BaseException) -> None:
         report, folder = self.server.report, self.options.get("dir")
@@ -138,7 +207,7 @@ class Solve(Conversation):
         if self._evaluating and isinstance(error, Exception):
             note += ". If the step was too long, let fun return inf there, or set max_step"
         with suppress(AttributeError):  # the error may be frozen; notes are new in Python 3.11
-            setattr(error, "hugeopt_result", result_of(report, x, g))
+            setattr(error, "hugeopt_result", self._result(report, x, g, cast=False))
             getattr(error, "add_note")(note)
 
 

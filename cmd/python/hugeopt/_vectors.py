@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import functools
 import hashlib
+import math
 import mmap
 import os
 import sys
@@ -11,7 +11,7 @@ import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO, Any, Literal, Union
+from typing import IO, Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,34 +19,9 @@ from numpy.typing import NDArray
 from ._result import Error, Vector
 
 Order = Literal["C", "F"]
-PathLike = Union[str, "os.PathLike[str]"]
 
 _PIECE = 1 << 16
 _HEADER = 4096  # bytes before the values, in the files of a request
-
-
-def is_path(value: object) -> bool:
-    return isinstance(value, (str, os.PathLike))
-
-
-def real_array(value: Any, name: str) -> NDArray[Any]:
-    """Return value as an array of real numbers, without a copy if it is one or names one."""
-    if is_path(value):
-        try:
-            value = np.lib.format.open_memmap(os.fspath(value), "r")  # type: ignore
-        except ValueError as error:
-            raise ValueError(
-                f"{name}: {value} is not a whole .npy file of numbers ({error}); "
-                "read raw files with numpy.memmap, and text with numpy.loadtxt"
-            ) from None
-    if np.ma.is_masked(value):  # type: ignore
-        raise ValueError(f"{name} has masked entries; give them values")
-    array: NDArray[Any] = value if isinstance(value, np.memmap) else np.asarray(value)
-    if array.dtype == object:
-        array = array.astype(np.float64)
-    if array.dtype.kind not in "biuf":
-        raise TypeError(f"{name} must hold real numbers, not {array.dtype}")
-    return array
 
 
 def pieces(*arrays: NDArray[Any], order: Order) -> Iterator[Any]:
@@ -73,16 +48,7 @@ class Layout:
 
     @property
     def size(self) -> int:
-        return int(np.prod(self.shape, dtype=np.int64))
-
-    def fit(self, array: NDArray[Any], name: str) -> NDArray[Any]:
-        """Give array the shape of x. It may be flat, but never transposed."""
-        if array.shape == self.shape:
-            return array
-        axes = [length for length in array.shape if length != 1]
-        if axes not in ([self.size], [length for length in self.shape if length != 1]):
-            raise ValueError(f"{name} has shape {array.shape}, but x has {self.shape}")
-        return array.reshape(self.shape)
+        return math.prod(self.shape)
 
     def view(self, file: IO[bytes], offset: int = 0, *, writable: bool = False) -> Vector:
         """Map a file. The mapping lasts as long as any array that looks into it."""
@@ -132,6 +98,8 @@ class Scratch:
     def __init__(self, layout: Layout, scratch: Any, run: Any) -> None:
         self._layout = layout
         self._files: list[IO[bytes]] = []
+        self._lent: list[IO[bytes]] = []
+        self._spare: list[IO[bytes]] = []
         self._folder = scratch
         if scratch is None and run is not None:  # that disk has room, and /tmp may be RAM
             path = Path(run).absolute()
@@ -142,20 +110,29 @@ class Scratch:
 
     @property
     def descriptors(self) -> list[int]:
-        return [file.fileno() for file in self._files if not file.closed]
+        return [file.fileno() for file in self._files + self._lent if not file.closed]
+
+    def borrow(self, files: list[IO[bytes]]) -> None:
+        """Have new hand out these empty files, which stay their owner's to close."""
+        self._lent, self._spare = files, list(files)
 
     def new(self) -> IO[bytes]:
-        make: Any = tempfile.TemporaryFile
-        if os.name != "posix":
-            make = functools.partial(tempfile.NamedTemporaryFile, delete=False)
+        return self._spare.pop() if self._spare else self._create()
+
+    def _create(self) -> IO[bytes]:
         try:
-            file: IO[bytes] = make(prefix="hugeopt-", dir=self._folder)
+            file = self._open()
         except OSError as error:
             folder = self._folder or tempfile.gettempdir()
             raise Error(f"cannot make a temporary file in {folder}: {error.strerror}") from None
         self._files.append(file)
         # A daemon may have closed its standard streams, but the solver's pipes get those numbers.
-        return file if file.fileno() > 2 else self.new()
+        return file if file.fileno() > 2 else self._create()
+
+    def _open(self) -> IO[bytes]:
+        if os.name != "posix":
+            return tempfile.NamedTemporaryFile(prefix="hugeopt-", dir=self._folder, delete=False)
+        return tempfile.TemporaryFile(prefix="hugeopt-", dir=self._folder)
 
     @staticmethod
     def path(file: IO[bytes]) -> str:
@@ -172,8 +149,10 @@ class Scratch:
         return file
 
     def vector(self) -> Vector:
-        """Return a writable vector on disk, which lasts as long as the array."""
-        file = self.new()
+        """Return a writable vector, on disk if it is large, which lasts as long as the array."""
+        if self._layout.size <= _PIECE:
+            return np.zeros(self._layout.shape, order=self._layout.order)
+        file = self._create()
         if sys.platform == "linux":  # a full disk would otherwise be a fault, not an error
             os.posix_fallocate(file.fileno(), 0, 8 * self._layout.size)
         file.truncate(8 * self._layout.size)
@@ -182,6 +161,8 @@ class Scratch:
         return vector
 
     def release(self, file: IO[bytes]) -> None:
+        if file in self._lent:
+            return
         try:
             file.close()
             if os.name != "posix":

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from helpers import PACKAGE, ROOT
+from hugeopt import _standby
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -32,6 +33,7 @@ def tidy(tmp_path, monkeypatch):
     monkeypatch.setattr(tempfile, "tempdir", None)
     monkeypatch.chdir(work)
     yield temporary
+    _standby.dismiss()
     assert list(temporary.iterdir()) == []
     with pytest.raises(ChildProcessError):
         os.waitpid(-1, os.WNOHANG)

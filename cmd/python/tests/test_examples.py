@@ -23,7 +23,8 @@ def examples(page):
 
 @pytest.mark.parametrize("page, printed", [
     ("README.md", "True "),
-    ("docs/python.md", "True\nTrue\nTrue\n"),
+    ("docs/python.md", "True\n" * 5),
+    ("docs/scipy.md", "1.0\n"),
     ("docs/protocol.md", "converged\n"),
 ])
 def test_page(page, printed):

@@ -82,3 +82,9 @@ def test_views_kept_from_an_in_place_solve_can_be_read_but_not_written():
     assert any(np.array_equal(view, result.x) for view in kept)
     assert not any(view.flags.writeable for view in kept)
     kept.clear()
+
+
+def test_budget_that_x_and_g_alone_exceed_is_a_warning():
+    x0 = np.broadcast_to(0.0, 5_000_000)
+    with pytest.warns(RuntimeWarning, match="x and g alone take .* over mem"):
+        hugeopt.minimize(bowl(1.0), x0, jac=True, mem="60MiB", dry_run=True)

@@ -3,6 +3,7 @@
 import datetime
 import pickle
 import re
+import shutil
 import subprocess
 import time
 from pathlib import Path
@@ -12,7 +13,7 @@ import pytest
 from scipy.optimize import rosen, rosen_der
 
 import hugeopt
-from helpers import START, Recorder, bowl, rosenbrock
+from helpers import PACKAGE, START, Recorder, bowl, finish, rosenbrock, script
 from hugeopt import _options
 
 
@@ -29,7 +30,7 @@ def test_result_describes_the_point_that_it_returns():
     assert np.array_equal(x0, START)
     assert result.x.flags.writeable and result.x.flags.owndata
     assert pickle.loads(pickle.dumps(result)).fun == result.fun
-    assert " success: True" in repr(result) and not hasattr(result, "hess_inv")
+    assert " success: True" in repr(result)
 
 
 def test_every_form_of_objective_takes_the_same_path():
@@ -121,8 +122,12 @@ def test_wrong_gradient_is_no_success():
 
 
 @pytest.mark.parametrize("change, error, words", [
-    (dict(jac=None), ValueError, "needs the gradient"),
-    (dict(jac="2-point"), ValueError, "one evaluation per variable"),
+    (dict(jac=None, x0=np.zeros(10_001)), ValueError, "needs the gradient above 10000"),
+    (dict(jac="3-point", x0=np.zeros(10**6)), ValueError, "fun 2000001 times at every step"),
+    (dict(jac="4-point"), ValueError, "jac must be True, a function or"),
+    (dict(jac=None, workers=0), ValueError, "workers must be"),
+    (dict(maxls=0), ValueError, "maxls must be positive"),
+    (dict(max_iter=0), ValueError, "^max_iter 0: must be"),
     (dict(inplace=True), ValueError, "leave out jac"),
     (dict(constraints={"type": "eq", "fun": sum}), ValueError, "no constraints"),
     (dict(constraints=object()), ValueError, "no constraints"),
@@ -141,7 +146,8 @@ def test_wrong_gradient_is_no_success():
     (dict(callback=3), TypeError, "callback must be callable"),
     (dict(x0=[]), ValueError, "x0 is empty"),
     (dict(x0=[1, np.nan]), ValueError, "x0 must be finite"),
-    (dict(x0=[1j, 2]), TypeError, "real numbers"),
+    (dict(x0=[b"1", b"2"]), TypeError, "x0 must hold numbers"),
+    (dict(fun=lambda x: (1.0, x + 1j)), TypeError, "gradient must hold real numbers"),
     (dict(x0=np.ma.masked_equal([1.0, 2.0], 2)), ValueError, "masked"),
     (dict(x0="absent.npy"), FileNotFoundError, "absent.npy"),
     (dict(x0=__file__), ValueError, "not a whole .npy file"),
@@ -182,6 +188,7 @@ def test_every_flag_has_a_keyword(binary):
     keywords = {name.replace("_", "-") for name in (*_options.FLAGS, *_options.VECTORS)}
     # The package has its own use for these, or takes arrays in place of their files.
     internal = {"n", "x0", "name", "raw", "json", "quiet", "pause", "best-x", "best-g", "check"}
+    internal |= {"repeat", "max-threads"}
     internal |= {f"{name}-format" for name in ("x0", *_options.VECTORS)}
     assert flags - internal == keywords | set(_options.RENAMED.values())
 
@@ -222,3 +229,31 @@ def test_check_tells_a_right_gradient_from_a_wrong_one():
     assert not wrong.success and wrong.report["differences"]
     with pytest.raises(hugeopt.Error, match="not finite"):
         hugeopt.check(lambda x: (np.nan, x), START, jac=True)
+
+
+@pytest.mark.parametrize("keyword", ["dir", "o", "name"])
+def test_an_error_quotes_the_callers_text_as_typed(keyword):
+    text = "my run -m x"
+    hugeopt.minimize(rosenbrock, START, jac=True, dir=text, maxcor=3)
+    call = {"dir": text, keyword: text + "/absent -m y/x.npy" * (keyword == "o")}
+    with pytest.raises(hugeopt.Error, match=text) as caught:
+        hugeopt.minimize(rosenbrock, START, jac=True, maxcor=4, **call)
+    assert "maxcor x" not in str(caught.value) and "maxcor y" not in str(caught.value)
+
+
+def test_omp_num_threads_limits_the_default_threads(monkeypatch):
+    def threads(limit, **keywords):
+        monkeypatch.setenv("OMP_NUM_THREADS", limit)
+        return hugeopt.minimize(rosenbrock, START, jac=True, **keywords).report["plan"]["threads"]
+
+    assert threads("1") == threads("1,4") == 1 and threads("1", threads=3) == 3
+    assert threads("") == threads("many") == threads("0") == threads("4096") < 4096
+
+
+def test_version_is_that_of_the_installed_copy(tmp_path):
+    shutil.copytree(PACKAGE / "hugeopt", tmp_path / "hugeopt")
+    record = tmp_path / "hugeopt-1.2.3.dist-info"
+    record.mkdir()
+    (record / "METADATA").write_text("Name: hugeopt\nVersion: 1.2.3\n")
+    assert finish(script("print(hugeopt.__version__)", cwd=tmp_path)) == "1.2.3\n"
+    assert hugeopt.__version__ == "0+source" and not hasattr(hugeopt, "version")

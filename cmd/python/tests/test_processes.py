@@ -134,7 +134,7 @@ def test_forks_during_and_after_a_solve():
         results = [hugeopt.minimize(forking, np.zeros(4), jac=True)]
         with multiprocessing.get_context("fork").Pool(2) as pool:
             results += pool.map(solve, [2, 3])
-        print([(result.success, round(result.x[0], 3)) for result in results])
+        print([(result.success, round(float(result.x[0]), 3)) for result in results])
     """)) == "[(True, 1.0), (True, 2.0), (True, 3.0)]\n"
 
 

@@ -1,5 +1,9 @@
 """As SciPy's method, and with SciPy's meanings."""
 
+import copy
+import pickle
+import sys
+
 import numpy as np
 import pytest
 import scipy.optimize
@@ -7,6 +11,9 @@ from scipy.optimize import rosen, rosen_der
 
 import hugeopt
 from helpers import START, Recorder, bowl, rosenbrock
+from hugeopt._server import Server
+
+TALL = np.random.default_rng(0).normal(size=(60, 12))
 
 
 def through_scipy(fun=rosenbrock, jac=True, **keywords):
@@ -76,15 +83,158 @@ def test_stop_iteration():
     assert np.array_equal(result.jac, rosen_der(seen[-1]))
 
 
-def test_nothing_is_ignored_in_silence():
-    with pytest.raises(ValueError, match="needs the gradient"):
-        through_scipy(rosen, jac="3-point")
+def test_what_would_change_the_answer_is_not_ignored_in_silence():
     with pytest.raises(ValueError, match="no constraints"):
         through_scipy(constraints=scipy.optimize.LinearConstraint(np.ones(12), 0, 1))
-    with pytest.warns(RuntimeWarning) as caught:
-        through_scipy(hess=scipy.optimize.rosen_hess, options={"maxls": 50})
-    assert sorted(str(w.message).split()[1] for w in caught) == ["hess", "maxls"]
-    assert {w.filename for w in caught} == {__file__}
+    with pytest.warns(RuntimeWarning, match="hess has no effect") as caught:
+        through_scipy(hess=scipy.optimize.rosen_hess)
+    assert [w.filename for w in caught] == [__file__]
+
+
+def test_unknown_option_is_a_warning_only_from_scipy():
+    def wrapper(fun, x0, **options):
+        return hugeopt.minimize(fun, x0, **options)
+
+    def nested(x):
+        hugeopt.minimize(rosenbrock, x, jac=True, novel=1)
+
+    for method in hugeopt.minimize, wrapper:
+        with pytest.warns(scipy.optimize.OptimizeWarning, match="'novel' is ignored") as caught:
+            options = {"novel": 1, "unset": None}
+            result = scipy.optimize.minimize(rosen, START, (), method, rosen_der, options=options)
+        assert result.success and [w.filename for w in caught] == [__file__]
+    for method in hugeopt.minimize, "BFGS":
+        with pytest.raises(TypeError, match="unknown option 'novel'"):
+            scipy.optimize.minimize(nested, START, method=method)
+
+
+@pytest.mark.parametrize("start", [1.0, 1 + 1e-9, 7.0], ids=["exact", "warm", "outside"])
+def test_maxls_and_a_warm_start_are_silent(start):
+    result = scipy.optimize.minimize(  # a RuntimeWarning is an error in these tests
+        bowl(1.0), [start] * 3, jac=True, method=hugeopt.minimize, bounds=[(0, 2)] * 3,
+        options={"maxls": 50, "gtol": 1e-4, "eps": 1e-8},
+    )
+    assert result.success
+
+
+@pytest.mark.parametrize("options", [
+    {"maxiter": 0}, {"maxfun": 0}, {"maxiter": 10.1}, {"maxiter": np.array(3)},
+    {"gtol": np.array(1e9)},
+], ids=str)
+def test_odd_options_end_as_in_scipy(options):
+    theirs = scipy.optimize.minimize(rosenbrock, START, (), "L-BFGS-B", True, options=options)
+    ours = through_scipy(options=options)
+    assert (ours.status, ours.nit) == (theirs.status, theirs.nit)
+
+
+@pytest.mark.parametrize("n", [1, 2, 3])
+@pytest.mark.parametrize("pair", [
+    (np.array([0.0]), np.array([1.0])), (None, np.array([1.0])), np.array([[0.0], [1.0]]),
+], ids=["both", "one", "column"])
+def test_bounds_of_one_element_arrays_and_a_third_return_value(pair, n):
+    result = scipy.optimize.minimize(lambda x: (*bowl(5.0)(x), "aux"), np.zeros(n), jac=True,
+                                     bounds=[pair] * n, method=hugeopt.minimize)
+    assert list(result.x) == [1] * n
+
+
+def test_gradient_of_a_flat_x_may_have_the_shape_that_fun_gave_it():
+    centre = np.arange(12.0).reshape(3, 4)
+    result = through_scipy(lambda x: bowl(centre)(x.reshape(3, 4)))
+    np.testing.assert_allclose(result.x, centre.ravel(), atol=1e-4)
+
+
+def test_two_arrays_are_two_pairs_to_scipy():
+    result = scipy.optimize.minimize(bowl(9), [0, 2], jac=True, method=hugeopt.minimize,
+                                     bounds=(np.array([0, 1]), np.array([2, 3])))
+    assert list(result.x) == [1, 3]
+
+
+def test_result_is_scipys_too():
+    seen = []
+    result = through_scipy(callback=lambda intermediate_result: seen.append(intermediate_result))
+    for each in result, seen[0], pickle.loads(pickle.dumps(result)), copy.deepcopy(seen[0]):
+        assert isinstance(each, scipy.optimize.OptimizeResult) and isinstance(each, hugeopt.Result)
+        assert each.fun == rosen(each.x)
+
+
+def single_precision(x):
+    residual = (TALL @ x - 1).astype("f4")
+    return np.mean(residual ** 2), 2 * TALL.T @ residual / len(TALL)
+
+
+def hinge(x):
+    margin = 1 - TALL @ x
+    return margin.clip(0).sum() + x @ x, 2 * x - TALL[margin > 0].sum(axis=0)
+
+
+@pytest.mark.parametrize("fun, options", [(single_precision, {"gtol": 1e-12}), (hinge, {})])
+def test_a_stall_is_a_success_where_it_is_for_scipy(fun, options):
+    theirs = scipy.optimize.minimize(fun, START, (), "L-BFGS-B", True, options=options)
+    ours = through_scipy(fun, options=options)
+    assert theirs.success and ours.success and ours.status == 0
+    assert ours.fun < theirs.fun * (1 + 1e-4)
+    assert ours.report["status"] == "stalled" and "by L-BFGS-B's tests" in ours.message
+    assert hugeopt.minimize(fun, START, jac=True, maxiter=9999, **options).success
+    # In our own terms the run is the same, and so is its verdict.
+    strict = hugeopt.minimize(fun, START, jac=True, stop="max" if options else "auto", **options)
+    assert strict.status == 2 and np.array_equal(strict.x, ours.x)
+
+
+def test_a_limit_is_a_success_once_scipy_would_have_stopped():
+    def raised(x):
+        return rosen(x) + 1e9, rosen_der(x)
+
+    options = {"maxiter": 30}
+    assert scipy.optimize.minimize(raised, START, (), "L-BFGS-B", True, options=options).success
+    result = through_scipy(raised, options=options)
+    assert result.success and result.nit == 30 and "within ftol" in result.message
+    assert through_scipy(options=options).status == 1
+    assert through_scipy(raised, options={**options, "dir": "run"}).status == 1
+    assert hugeopt.minimize(raised, START, jac=True, **options).status == 1
+
+
+@pytest.mark.parametrize("fun", [
+    lambda x: (rosen(x), -rosen_der(x)), lambda x: (1e-6 * x.sum(), np.full(12, 1e-6)),
+], ids=["wrong gradient", "unbounded"])
+def test_other_stalls_stay_failures(fun):
+    assert through_scipy(fun).status == 2
+
+
+def test_callback_pays_for_x_only_if_it_reads_or_keeps_it(monkeypatch):
+    def writes(callback):
+        sent.clear()
+        nit = hugeopt.minimize(rosenbrock, START, jac=True, callback=callback).nit
+        return sent.count("write") / nit
+
+    def reads(intermediate_result):
+        assert rosen(intermediate_result.x) == intermediate_result.fun
+
+    sent, send, kept = [], Server.send, []
+    monkeypatch.setattr(Server, "send", lambda self, line: (sent.append(line), send(self, line)))
+    assert writes(lambda intermediate_result: intermediate_result.fun) == 0
+    assert writes(reads) == 1
+    for take in dict, copy.copy, lambda r: {**r}, lambda r: dict(r.items()), lambda r: r:
+        assert writes(lambda intermediate_result: kept.append(take(intermediate_result))) == 1
+    assert all(rosen(result["x"]) == result["fun"] for result in kept)
+
+
+def test_callback_whose_annotation_is_for_type_checkers_alone():
+    # Before Python 3.14, only a quoted annotation is left unevaluated.
+    names, annotation = {}, "Absent" if sys.version_info >= (3, 14) else "'Absent'"
+    exec(f"def callback(intermediate_result: {annotation}): intermediate_result.nit", names)
+    assert through_scipy(callback=names["callback"]).success
+
+
+def test_lbfgs_finds_the_solution_of_least_norm_and_adaptive_another():
+    def solve(**keywords):
+        x = hugeopt.minimize(lambda x: (np.sum((wide @ x - 1) ** 2), 2 * wide.T @ (wide @ x - 1)),
+                             np.zeros(100), jac=True, gtol=1e-7, **keywords).x
+        assert np.allclose(wide @ x, 1)
+        return np.linalg.norm(x - least) / np.linalg.norm(least)
+
+    wide = np.random.default_rng(0).normal(size=(50, 100)) * np.geomspace(1, 10, 100)
+    least = np.linalg.pinv(wide).sum(axis=1)
+    assert solve(method="lbfgs") < 1e-6 and solve() > 1e-3
 
 
 def test_inside_basinhopping():
