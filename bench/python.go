@@ -9,10 +9,13 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"strconv"
 
 	"github.com/hugeopt/hugeopt/bench/internal/trial"
 )
+
+const thisTree = ".."
 
 // pythonCall is what runners/python_calls.py prints.
 type pythonCall struct {
@@ -26,14 +29,20 @@ type pythonCall struct {
 	Vectors, Before, Python, Solver float64
 }
 
-// runPython measures the Python package: beside SciPy, and beyond its memory budget.
+// runPython measures the Python package: on a tiny problem, beside SciPy, and beyond its memory budget.
 func runPython(ctx context.Context, args []string, out io.Writer) error {
 	w, fs := newWorkshop(ctx, "python", out)
-	cases := choose(fs, "cases", []string{"scipy", "huge"})
+	cases := choose(fs, "cases", []string{"tiny", "scipy", "huge"})
+	earlier := fs.String("earlier", "", "a checkout of an earlier release, whose tiny call is timed too")
 	if err := w.open(fs, args); err != nil {
 		return err
 	}
 	defer w.close()
+	if cases.has("tiny") {
+		if err := w.tinyCalls(*earlier); err != nil {
+			return err
+		}
+	}
 	if cases.has("scipy") {
 		if err := w.besideSciPy(); err != nil {
 			return err
@@ -45,6 +54,31 @@ func runPython(ctx context.Context, args []string, out io.Writer) error {
 	return nil
 }
 
+func (w *workshop) tinyCalls(earlier string) error {
+	const n, calls = 5, 50
+	type column struct{ title, kind, tree string }
+	columns := []column{{"SciPy", "tiny-scipy", thisTree}, {"hugeopt", "tiny-hugeopt", thisTree}}
+	if earlier != "" {
+		columns = append(columns, column{"The earlier release", "tiny-hugeopt", earlier})
+	}
+	ms := make([][]float64, len(columns))
+	for range w.repeats {
+		for i, c := range columns {
+			call, err := w.callPython(c.tree, c.kind, n, 10, calls)
+			if err != nil {
+				return err
+			}
+			ms[i] = append(ms[i], 1e3*call.Seconds)
+		}
+	}
+	rows := [][]string{{"n"}, {count(n)}}
+	for i, c := range columns {
+		rows[0], rows[1] = append(rows[0], c.title), append(rows[1], figure(trial.Median(ms[i])))
+	}
+	w.table(fmt.Sprintf("Milliseconds for a whole call of scipy.optimize.minimize on a quadratic: the median of %d in one process.", calls), rows)
+	return nil
+}
+
 func (w *workshop) besideSciPy() error {
 	solvers := []string{"scipy", "hugeopt", "inplace"}
 	rows := [][]string{{"n", "Iterations", "SciPy", "hugeopt", "In place", "SciPy over hugeopt", "SciPy over in place"}}
@@ -53,7 +87,7 @@ func (w *workshop) besideSciPy() error {
 		ms := make([][]float64, len(solvers))
 		for range w.repeats {
 			for i, solver := range solvers {
-				call, err := w.callPython(solver, size.n, 10, size.iterations)
+				call, err := w.callPython(thisTree, solver, size.n, 10, size.iterations)
 				if err != nil {
 					return err
 				} else if call.Iterations != size.iterations {
@@ -77,7 +111,7 @@ func (w *workshop) hugeFromPython() error {
 	const m = 5
 	n := w.size(2e8)
 	budget := max(5*8*n, 32<<20) // a third of the vectors
-	call, err := w.callPython("huge", n, m, budget)
+	call, err := w.callPython(thisTree, "huge", n, m, budget)
 	if err != nil {
 		return err
 	}
@@ -94,8 +128,13 @@ func (w *workshop) hugeFromPython() error {
 	return nil
 }
 
-func (w *workshop) callPython(kind string, n, m, amount int) (call pythonCall, err error) {
-	binary, err := w.build("hugeopt", "..", nil, "go", "build", "./cmd/hugeopt")
+// callPython uses the package and the command of the checkout at tree.
+func (w *workshop) callPython(tree, kind string, n, m, amount int) (call pythonCall, err error) {
+	name := "hugeopt"
+	if tree != thisTree {
+		name += "-earlier"
+	}
+	binary, err := w.build(name, tree, nil, "go", "build", "./cmd/hugeopt")
 	if err != nil {
 		return call, err
 	}
@@ -107,7 +146,7 @@ func (w *workshop) callPython(kind string, n, m, amount int) (call pythonCall, e
 	cmd := exec.CommandContext(w.ctx, python, "-B", "runners/python_calls.py", kind,
 		strconv.Itoa(n), strconv.Itoa(m), strconv.Itoa(amount), w.dir, strconv.Itoa(w.threads))
 	var stderr bytes.Buffer
-	cmd.Env, cmd.Stderr = append(os.Environ(), "PYTHONPATH=../cmd/python", "HUGEOPT_BINARY="+binary), &stderr
+	cmd.Env, cmd.Stderr = append(os.Environ(), "PYTHONPATH="+filepath.Join(tree, "cmd", "python"), "HUGEOPT_BINARY="+binary), &stderr
 	text, err := cmd.Output()
 	if err != nil {
 		return call, errors.Join(w.ctx.Err(), fmt.Errorf("%s: %w: %s", kind, err, bytes.TrimSpace(stderr.Bytes())))

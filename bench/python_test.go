@@ -15,7 +15,7 @@ func TestPythonTablesAtSmallScale(t *testing.T) {
 		t.Fatal(err)
 	}
 	text := out.String()
-	if !strings.Contains(text, "SciPy over hugeopt") || !strings.Contains(text, "converged after") || strings.Contains(text, "NaN") {
+	if !strings.Contains(text, "on a quadratic") || !strings.Contains(text, "SciPy over hugeopt") || !strings.Contains(text, "converged after") || strings.Contains(text, "NaN") {
 		t.Errorf("a table or a figure is missing from\n%s", text)
 	}
 }

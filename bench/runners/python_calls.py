@@ -1,6 +1,7 @@
 """One call of a minimiser from Python; prints its outcome as JSON.
 
     scipy|hugeopt|inplace N M ITERATIONS SCRATCH THREADS   a fixed number of iterations
+    tiny-scipy|tiny-hugeopt N M CALLS SCRATCH THREADS      many whole solves of a quadratic
     huge N M BYTES SCRATCH THREADS                         a whole solve within a budget
 """
 
@@ -55,6 +56,23 @@ def timed(solver: str, n: int, m: int, iterations: int, **machine: Any) -> dict[
     return {"iterations": result.nit, "evaluations": result.nfev, "solver_seconds": seconds}
 
 
+def tiny(solver: str, n: int, m: int, calls: int) -> dict[str, Any]:
+    """Take the median time of a call that has next to nothing to solve, with default options."""
+    optimize = importlib.import_module("scipy.optimize")
+    method, weights = "L-BFGS-B" if solver == "scipy" else hugeopt.minimize, np.arange(1.0, n + 1)
+
+    def fun(x: Any) -> tuple[float, Any]:
+        return weights @ (x - 1) ** 2, 2 * weights * (x - 1)
+
+    seconds = []
+    for _ in range(calls):
+        began = time.perf_counter()
+        result = optimize.minimize(fun, np.zeros(n), jac=True, method=method, options={"maxcor": m})
+        seconds.append(time.perf_counter() - began)
+        assert result.success, result
+    return {"seconds": float(np.median(seconds))}
+
+
 def own_memory() -> int:
     """Return the resident bytes that no file backs."""
     return int(Path("/proc/self/status").read_text().split("RssAnon:")[1].split()[0]) << 10
@@ -102,6 +120,8 @@ def main() -> None:
     machine = {"scratch": sys.argv[5], "threads": int(sys.argv[6])}
     if kind == "huge":
         print(json.dumps(huge(n, m, amount, **machine)))
+    elif kind.startswith("tiny-"):
+        print(json.dumps(tiny(kind.removeprefix("tiny-"), n, m, amount)))
     else:
         print(json.dumps(timed(kind, n, m, amount, **machine)))
 
