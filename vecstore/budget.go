@@ -16,7 +16,7 @@ const (
 )
 
 // DefaultMem returns the default budget: most of the RAM that the machine, the
-// process's cgroups and its Slurm job leave available.
+// process's cgroups and its batch job leave available.
 func DefaultMem() int64 { return sys.Memory() / 8 * 7 }
 
 // shareMemory divides the budget: buffers for streaming, then whole vectors, then

@@ -102,7 +102,7 @@ func (m *matrix) settle(keep, size int64) (err error) {
 	}
 	if keep > 0 {
 		if m.mapped, err = mmap.MapRegion(m.file.File, int(keep), mmap.RDONLY, 0, 0); err != nil {
-			return fmt.Errorf("mapping the converted data: %w", err)
+			return fmt.Errorf("mapping the converted data: %w; if its file system cannot map files, put the cache or scratch folder on a local disk", err)
 		}
 	}
 	return nil

@@ -60,7 +60,7 @@ func syncFolder(dir string) error {
 		defer f.Close()
 		err = f.Sync()
 	}
-	if errors.Is(err, fs.ErrPermission) || errors.Is(err, unix.EINVAL) || errors.Is(err, errors.ErrUnsupported) {
+	if errors.Is(err, fs.ErrPermission) || errors.Is(err, unix.EINVAL) || errors.Is(err, errors.ErrUnsupported) || errors.Is(err, unix.Errno(524)) {
 		return nil
 	}
 	return err
