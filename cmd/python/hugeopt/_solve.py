@@ -43,7 +43,9 @@ class _Solve(Conversation):
         differences = isinstance(problem.objective, Differences)
         self._callback = None if callback is None else Callback(callback)
         self._display = Display(options.get("disp"), options.get("iprint"))
-        self._verdict = Verdict(options) if options.speaks_scipy or differences else None
+        self._verdict: Verdict | None = None
+        if options.speaks_scipy or differences:
+            self._verdict = Verdict(options, differences)
         self._iterates = Iterates(problem.layout.size, options)
         self._maxfun = options.take_maxfun(differences)
         self._iteration_seen = -1

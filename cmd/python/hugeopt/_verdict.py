@@ -16,7 +16,9 @@ _UNSOUND = ("unbounded", "changed")
 
 
 class Verdict:
-    def __init__(self, options: Options) -> None:
+    def __init__(self, options: Options, differences: bool) -> None:
+        # Differences contradict f once the distance that is left is as short as their step.
+        self._no_fall = (*_NO_FALL, "gradient") if differences else _NO_FALL
         self._gtol, self._ftol = options.scipy_tolerances()
         # A direct caller wants to hear of a limit, and so does one who may resume the run.
         limit = options.through_scipy and options.get("dir") is None
@@ -43,7 +45,7 @@ class Verdict:
         if report["status"] not in self._forgiven or cause in _UNSOUND:
             return None
         held = self._held
-        if not held and cause in _NO_FALL and report["iterations"] > 0:
+        if not held and cause in self._no_fall and report["iterations"] > 0:
             held = "the last search could not lower f, which is within ftol"
         if not held:
             return None

@@ -58,6 +58,13 @@ def test_through_scipy_with_no_gradient():
     np.testing.assert_allclose(result.x, 1, atol=1e-3)
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_coming_within_a_step_of_the_minimum_is_a_success(seed):
+    x0 = np.random.default_rng(seed).normal(size=seed + 3)
+    result = hugeopt.minimize(lambda x: np.linalg.norm(x - 1), x0, method="lbfgs")
+    assert result.success and result.fun < 1e-6
+
+
 def test_maxfun_counts_every_call_and_lets_the_iteration_end():
     def count(intermediate_result):
         counts.append(intermediate_result.nfev)
