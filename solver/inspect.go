@@ -48,7 +48,7 @@ func Inspect(dir string) (*Snapshot, error) {
 	}
 	for part, v := range [...]*Values{&s.Lower, &s.Upper, &s.L1} {
 		if limit := f.Box()[part]; limit.Vector {
-			*v = Each(saved.BoxVector(dir, id, part))
+			*v = Each(f.BoxVector(part))
 		} else if id.Box[part] != "" {
 			*v = Constant(limit.All)
 		}
@@ -62,9 +62,9 @@ func Inspect(dir string) (*Snapshot, error) {
 	return s, nil
 }
 
-// Export passes the best point of the last whole checkpoint in dir to write, as
+// Export passes the best point of the last checkpoint in dir to write, as
 // [Run.Solution] does, and returns what that point is. The run may be live. If a
-// checkpoint turns out damaged or overtaken, Export starts over with another, so
+// checkpoint's x turns out damaged or overtaken, Export starts over with another, so
 // write may be given a range again.
 func Export(ctx context.Context, dir string, write func(lo int, x []float64) error) (Progress, error) {
 	rec, err := saved.Export(ctx, dir, write)

@@ -49,30 +49,31 @@ func (r *Run) assemble(b *blueprint) {
 	}
 }
 
-func (r *Run) startOrResume(ctx context.Context) error {
-	inputs, moved := r.problem.inputs(), 0
-	var rec *saved.Record
-	var err error
+func (r *Run) startOrResume(ctx context.Context) (err error) {
+	found := saved.Found{Inputs: r.problem.inputs()}
 	if r.keeper != nil {
-		if rec, err = r.keeper.Resume(ctx, inputs); err != nil {
+		if found, err = r.keeper.Resume(ctx, found.Inputs); err != nil {
 			return err
 		}
 	}
 	m := r.machine
-	if r.resumed = rec != nil; r.resumed {
-		m.State, *r.stats = rec.State, rec.Stats
+	if r.resumed = found.Record != nil; r.resumed {
+		m.State, *r.stats = found.State, found.Stats
 	}
+	restarts := r.resumed && r.opts.Restart
+	if restarts {
+		m.Restart()
+	}
+	m.Lose(found.Loss)
 	if r.team.Hold(r.store.Reserve()) && !m.Trial.Asked {
 		r.team.Hold(r.store.Withdraw(true)) // a killed run's program may have outlived it
 	}
+	moved := 0
 	switch err = r.team.Agree(nil); {
 	case err != nil:
-	case !r.resumed:
-		moved, err = r.vectors.Start(ctx, inputs)
-	case r.opts.Restart:
-		m.Restart()
-		moved, err = r.vectors.Restart(ctx, rec.Best(), inputs)
-	case m.Started && m.At.GX == 0 && !m.Boxed:
+	case !r.resumed, restarts:
+		moved, err = r.vectors.Start(ctx, found.Inputs)
+	case m.Started && m.At.GX == 0 && !m.Boxed && !m.GradientLost: // as the first release left it
 		m.At.GX, err = r.vectors.SumGX(ctx)
 		m.At.GX = min(m.At.GX, math.MaxFloat64)
 	}
@@ -87,8 +88,14 @@ func (r *Run) startOrResume(ctx context.Context) error {
 		return nil
 	}
 	r.noteProgress()
-	if retagged, err := r.keeper.Retagged(r.opts.Tags); err != nil || r.resumed && !retagged && !r.opts.Restart {
+	if retagged, err := r.keeper.Retagged(r.opts.Tags); err != nil || r.resumed && !retagged && !restarts && !found.Damaged {
 		return err
 	}
-	return r.checkpoint()
+	if found.Damaged {
+		m.Revision++
+	}
+	if err := r.checkpoint(); err != nil || !r.resumed {
+		return err
+	}
+	return r.team.Agree(r.store.Reserve()) // the files that the last checkpoint held are free now
 }

@@ -50,8 +50,8 @@ type Options struct {
 	Dir string
 	// Restart goes on from the best x of the run in Dir, with its f, gradient and
 	// pairs forgotten: after a stall, or when the objective has been changed. The
-	// problem's Name, Diagonal, bounds and L1, and Method, Params, M and H0, may
-	// then change. The counts go on.
+	// problem's Name, Diagonal, bounds and L1, and Method, Params, M, H0 and Pairs,
+	// may then change. The counts go on.
 	Restart bool
 	// Checkpoint is the longest time between checkpoints in Dir; any negative
 	// value means after every evaluation. The default is two minutes, or fifty

@@ -124,7 +124,7 @@ type Request struct {
 
 // InPlace reports whether GFile is still the file that the solver made. If a
 // program has replaced it, as numpy.save does, the answer must set G.
-func (r *Request) InPlace() bool { return r.inPlace() }
+func (r *Request) InPlace() bool { return r.inPlace == nil || r.inPlace() }
 
 // Answer is the reply to a [Request].
 type Answer struct {

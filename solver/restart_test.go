@@ -8,6 +8,8 @@ import (
 	"strings"
 	"testing"
 
+	"pgregory.net/rapid"
+
 	"github.com/hugeopt/hugeopt/solver"
 )
 
@@ -28,7 +30,7 @@ func TestRestartsReplaceEveryConstant(t *testing.T) {
 	}
 }
 
-func TestFallingBackPastARestartAsksForItsBounds(t *testing.T) {
+func TestLostBoundOfARestartIsAskedFor(t *testing.T) {
 	const n = 300
 	bare, o := builtin(t, "rosenbrock-spread", n), solver.Options{Dir: t.TempDir(), MaxIter: 3}
 	solve(t, bare, o)
@@ -47,7 +49,7 @@ func TestFallingBackPastARestartAsksForItsBounds(t *testing.T) {
 		}
 	}
 	_, err = solver.Open(t.Context(), bare, o)
-	wantError(t, err, "from before a restart")
+	wantError(t, err, "copy of its upper bound", "give that again")
 }
 
 func TestRanksWithDifferentBoundsAreRefused(t *testing.T) {
@@ -55,4 +57,46 @@ func TestRanksWithDifferentBoundsAreRefused(t *testing.T) {
 		p.Upper = solver.Constant(float64(1 + rank))
 	})
 	wantError(t, err, "different bounds")
+}
+
+// A limit on evaluations often ends a run within a search, whose best trial is made from s.
+func TestRestartMayChangeTheStore(t *testing.T) {
+	pairs := []solver.PairType{solver.PairsFloat64, solver.PairsFloat32, solver.PairsInt16}
+	fewerChecks(t, 30)
+	rapid.Check(t, func(rt *rapid.T) {
+		p, o := drawRun(rt, 9000)
+		o.Dir, o.Float32, o.MaxIter, o.C2 = t.TempDir(), false, 0, 0.01
+		o.Pairs, o.MaxEvals = rapid.SampledFrom(pairs).Draw(rt, "pairs"), rapid.IntRange(2, 30).Draw(rt, "evaluations")
+		before, x := solve(rt, p, o)
+
+		o.Restart, o.MaxEvals, o.Pairs = true, 12, rapid.SampledFrom(pairs).Draw(rt, "new pairs")
+		o.Method, o.M = rapid.SampledFrom([]string{"lbfgs", "adaptive", "fbfgs"}).Draw(rt, "new method"), rapid.IntRange(1, 9).Draw(rt, "new m")
+		if rapid.Bool().Draw(rt, "whole") {
+			p = whole(p)
+		}
+		got, gotX := solve(rt, p, o)
+		plan, err := solver.Estimate(p, o)
+		check(rt, err)
+		if past, err := solver.Inspect(o.Dir); err != nil || past.Disk > plan.Disk+3*8*int64(p.N)+1<<16 {
+			rt.Fatalf("%v; the folder has %d bytes, and the plan %d", err, past.Disk, plan.Disk)
+		}
+		p.Start, o.Restart, o.Dir = solver.Slice(x), false, ""
+		if want, wantX := solve(rt, p, o); got.F != want.F || !slices.Equal(gotX, wantX) || got.Evaluations != before.Evaluations+want.Evaluations {
+			rt.Fatalf("after %+v\n got %+v\nwant %+v", before, got, want)
+		}
+	})
+}
+
+func TestRestartThatCannotWorkIsNotAdvised(t *testing.T) {
+	p, o := builtin(t, "tridia", 20000), solver.Options{Dir: t.TempDir(), MaxIter: 2}
+	solve(t, p, o)
+	for _, o.Restart = range []bool{false, true} {
+		_, errN := solver.Open(t.Context(), builtin(t, "tridia", 100), o)
+		_, _, errRanks := together(t, 2, p, o, nil)
+		for _, err := range []error{errN, errRanks} {
+			if wantError(t, err, "export"); strings.Contains(err.Error(), "restart") {
+				t.Error(err)
+			}
+		}
+	}
 }

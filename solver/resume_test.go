@@ -9,7 +9,6 @@ import (
 	"math"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -183,47 +182,6 @@ func TestFolderIsExclusive(t *testing.T) {
 	check(t, os.WriteFile(filepath.Join(dir, "notes.txt"), []byte("mine"), 0o644))
 	if check(t, solver.Remove(dir)); !maps.Equal(contents(t, dir), map[string]string{"notes.txt": "mine"}) {
 		t.Errorf("after Remove: %v", contents(t, dir))
-	}
-}
-
-func TestDamageIsNamedAndSurvived(t *testing.T) {
-	p, o := builtin(t, "rosenbrock-spread", 300), solver.Options{M: 2, MaxIter: 12}
-	want, wantX := solve(t, p, o)
-	original := t.TempDir()
-	solve(t, p, solver.Options{M: 2, MaxIter: 6, Dir: original, Checkpoint: -1})
-	files := contents(t, original)
-	names := regexp.MustCompile(`(iterate|history)-\d+\.\w+`).FindAllString(files["hugeopt.manifest"], -1)
-	if len(names) != 6 {
-		t.Fatalf("the manifest names %v", names)
-	}
-	flip := func(at func(size int) int) func(string, []byte) error {
-		return func(path string, data []byte) error {
-			data[at(len(data))] ^= 4
-			return os.WriteFile(path, data, 0o644)
-		}
-	}
-	for _, name := range append(names, "hugeopt.manifest") {
-		for how, damage := range map[string]func(string, []byte) error{
-			"first byte": flip(func(int) int { return 0 }),
-			"middle":     flip(func(size int) int { return size / 2 }),
-			"last byte":  flip(func(size int) int { return size - 1 }),
-			"truncated":  func(path string, data []byte) error { return os.Truncate(path, int64(len(data)-8)) },
-			"missing":    func(path string, _ []byte) error { return os.Remove(path) },
-		} {
-			var warning string
-			o.Dir, o.OnWarning = t.TempDir(), func(message string) { warning += message }
-			check(t, os.CopyFS(o.Dir, os.DirFS(original)))
-			check(t, damage(filepath.Join(o.Dir, name), []byte(files[name])))
-			got, gotX, err := attempt(t.Context(), p, o)
-			if strings.Contains(files["hugeopt.manifest.older"], name) {
-				wantError(t, err, name, "no checkpoint")
-				continue
-			}
-			if check(t, err); !strings.Contains(warning, name) {
-				t.Errorf("%s, %s: warned %q", name, how, warning)
-			}
-			wantSame(t, got, gotX, want, wantX)
-		}
 	}
 }
 

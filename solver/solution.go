@@ -25,8 +25,8 @@ func (r *Run) Solution(ctx context.Context, write func(lo int, x []float64) erro
 }
 
 // ErrNoGradient says that the gradient at the solution is not stored: the start has
-// yet to be evaluated, or the run stopped within a line search that had found a
-// lower point.
+// yet to be evaluated, the run stopped within a line search that had found a lower
+// point, or its file was damaged.
 var ErrNoGradient = errors.New("the gradient at the best point is not stored")
 
 // Gradient is [Run.Solution] for the gradient there, just as the objective gave it.
@@ -35,7 +35,7 @@ func (r *Run) Gradient(ctx context.Context, write func(lo int, g []float64) erro
 		return errClosed
 	}
 	status, _ := r.outcome()
-	if _, step := r.machine.Best(status); step != 0 || !r.machine.Started {
+	if _, step := r.machine.Best(status); step != 0 || !r.machine.Started || r.machine.GradientLost {
 		return ErrNoGradient
 	}
 	return fault.Cause(r.team.Agree(r.vectors.ReadGradient(ctx, write)))

@@ -1,12 +1,10 @@
 package vecstore
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
 	"maps"
-	"os"
 	"slices"
 
 	"github.com/hugeopt/hugeopt/vecstore/internal/sys"
@@ -92,88 +90,11 @@ func (s *Store) writeManifest(m manifest) error {
 	m.Shape, m.ColumnMajor = s.cfg.Shape, s.cfg.ColumnMajor
 	text, err := m.encode()
 	if err == nil {
-		err = sys.Replace(s.folder.path(manifestName), text)
+		err = s.folder.replaceManifest(text)
 	}
 	if err != nil {
 		return fmt.Errorf("writing the checkpoint: %w", err)
 	}
 	s.generation, s.manifest = m.Generation, text
 	return nil
-}
-
-// Restore verifies the vectors of a checkpoint and returns them by name. It
-// changes nothing on disk. The caller either tries another checkpoint or calls
-// [Store.Adopt]. A loose vector must be checked with [Store.Intact].
-func (s *Store) Restore(ctx context.Context, c *Checkpoint) (map[string]*Vec, error) {
-	m := c.manifest
-	if m.Length != s.cfg.Len || m.Float32 != s.cfg.Float32 || m.Int16 != s.cfg.Int16 {
-		return nil, fmt.Errorf("the vectors in %s have another length or precision", c.dir)
-	}
-	s.cfg.Shape, s.cfg.ColumnMajor = m.Shape, m.ColumnMajor
-	s.Abandon()
-	vecs, want := map[string]*Vec{}, map[*Vec]string{}
-	var fixed, private []*Vec
-	for _, name := range slices.Sorted(maps.Keys(m.Vectors)) {
-		e := m.Vectors[name]
-		class, id, _ := parseName(e.File)
-		v := s.slot(class, id)
-		vecs[name], v.used, v.pinned = v, true, true
-		if err := v.open(); err != nil {
-			if e.Checksum != "" {
-				return nil, err
-			}
-			continue
-		}
-		if err := s.place(v); err != nil {
-			return nil, err
-		}
-		if v.room != nil {
-			private = append(private, v)
-		}
-		if e.Checksum != "" {
-			v.unsynced = false
-			fixed, want[v] = append(fixed, v), e.Checksum
-		}
-	}
-	if err := forEach(len(private), 4, func(i int) error { return private[i].loadRoom(ctx) }); err != nil {
-		return nil, err
-	}
-	if err := s.checksums(ctx, fixed); err != nil {
-		return nil, err
-	}
-	for _, v := range fixed {
-		if formatSum(v.sum.Load()) != want[v] {
-			return nil, errChecksum(v.path())
-		}
-	}
-	return vecs, nil
-}
-
-// Abandon returns to the pool the vectors of a checkpoint that is not adopted.
-func (s *Store) Abandon() {
-	s.each(func(v *Vec) { v.pinned = false; s.Release(v) })
-}
-
-func errChecksum(path string) error {
-	return fmt.Errorf("%s is damaged: its checksum does not match", path)
-}
-
-// Adopt makes c, which has been restored, the folder's last checkpoint. A newer
-// one is given up, since the run is about to overwrite its vectors.
-func (s *Store) Adopt(c *Checkpoint) error {
-	s.generation, s.manifest = c.Generation, c.text
-	path := s.folder.path(manifestName)
-	if text, err := os.ReadFile(path); err != nil || !bytes.Equal(text, c.text) {
-		return sys.Replace(path, c.text)
-	}
-	if text, err := os.ReadFile(s.folder.path(olderName)); err == nil {
-		older, _ := decodeManifest(text) // a damaged one protects nothing
-		for _, e := range older.Vectors {
-			if class, id, ok := parseName(e.File); ok && id < s.layout.files[class] {
-				s.slot(class, id).older = true
-			}
-		}
-	}
-	// The process that wrote it may have died before it could do this.
-	return sys.SyncDir(s.folder.dir)
 }

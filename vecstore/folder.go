@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
+	"syscall"
 	"time"
 
 	"github.com/hugeopt/hugeopt/vecstore/internal/sys"
@@ -19,16 +20,17 @@ const (
 	lockName     = "hugeopt.lock"
 	manifestName = "hugeopt.manifest"
 	olderName    = "hugeopt.manifest.older"
+	copyName     = "hugeopt.manifest.copy"
 	journalName  = "hugeopt.journal"
 	noteName     = "hugeopt.progress"
 )
 
-// These are the only names that a store ever writes or deletes. The journal is its
-// user's, and goes only when the whole run is removed.
+// These are the only names that a store ever writes or deletes. The journal and a
+// damaged x are its user's, and go only when the whole run is removed.
 var (
 	vectorName    = regexp.MustCompile(`^(?:iterate-(\d\d?)\.npy|history-(\d{1,7})\.bin)$`)
 	publishedName = regexp.MustCompile(`^eval-\d+-[a-z]+\.npy$`)
-	recordName    = regexp.MustCompile(`^hugeopt\.(manifest|manifest\.older|progress|journal|journal\.start)(\.tmp)?$`)
+	recordName    = regexp.MustCompile(`^hugeopt\.(manifest|manifest\.older|manifest\.copy|damaged-x\.npy|progress|journal|journal\.start)(\.tmp)?$`)
 )
 
 // These names are the system's doing, and a folder that has only them is empty to its
@@ -51,10 +53,10 @@ type folder struct {
 
 func (f *folder) path(name string) string { return filepath.Join(f.dir, name) }
 
-// marked reports whether a store has ever been opened in dir. The first release
-// removes a run without its journal.
+// marked reports whether a store has ever been opened in dir. Earlier releases
+// remove a run without the files that they do not know.
 func marked(dir string) bool {
-	return slices.ContainsFunc([]string{lockName, manifestName, olderName, journalName}, func(name string) bool {
+	return slices.ContainsFunc([]string{lockName, manifestName, olderName, copyName, journalName}, func(name string) bool {
 		_, err := os.Lstat(filepath.Join(dir, name))
 		return err == nil
 	})
@@ -101,6 +103,16 @@ func lockFolder(dir string, patience time.Duration) (*folder, error) {
 	return f, nil
 }
 
+// replaceManifest also keeps a copy. A damaged manifest would otherwise cost all that was
+// done since the checkpoint before. The copy is not synced, and may be stale or torn.
+func (f *folder) replaceManifest(text []byte) error {
+	err := sys.Replace(f.path(manifestName), text)
+	if err == nil && os.WriteFile(f.path(copyName), text, 0o666) != nil {
+		_ = os.Remove(f.path(copyName)) // the checkpoint stands without it
+	}
+	return err
+}
+
 func (f *folder) close(remove bool) error {
 	if !remove {
 		_ = os.Remove(f.path(noteName)) // it speaks only of a live run
@@ -109,7 +121,7 @@ func (f *folder) close(remove bool) error {
 	// Manifests go first and the lock last, so that a removal that is cut short
 	// can be repeated, and is not taken for a run.
 	names, err := ownNames(f.dir)
-	for _, name := range append([]string{olderName, manifestName}, names...) {
+	for _, name := range append([]string{copyName, olderName, manifestName}, names...) {
 		err = errors.Join(err, removeIfThere(f.path(name)))
 	}
 	if err = errors.Join(err, f.lock.Close()); err == nil {
@@ -124,7 +136,7 @@ func lingers(e fs.DirEntry) bool { return lingeringName.MatchString(e.Name()) }
 // removeIfEmpty gives deleted files a moment to go, since NFS and FUSE learn that a
 // file has been closed only after the call has returned.
 func removeIfEmpty(dir string) {
-	for pause := time.Millisecond; os.Remove(dir) != nil && pause < 200*time.Millisecond; pause *= 2 {
+	for pause := time.Millisecond; syscall.Rmdir(dir) != nil && pause < 200*time.Millisecond; pause *= 2 {
 		entries, err := os.ReadDir(dir)
 		if err != nil || !Shared(dir) || len(slices.DeleteFunc(entries, lingers)) > 0 {
 			return

@@ -25,7 +25,7 @@ func (s *Store) Guard(fn func() error) (err error) {
 				return
 			}
 		}
-		err = fmt.Errorf("unexpected failure%s: %v", panicSite(), r)
+		err = kindError{fmt.Errorf("unexpected failure%s: %v", panicSite(), r), ErrPanicked}
 	}()
 	return fn()
 }

@@ -60,7 +60,8 @@ func (c Config) suitsHalo(halo int) bool { return !c.Int16 || halo%PackedLen == 
 // A misfit says what a store lacks, and ends with one remedy.
 type misfit string
 
-func (m misfit) Error() string { return string(m) }
+func (m misfit) Error() string      { return string(m) }
+func (misfit) Is(target error) bool { return target == ErrNoRoom }
 
 // layout takes the bytes that the store's files occupy already.
 func (c Config) layout(held int64) (Layout, error) {

@@ -9,6 +9,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 )
 
@@ -116,36 +117,51 @@ func Checkpoints(dir string) (list []*Checkpoint, damage []error, err error) {
 	// Listed first: a run that is starting makes its manifest before its vectors.
 	names, _ := ownNames(dir)
 	missing := 0
-	for _, name := range []string{manifestName, olderName} {
+	for _, name := range []string{manifestName, olderName, copyName} {
+		if name == copyName && len(damage) == 0 {
+			break
+		}
 		path := filepath.Join(dir, name)
 		text, err := os.ReadFile(path)
 		if errors.Is(err, fs.ErrNotExist) {
-			if missing++; name == manifestName {
-				damage = append(damage, fmt.Errorf("%s is missing", path))
+			if name != copyName {
+				missing++
+			}
+			if name == manifestName {
+				damage = append(damage, damaged("%s is missing", path))
 			}
 			continue
 		} else if err != nil {
-			return nil, nil, err
+			return nil, nil, withLimit(err)
 		}
 		m, err := decodeManifest(text)
+		c := &Checkpoint{m.Generation, m.State, dir, text, m}
 		switch {
 		case errors.Is(err, errNewerFormat):
 			return nil, nil, fmt.Errorf("%s %w", path, err)
 		case err != nil:
-			damage = append(damage, fmt.Errorf("%s %w", path, err))
-		case len(list) == 0 || m.Generation < list[0].Generation:
-			list = append(list, &Checkpoint{m.Generation, m.State, dir, text, m})
+			damage = append(damage, damaged("%s %w", path, err))
+		case len(list) == 0, name == olderName && m.Generation < list[0].Generation:
+			list = append(list, c)
+		case name == copyName && m.Generation > list[0].Generation:
+			list = slices.Insert(list, 0, c)
 		}
 	}
-	if missing == 2 {
-		for _, name := range names {
-			if vectorName.MatchString(name) {
-				return nil, damage, nil
-			}
-		}
+	if missing == 2 && !slices.ContainsFunc(names, vectorName.MatchString) {
 		return nil, nil, noRunError(dir)
 	}
 	return list, damage, nil
+}
+
+// Vector returns the file and the checksum that the checkpoint records for a vector.
+func (c *Checkpoint) Vector(name string) (path string, checksum uint64) {
+	e := c.manifest.Vectors[name]
+	checksum, _ = strconv.ParseUint(e.Checksum, 16, 64) // a loose vector has none
+	return filepath.Join(c.dir, e.File), checksum
+}
+
+func (c *Checkpoint) errLacks(name string) error {
+	return damaged("the checkpoint in %s has no vector %q", c.dir, name)
 }
 
 type noRunError string

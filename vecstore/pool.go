@@ -66,7 +66,7 @@ func (s *Store) Replace(ctx context.Context, v *Vec) (*Vec, error) {
 	if err := s.stream.head.flush(v); err != nil {
 		return nil, err
 	}
-	if err := s.place(v); err != nil || v.room == nil {
+	if err := s.place(v); err != nil {
 		return v, err
 	}
 	err := v.loadRoom(ctx)

@@ -109,5 +109,10 @@ func (v *Vec) moveOut() {
 	}
 }
 
-// loadRoom fills v's room from its file.
-func (v *Vec) loadRoom(ctx context.Context) error { return v.inPieces(ctx, v.room.data, v.readAt) }
+// loadRoom fills v's room, if it has one, from its file.
+func (v *Vec) loadRoom(ctx context.Context) error {
+	if v.room == nil {
+		return nil
+	}
+	return v.inPieces(ctx, v.room.data, v.readAt)
+}

@@ -2,7 +2,9 @@ package vecstore
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"unsafe"
@@ -16,31 +18,25 @@ import (
 // have moved on before they were opened, and then they fail to verify.
 func (c *Checkpoint) Read(ctx context.Context, names []string, fn func(lo int, pieces [][]float64) error) error {
 	const piece = 16 * baseChunk
-	cfg := Config{Len: c.manifest.Length, Float32: c.manifest.Float32, Int16: c.manifest.Int16}
+	length := c.manifest.Length
 	readers, pieces := make([]reader, len(names)), make([][]float64, len(names))
 	for i, name := range names {
-		e := c.manifest.Vectors[name]
-		class, id, ok := parseName(e.File)
-		if !ok {
-			return fmt.Errorf("the checkpoint in %s has no vector %q", c.dir, name)
-		}
-		f, err := os.Open(filepath.Join(c.dir, e.File))
+		r, err := c.open(name)
 		if err != nil {
 			return err
 		}
-		defer f.Close()
-		sys.Hold(f)
-		sys.NoReadAhead(f)
-		readers[i] = reader{file: f, offset: cfg.offset(class, id), encoding: cfg.encoding(class), want: e.Checksum}
-		pieces[i] = make([]float64, min(piece, cfg.Len))
+		defer r.file.Close()
+		sys.Hold(r.file)
+		readers[i] = r
+		pieces[i] = make([]float64, min(piece, length))
 	}
-	buffer := make([]byte, 8*roundUp(min(piece, cfg.Len), PackedLen))
-	for lo := 0; lo < cfg.Len; lo += piece {
+	buffer := make([]byte, 8*roundUp(min(piece, length), PackedLen))
+	for lo := 0; lo < length; lo += piece {
 		if ctx.Err() != nil {
 			return context.Cause(ctx)
 		}
 		for i := range readers {
-			pieces[i] = pieces[i][:min(piece, cfg.Len-lo)]
+			pieces[i] = pieces[i][:min(piece, length-lo)]
 			if err := readers[i].read(pieces[i], lo, buffer); err != nil {
 				return err
 			}
@@ -57,30 +53,40 @@ func (c *Checkpoint) Read(ctx context.Context, names []string, fn func(lo int, p
 	return nil
 }
 
-// ReadAt fills dst from element lo on of a named iterate. It verifies nothing, so it
-// is for a constant, which no later checkpoint replaces. Goroutines may share c.
+// ReadAt fills dst from element lo on of a named vector; for int16, lo is a multiple of
+// [PackedLen]. It verifies nothing, so it is for a constant, which no later checkpoint
+// replaces, or for the holder of the lock. Goroutines may share c.
 func (c *Checkpoint) ReadAt(name string, lo int, dst []float64) error {
-	file := c.manifest.Vectors[name].File
-	if class, _, ok := parseName(file); !ok || class != Iterate || lo < 0 || len(dst) > c.manifest.Length-lo {
-		return fmt.Errorf("the checkpoint in %s has no elements %d to %d of an iterate %q", c.dir, lo, lo+len(dst), name)
-	}
-	f, err := os.Open(filepath.Join(c.dir, file))
+	r, err := c.open(name)
 	if err != nil {
 		return err
 	}
-	defer f.Close()
-	sys.NoReadAhead(f)
-	return readUncached(f, unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(dst))), 8*len(dst)), page+8*int64(lo))
+	defer r.file.Close()
+	switch {
+	case lo < 0 || len(dst) > c.manifest.Length-lo || lo%r.encoding.elements != 0:
+		return fmt.Errorf("the checkpoint in %s has no elements %d to %d of %q", c.dir, lo, lo+len(dst), name)
+	case r.encoding == asFloat64:
+		return r.readBytes(unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(dst))), 8*len(dst)), lo)
+	}
+	buffer := make([]byte, r.encoding.size(len(dst)))
+	err = r.readBytes(buffer, lo)
+	r.encoding.decode(dst, buffer)
+	return err
 }
 
-func readUncached(f *os.File, data []byte, off int64) error {
-	if _, err := f.ReadAt(data, off); err != nil {
-		return fmt.Errorf("reading %s, which may be truncated: %w", f.Name(), err)
+func (c *Checkpoint) open(name string) (reader, error) {
+	m, e := c.manifest, c.manifest.Vectors[name]
+	class, id, ok := parseName(e.File)
+	if !ok {
+		return reader{}, c.errLacks(name)
 	}
-	if len(data) > 0 {
-		_ = sys.Uncache(f, off, int64(len(data))) // a courtesy to the run's budget
+	f, err := openVector(filepath.Join(c.dir, e.File), os.O_RDONLY)
+	if err != nil {
+		return reader{}, err
 	}
-	return nil
+	sys.NoReadAhead(f)
+	cfg := Config{Len: m.Length, Float32: m.Float32, Int16: m.Int16}
+	return reader{file: f, offset: cfg.offset(class, id), encoding: cfg.encoding(class), want: e.Checksum}, nil
 }
 
 type reader struct {
@@ -93,10 +99,24 @@ type reader struct {
 
 func (r *reader) read(dst []float64, lo int, buffer []byte) error {
 	buffer = buffer[:r.encoding.size(len(dst))]
-	if err := readUncached(r.file, buffer, r.offset+int64(r.encoding.size(lo))); err != nil {
+	if err := r.readBytes(buffer, lo); err != nil {
 		return err
 	}
 	r.sum += r.encoding.checksum(buffer, r.encoding.size(lo))
 	r.encoding.decode(dst, buffer)
+	return nil
+}
+
+// readBytes reads from element lo on.
+func (r *reader) readBytes(data []byte, lo int) error {
+	off := r.offset + int64(r.encoding.size(lo))
+	if _, err := r.file.ReadAt(data, off); errors.Is(err, io.EOF) {
+		return damaged("%s is damaged: it was truncated", r.file.Name())
+	} else if err != nil {
+		return err
+	}
+	if len(data) > 0 {
+		_ = sys.Uncache(r.file, off, int64(len(data))) // a courtesy to the run's budget
+	}
 	return nil
 }

@@ -9,6 +9,7 @@ package vecstore
 import (
 	"errors"
 	"fmt"
+	"os"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -116,7 +117,8 @@ func Open(cfg Config) (*Store, error) {
 func (s *Store) durable() bool { return s.cfg.Dir != "" }
 func (s *Store) onDisk() bool  { return s.cfg.place() != "" }
 
-// Reserve creates and preallocates every file that the store can need.
+// Reserve creates and preallocates every file that the store can need, and deletes those
+// of an earlier, larger store. It leaves alone what the last checkpoint names.
 func (s *Store) Reserve() error {
 	if s.durable() && s.manifest == nil {
 		// With this in place first, vectors that have no manifest mean damage.
@@ -124,9 +126,12 @@ func (s *Store) Reserve() error {
 			return err
 		}
 	}
+	if err := s.dropSurplus(); err != nil {
+		return err
+	}
 	for class := range s.pool {
 		for id := range s.layout.files[class] {
-			if v := s.slot(Class(class), id); v.data == nil && !v.used {
+			if v := s.slot(Class(class), id); v.data == nil && !v.used && !v.pinned {
 				if err := v.attach(); err != nil {
 					return err
 				}
@@ -136,8 +141,39 @@ func (s *Store) Reserve() error {
 	return nil
 }
 
-// Grow raises Config.History and Config.Overhead, and reserves the new files.
+func (s *Store) dropSurplus() (err error) {
+	if !s.durable() {
+		return nil
+	}
+	names, _ := ownNames(s.folder.dir)
+	for _, name := range names {
+		if class, id, ok := parseName(name); ok && id >= s.layout.files[class] {
+			if v := s.slot(class, id); v.data == nil && !v.used && !v.pinned && (class == History || !v.older) {
+				err = errors.Join(err, removeIfThere(v.path()))
+			}
+		}
+	}
+	for class, vecs := range s.pool {
+		for last := len(vecs) - 1; last >= s.layout.files[class] && vecs[last].data == nil && !vecs[last].used && !vecs[last].pinned; last-- {
+			s.pool[class] = vecs[:last]
+		}
+	}
+	return err
+}
+
+// Grow raises Config.History and Config.Overhead, and reserves the new files. If there is
+// no room, it gives up its idle History files, so that there is some for a last Commit.
 func (s *Store) Grow(history int, overhead int64) error {
+	err := s.grow(history, overhead)
+	for _, v := range s.pool[History] {
+		if errors.Is(err, ErrNoRoom) && v.named() && !v.used && !v.pinned {
+			_, _ = v.detach(), os.Remove(v.path()) // Commit will tell if that was not enough
+		}
+	}
+	return err
+}
+
+func (s *Store) grow(history int, overhead int64) error {
 	cfg := s.cfg
 	cfg.History, cfg.Overhead = history, overhead
 	layout, err := cfg.layout(s.layout.Disk)

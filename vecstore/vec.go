@@ -9,7 +9,6 @@ import (
 	"os"
 	"strings"
 	"sync/atomic"
-	"syscall"
 
 	"github.com/edsrzf/mmap-go"
 
@@ -44,6 +43,8 @@ type Vec struct {
 	pinned bool // by the last checkpoint
 	older  bool // named by the checkpoint before it
 	shared bool // another program may have it open, or may have changed it
+
+	badHeader bool // found so by Salvage, for Adopt to mend
 
 	resident bool        // reached through data; otherwise streamed
 	direct   atomic.Bool // streaming bypasses the page cache
@@ -122,18 +123,14 @@ func (v *Vec) header() []byte {
 // attach gives v a usable file with arbitrary contents: the one that is there,
 // if it is sound, or else a new one.
 func (v *Vec) attach() error {
-	if v.named() && !v.shared && v.open() == nil {
-		v.yieldToReader()
-		return nil
+	if v.named() && !v.shared {
+		if err := v.open(v.checkHeader); !errors.Is(err, ErrDamaged) {
+			v.yieldToReader()
+			return err
+		}
 	}
 	if err := v.create(); err != nil {
-		switch {
-		case errors.Is(err, syscall.EFBIG):
-			err = fmt.Errorf("%w (see ulimit -f)", err)
-		case errors.Is(err, syscall.EMFILE):
-			err = fmt.Errorf("%w (each vector is a file; raise ulimit -n or keep fewer pairs)", err)
-		}
-		return errors.Join(fmt.Errorf("cannot make %s, of %v: %w", v.path(), Size(v.size()), err), v.detach())
+		return errors.Join(fmt.Errorf("cannot make %s, of %v: %w", v.path(), Size(v.size()), withLimit(err)), v.detach())
 	}
 	return nil
 }
@@ -179,21 +176,18 @@ func (v *Vec) create() (err error) {
 	return err
 }
 
-// open maps the file that is there, if its size and header are right.
-func (v *Vec) open() (err error) {
+// open maps the file that is there, if it passes the check.
+func (v *Vec) open(check func() error) (err error) {
 	if err := v.detach(); err != nil {
 		return err
 	}
-	if v.file, err = os.OpenFile(v.path(), os.O_RDWR, 0); err != nil {
-		if errors.Is(err, fs.ErrNotExist) {
-			return fmt.Errorf("%s is missing", v.path())
-		}
+	if v.file, err = openVector(v.path(), os.O_RDWR); err != nil {
 		return err
 	}
 	v.stale, v.unsynced = true, true
-	if err = v.checkHeader(); err == nil {
+	if err = check(); err == nil {
 		if err = v.mapFile(); err != nil {
-			err = fmt.Errorf("cannot use %s: %w", v.path(), err)
+			err = fmt.Errorf("cannot use %s: %w", v.path(), withLimit(err))
 		}
 	}
 	if err != nil {
@@ -203,6 +197,15 @@ func (v *Vec) open() (err error) {
 		return sys.Uncache(v.file, 0, 0) // an earlier process may have had a larger budget
 	}
 	return nil
+}
+
+// openVector opens a file that should be there.
+func openVector(path string, mode int) (*os.File, error) {
+	f, err := os.OpenFile(path, mode, 0)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, damaged("%s is missing", path)
+	}
+	return f, withLimit(err)
 }
 
 func (v *Vec) mapFile() (err error) {
@@ -235,7 +238,7 @@ func (v *Vec) checkFile() error {
 		return err
 	}
 	if info.Size() != v.size() {
-		return fmt.Errorf("%s has %d bytes where it should have %d: it was truncated or rewritten", v.path(), info.Size(), v.size())
+		return damaged("%s has %d bytes where it should have %d: it was truncated or rewritten", v.path(), info.Size(), v.size())
 	}
 	if v.named() {
 		if now, err := os.Stat(v.path()); err != nil || !os.SameFile(info, now) {
@@ -260,7 +263,7 @@ func (v *Vec) checkHeader() error {
 		return err
 	}
 	// Opened afresh, since v.file may be set to direct I/O.
-	f, err := os.Open(v.path())
+	f, err := openVector(v.path(), os.O_RDONLY)
 	if err != nil {
 		return err
 	}
@@ -272,7 +275,7 @@ func (v *Vec) checkHeader() error {
 		return err
 	}
 	if !bytes.Equal(got, want) {
-		return fmt.Errorf("%s is damaged: its header has changed", v.path())
+		return damaged("%s is damaged: its header has changed", v.path())
 	}
 	return nil
 }

@@ -15,7 +15,8 @@ const (
 	None Level = iota
 	Interruption
 	Objective
-	Storage // or anything else: what is in memory may not deserve a checkpoint
+	Shortage // of memory, disk or files, found before any vector was harmed
+	Storage  // or anything else: what is in memory may not deserve a checkpoint
 )
 
 type graded struct {

@@ -21,6 +21,12 @@ func (m *Machine) dropOldestPair() {
 	m.History.DropOldest()
 }
 
+func (m *Machine) makeOldest(pair int) {
+	m.History.MakeOldest(pair)
+	method.ToFront(m.Scales, 2*pair, 2)
+	m.vectors.MakeOldest(pair)
+}
+
 // curvature is what a step showed of f. bend is 1/2 if f was quadratic along it,
 // and flattening is the share of the slope that it took away.
 type curvature struct{ ss, sy, yy, bend, flattening float64 }

@@ -125,6 +125,9 @@ func (m *Machine) judge(ctx context.Context, t trial) error {
 		return nil
 	case !m.Started:
 		return m.acceptStart(ctx, t)
+	case m.GradientLost:
+		m.regainGradient(t)
+		return nil
 	case m.Line.Probe:
 		return m.acceptProbe(ctx, t)
 	case m.Line.Recheck:

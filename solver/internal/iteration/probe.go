@@ -19,10 +19,7 @@ func (m *Machine) putLeastUsefulFirst() {
 	if len(m.History.Pairs) < m.M || m.M < 0 {
 		return
 	}
-	i := m.History.LeastUseful(m.Params)
-	m.History.MakeOldest(i)
-	method.ToFront(m.Scales, 2*i, 2)
-	m.vectors.MakeOldest(i)
+	m.makeOldest(m.History.LeastUseful(m.Params))
 }
 
 // acceptProbe keeps the pair of a trial that was not a step, and stays at x.

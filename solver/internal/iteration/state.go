@@ -25,6 +25,8 @@ type State struct {
 	Started bool  `json:"started"`
 	First   Point `json:"first"`
 	At      Point `json:"at"`
+	// GradientLost says that g was damaged, so the next trial is x itself.
+	GradientLost bool `json:"gradient_lost,omitempty"`
 	// Unit is a power of two: 1, unless the gradient's squares would leave the range.
 	Unit float64 `json:"unit"`
 	// Fall and Step are those of the last iteration, and Flattening is the share of the
@@ -137,7 +139,7 @@ func (st *State) Consistent(n, m int) bool {
 		h.N == n && n > 0 && (m <= 0 || len(h.Pairs) <= m)
 }
 
-func (st *State) needsDirection() bool { return st.Started && st.Line == nil }
+func (st *State) needsDirection() bool { return st.Started && st.Line == nil && !st.GradientLost }
 
 // Best returns the point that a run with this status returns, and the multiple of
 // the stored s that leads there from x.

@@ -39,19 +39,19 @@ func (text Box) Parse() (b sweep.Box, err error) {
 	return b, err
 }
 
-// BoxVector reads a part of the box, which must be a vector, from the run in dir.
-func BoxVector(dir string, id Identity, part int) sweep.Source {
+// BoxVector reads a part of the box, which must be a vector, from the folder.
+func (f Folder) BoxVector(part int) sweep.Source {
 	return func(lo int, dst []float64) error {
-		id := id
-		for id.Rank = 0; id.Rank < id.Ranks && len(dst) > 0; id.Rank++ {
-			from, to := ranks.Partition(id.N, id.Halo, id.Rank, id.Ranks)
+		id := f.Identity
+		for rank, checkpoint := range f.parts {
+			from, to := ranks.Partition(id.N, id.Halo, rank, id.Ranks)
 			if lo < from || lo >= to {
 				continue
 			}
 			n := min(len(dst), to-lo)
-			list, err := checkpoints(id.Folder(dir))
+			c, err := checkpoint()
 			if err == nil {
-				err = list[0].ReadAt(sweep.BoxRoles[part], lo-from, dst[:n])
+				err = c.ReadAt(sweep.BoxRoles[part], lo-from, dst[:n])
 			}
 			if err != nil {
 				return err
@@ -59,7 +59,7 @@ func BoxVector(dir string, id Identity, part int) sweep.Source {
 			lo, dst = lo+n, dst[n:]
 		}
 		if len(dst) > 0 {
-			return fmt.Errorf("the run in %s has no variable %d", dir, lo)
+			return fmt.Errorf("the run's folder has no variable %d", lo)
 		}
 		return nil
 	}

@@ -6,6 +6,8 @@ import (
 	"io/fs"
 	"os"
 	"slices"
+	"sync"
+	"syscall"
 
 	"github.com/hugeopt/hugeopt/vecstore"
 )
@@ -19,7 +21,10 @@ func rankFolders(dir string) (list []string) {
 			list = append(list, rankDir(dir, rank))
 		}
 	}
-	if _, _, err := vecstore.Checkpoints(dir); len(list) == 0 || !errors.Is(err, fs.ErrNotExist) {
+	if len(list) == 0 {
+		return []string{dir}
+	}
+	if _, _, err := vecstore.Checkpoints(dir); !errors.Is(err, fs.ErrNotExist) {
 		return []string{dir}
 	}
 	return list
@@ -50,6 +55,9 @@ type Folder struct {
 	// Notes are each rank's latest [Keeper.Note], and Disk the bytes of their files.
 	Notes [][]byte
 	Disk  int64
+
+	// parts give each rank's last checkpoint, read at most once.
+	parts []func() (*vecstore.Checkpoint, error)
 }
 
 // Read looks at the run in dir without disturbing it.
@@ -60,7 +68,16 @@ func Read(dir string) (f Folder, err error) {
 		return f, err
 	}
 	f.Record, err = decodeRecord(list[0], dirs[0])
-	for _, dir := range dirs {
+	for rank, dir := range dirs {
+		f.parts = append(f.parts, sync.OnceValues(func() (_ *vecstore.Checkpoint, err error) {
+			list := list
+			if rank > 0 {
+				if list, err = checkpoints(dir); err != nil {
+					return nil, err
+				}
+			}
+			return list[0], nil
+		}))
 		live, note, bytes := vecstore.Peek(dir)
 		f.Live, f.Notes, f.Disk = f.Live || live, append(f.Notes, note), f.Disk+bytes
 	}
@@ -76,7 +93,7 @@ func Remove(dir string) error {
 		}
 	}
 	if dirs[0] != dir {
-		_ = os.Remove(dir) // fails, rightly, if it holds anything else
+		_ = syscall.Rmdir(dir) // fails, rightly, if it holds anything else
 	}
 	return nil
 }

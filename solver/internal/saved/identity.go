@@ -55,6 +55,14 @@ func (stored Identity) admit(now Identity, dir string, restart bool) error {
 	if restart { // nothing is kept that depends on these
 		stored.Name, stored.Method, stored.Params, stored.M, stored.H0 = now.Name, now.Method, now.Params, now.M, now.H0
 		stored.Diagonal, stored.Box = stored.Diagonal || now.Diagonal, now.Box
+		stored.Float32, stored.Int16, stored.Blocks = now.Float32, now.Int16, now.Blocks
+		if stored.Ranks == 1 { // or the halo decides where x is cut
+			stored.Halo = now.Halo
+		}
+	}
+	advice := sweep.ResumeAdvice
+	if stored.N != now.N || stored.Ranks != now.Ranks || stored.Ranks > 1 && stored.Halo != now.Halo {
+		advice = "resume it as it was started, or write its best x with `hugeopt export` and start a new run, in another folder, from a vector made of that"
 	}
 	var differences []string
 	compare := func(what string, was, is any) {
@@ -86,7 +94,7 @@ func (stored Identity) admit(now Identity, dir string, restart bool) error {
 		compare("H0 from", either(stored.Diagonal, "a diagonal", "the identity"), either(stored.Diagonal || now.Diagonal, "a diagonal", "the identity"))
 	}
 	if len(differences) > 0 {
-		return fmt.Errorf("the run in %s has %s; %s", dir, strings.Join(differences, ", and "), sweep.ResumeAdvice)
+		return fmt.Errorf("the run in %s has %s; %s", dir, strings.Join(differences, ", and "), advice)
 	}
 	return nil
 }
@@ -123,7 +131,9 @@ func Peek(dir string, id *Identity, boxGiven [3]bool, restart bool) (pairs int, 
 			if err != nil {
 				return 0, err
 			}
-			pairs = max(pairs, len(rec.State.History.Pairs))
+			if !restart {
+				pairs = max(pairs, len(rec.State.History.Pairs))
+			}
 		}
 	}
 	return pairs, nil

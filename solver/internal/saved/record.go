@@ -53,6 +53,14 @@ func (rec *Record) Best() sweep.Recipe {
 	return sweep.Recipe{Step: step, Diagonal: rec.hasRoot(), Box: rec.box}
 }
 
+// diagonalRole is that of the user's diagonal, which moves aside once one has been learned.
+func (rec *Record) diagonalRole() string {
+	if rec.State.Adaptation.Learned {
+		return sweep.RoleGiven
+	}
+	return sweep.RoleRoot
+}
+
 func (rec *Record) hasRoot() bool { return rec.Identity.Diagonal || rec.State.Adaptation.Learned }
 
 // roles lists the vectors that the state stands on. Loose ones are in the hands of
@@ -60,7 +68,7 @@ func (rec *Record) hasRoot() bool { return rec.Identity.Diagonal || rec.State.Ad
 func (rec *Record) roles() (fixed, loose []string) {
 	st := &rec.State
 	fixed = []string{sweep.RoleX}
-	if st.Started {
+	if st.Started && !st.GradientLost {
 		fixed = append(fixed, sweep.RoleG)
 	}
 	if rec.hasRoot() {

@@ -1,30 +1,47 @@
 package saved
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/hugeopt/hugeopt/kernels"
 	"github.com/hugeopt/hugeopt/solver/internal/fault"
+	"github.com/hugeopt/hugeopt/solver/internal/iteration"
 	"github.com/hugeopt/hugeopt/solver/internal/sweep"
 	"github.com/hugeopt/hugeopt/vecstore"
 )
 
-// Resume restores the vectors of the newest checkpoint that is whole on every rank,
-// and returns its record. It returns nil if the run must start from its inputs.
-func (k *Keeper) Resume(ctx context.Context, in sweep.Inputs) (*Record, error) {
+// Found is what a run goes on from.
+type Found struct {
+	// Record is nil for a new run.
+	*Record
+	// Inputs are the caller's, and for a restart have the best point as their start.
+	Inputs sweep.Inputs
+	// Damaged says that some file was, and Loss what the state must now do without.
+	Damaged bool
+	Loss    iteration.Loss
+}
+
+// Resume restores the newest checkpoint whose x is whole on every rank. Only damage to x
+// makes it try an older one: any other error is returned, with the folder as it was.
+func (k *Keeper) Resume(ctx context.Context, in sweep.Inputs) (Found, error) {
 	list, damage, err := vecstore.Checkpoints(k.folder())
 	if errors.Is(err, fs.ErrNotExist) {
 		list, err = []*vecstore.Checkpoint{nil}, nil // as good as generation 0
 	}
 	if err := k.Team.Agree(err); err != nil {
-		return nil, err
+		return Found{}, err
 	}
+	var spoilt *candidate // the newest, if its x is damaged
 	for {
 		// Starting over is no fallback if the start was in the checkpoint alone.
 		if len(damage) > 0 && generation(list) == 0 && (in.Start == nil || !k.hasConstants(in, Identity{})) {
@@ -33,33 +50,88 @@ func (k *Keeper) Resume(ctx context.Context, in sweep.Inputs) (*Record, error) {
 		newest, oldest, err := k.Team.Span(float64(generation(list)))
 		switch {
 		case err != nil:
-			return nil, err
+			return Found{}, err
 		case oldest < 0:
-			return nil, k.noCheckpoint(list, damage)
+			return Found{}, k.noCheckpoint(list, damage, spoilt)
 		case oldest < newest: // some ranks were killed before they had saved
 			list = slices.DeleteFunc(list, func(c *vecstore.Checkpoint) bool { return c != nil && c.Generation > int(oldest) })
 			continue
 		case oldest == 0:
 			k.warnOf(damage, "starting from the beginning")
 			k.Store.Abandon()
-			k.Vectors.Restore(nil, 0, false)
 			if list[0] != nil {
 				k.Team.Hold(k.Store.Adopt(list[0]))
 			}
-			return nil, k.Team.Agree(nil)
+			return Found{Inputs: in}, k.Team.Agree(nil)
 		}
-		rec, err := k.restore(ctx, list[0], in)
-		if err = k.Team.Agree(fault.InterruptedOr(ctx, err)); err == nil {
-			k.warnOf(damage, fmt.Sprintf("going on from the checkpoint at iteration %d", rec.State.Iterations))
-			if !k.Restart {
-				k.Vectors.Compare(ctx, in, k.Dir)
-			}
-			return rec, k.adopt(list[0], rec)
-		} else if fault.LevelOf(err) == fault.Interruption {
-			return nil, err
+		c, err := k.examine(ctx, list[0], in)
+		if err == nil && c.lost[sweep.RoleX] != nil {
+			list, damage, spoilt = list[1:], append(damage, c.lost[sweep.RoleX]), cmp.Or(spoilt, c)
+			continue
 		}
-		list, damage = list[1:], append(damage, err)
+		if err == nil {
+			err = k.checkConstants(c, in)
+		}
+		if err != nil && spoilt != nil && fault.LevelOf(err) != fault.Interruption {
+			return Found{}, fmt.Errorf("%s. As for the checkpoint before: %w", describe(damage), err)
+		} else if err != nil {
+			return Found{}, err
+		}
+		return k.goOn(ctx, c, in, damage, spoilt)
 	}
+}
+
+// goOn makes c the run's checkpoint, unless the inputs differ from its own.
+func (k *Keeper) goOn(ctx context.Context, c *candidate, in sweep.Inputs, damage []error, spoilt *candidate) (found Found, err error) {
+	found, st, cost := Found{Record: c.Record, Inputs: in}, &c.Record.State, ""
+	if k.Restart {
+		var kept map[string]*vecstore.Vec
+		found.Inputs, kept = c.restartInputs(in)
+		k.Vectors.Restore(kept, 0, false)
+		if in.Diagonal == nil && found.Inputs.Diagonal != nil {
+			cost = ", without its diagonal"
+		}
+	} else {
+		found.Loss, cost = c.loss()
+		k.Vectors.Restore(c.vecs, len(st.History.Pairs), st.Adaptation.Learned)
+		if st.Trial.Asked {
+			k.Vectors.AwaitAnswer(st.Evaluations+1, st.Trial.XSum)
+		}
+		k.Vectors.Compare(ctx, in, k.Dir)
+	}
+	if err := k.Team.Agree(nil); err != nil {
+		return found, err
+	}
+	if spoilt != nil {
+		cost += k.setAside(spoilt)
+	}
+	if err := k.adopt(c); err != nil {
+		return found, err
+	}
+	if !k.Restart {
+		k.Vectors.Refill(ctx, in, c.Checkpoint, k.Dir)
+	}
+	damage = append(damage, c.mended...)
+	for _, role := range slices.Sorted(maps.Keys(c.lost)) {
+		damage = append(damage, c.lost[role])
+	}
+	if found.Damaged, err = k.Team.Any(len(damage) > 0); err == nil {
+		k.warnOf(damage, fmt.Sprintf("going on from the checkpoint at iteration %d%s", st.Iterations, cost))
+	}
+	return found, err
+}
+
+// setAside keeps a damaged x from being overwritten, since all but a byte of it may be right.
+func (k *Keeper) setAside(c *candidate) (note string) {
+	path, _ := c.Vector(sweep.RoleX)
+	aside := filepath.Join(k.folder(), "hugeopt.damaged-x.npy")
+	if _, err := os.Stat(path); err != nil || k.Team.Size > 1 {
+		return ""
+	}
+	if _ = os.Remove(aside); os.Link(path, aside) != nil {
+		return ""
+	}
+	return fmt.Sprintf(". The damaged x of iteration %d is kept as %s", c.Record.State.Iterations, aside)
 }
 
 func (k *Keeper) folder() string { return k.Identity.Folder(k.Dir) }
@@ -100,12 +172,18 @@ func (k *Keeper) warnOf(damage []error, outcome string) {
 	}
 }
 
-func (k *Keeper) noCheckpoint(list []*vecstore.Checkpoint, damage []error) error {
+func (k *Keeper) noCheckpoint(list []*vecstore.Checkpoint, damage []error, spoilt *candidate) error {
 	if len(list) == 1 && list[0] == nil {
 		damage = append(damage, fmt.Errorf("%s is missing or empty", k.folder()))
 	}
 	if len(damage) > 0 {
-		k.Team.Hold(fmt.Errorf("no checkpoint of the run is whole: %s", describe(damage)))
+		rescue := "one of its iterate files is the best x, as .npy"
+		if spoilt != nil {
+			path, _ := spoilt.Vector(sweep.RoleX)
+			rescue = fmt.Sprintf("%s has what is left of the x of iteration %d, as .npy", path, spoilt.Record.State.Iterations)
+		}
+		k.Team.Hold(fmt.Errorf("no checkpoint of the run has a whole x: %s. Nothing was changed; %s. Check its values, and give it as -x0 to a new run in another folder",
+			describe(damage), rescue))
 	}
 	if err := k.Team.Agree(nil); err != nil {
 		return err
@@ -113,48 +191,16 @@ func (k *Keeper) noCheckpoint(list []*vecstore.Checkpoint, damage []error) error
 	return fmt.Errorf("the ranks' folders in %s have no checkpoint in common", k.Dir)
 }
 
-func (k *Keeper) restore(ctx context.Context, c *vecstore.Checkpoint, in sweep.Inputs) (*Record, error) {
-	rec, err := decodeRecord(c, k.folder())
-	if err != nil {
-		return nil, err
-	}
-	if err := rec.Identity.admit(k.Identity, k.Dir, k.Restart); err != nil {
-		return nil, err
-	}
-	if !k.hasConstants(in, rec.Identity) {
-		return nil, fmt.Errorf("the checkpoint in %s is from before a restart; give again the vectors that the restart brought", k.folder())
-	}
-	vecs, err := k.Store.Restore(ctx, c)
-	if err != nil {
-		return nil, err
-	}
-	for _, role := range slices.Concat(rec.roles()) {
-		if vecs[role] == nil {
-			return nil, fmt.Errorf("the checkpoint in %s lacks the vector %s", k.folder(), role)
-		}
-	}
-	k.Vectors.Restore(vecs, len(rec.State.History.Pairs), rec.State.Adaptation.Learned)
-	if t := rec.State.Trial; t.Asked {
-		k.Vectors.AwaitAnswer(rec.State.Evaluations+1, t.XSum)
-	}
-	return rec, nil
-}
-
-// adopt makes the restored checkpoint the run's own, once nothing speaks against it.
-func (k *Keeper) adopt(c *vecstore.Checkpoint, rec *Record) error {
-	if same, err := k.Team.Same(fmt.Sprint(rec.State.Evaluations, rec.State.At)); err != nil {
-		return err
-	} else if !same {
-		return fmt.Errorf("the ranks' folders in %s belong to different runs", k.Dir)
-	}
-	var err error
+// adopt makes the restored checkpoint the run's own.
+func (k *Keeper) adopt(c *candidate) (err error) {
+	rec := c.Record
 	if k.Vectors.OtherKernels, err = k.Team.Any(rec.Kernels != kernels.Name()); err != nil {
 		return err
 	}
-	if rec.Kernels != kernels.Name() {
+	if rec.Kernels != kernels.Name() && !k.Restart {
 		k.Warn(fmt.Sprintf("the run was on the %s kernels and is now on %s, so the last bits may differ from an unbroken run's", rec.Kernels, kernels.Name()))
 	}
 	k.Identity.Shape, k.Identity.ColumnMajor = rec.Identity.Shape, rec.Identity.ColumnMajor
 	k.last, k.at = Record{Status: rec.Status, Tags: rec.Tags}, time.Now()
-	return k.Team.Agree(k.Store.Adopt(c))
+	return k.Team.Agree(k.Store.Adopt(c.Checkpoint))
 }

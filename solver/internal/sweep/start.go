@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/hugeopt/hugeopt/solver/internal/work"
+	"github.com/hugeopt/hugeopt/solver/internal/fault"
 	"github.com/hugeopt/hugeopt/vecstore"
 )
 
@@ -18,70 +18,38 @@ type Inputs struct {
 
 // A constant is an input that the run keeps.
 type constant struct {
-	name string
+	role string
 	from Source
 	vec  **vecstore.Vec
 }
 
-func (v *Vectors) constants(in Inputs) (given []constant) {
-	if in.Diagonal != nil {
-		given = append(given, constant{"diagonal", in.readRoot, v.usersRoot()})
+// InputName is what messages call the constant that has this role.
+func InputName(role string) string {
+	if part := slices.Index(BoxRoles[:], role); part >= 0 {
+		return BoxNames[part]
 	}
-	for part, name := range BoxNames {
+	return "diagonal"
+}
+
+func (v *Vectors) constants(in Inputs) (given []constant) {
+	if in.Diagonal != nil && v.learned {
+		given = append(given, constant{RoleGiven, in.readRoot, &v.given})
+	} else if in.Diagonal != nil {
+		given = append(given, constant{RoleRoot, in.readRoot, &v.root})
+	}
+	for part, role := range BoxRoles {
 		if in.Box[part] != nil {
-			given = append(given, constant{name, in.Box[part], &v.box[part]})
+			given = append(given, constant{role, in.Box[part], &v.box[part]})
 		}
 	}
 	return given
 }
 
-// Start reads the inputs of a new run, and counts the entries of x that it had to
-// move inside the bounds.
+// Start reads the inputs of a new run, beside any constants that a restart has restored.
+// It checks the box, and counts the entries of x that it had to move inside.
 func (v *Vectors) Start(ctx context.Context, in Inputs) (moved int, err error) {
 	v.x = v.take(vecstore.Iterate)
 	v.fill(ctx, v.x, in.readStart)
-	return v.takeIn(ctx, in)
-}
-
-// Restart is Start from a point of the restored run. It drops all else but the
-// constants that the inputs leave out.
-func (v *Vectors) Restart(ctx context.Context, point Recipe, in Inputs) (moved int, err error) {
-	x := v.take(vecstore.Iterate)
-	if err := v.team.Agree(nil); err != nil {
-		return 0, err
-	}
-	_, err = v.readPieces(ctx, point.Roles(), vecstore.Sweep{Write: []*vecstore.Vec{x}}, func(c *vecstore.Chunk, pieces [][]float64) error {
-		copy(vecstore.Out[float64](c, 0), point.Point(pieces))
-		return nil
-	})
-	v.team.Hold(err)
-	for _, part := range []work.Part{work.TrialPoint, work.Direction, work.History} {
-		v.Drop(part)
-	}
-	v.store.Release(v.x, v.g)
-	v.x, v.g = x, nil
-	if v.learned {
-		v.store.Release(v.root)
-		v.root, v.given, v.learned = v.given, nil, false
-	}
-	for part, limit := range v.cfg.Box {
-		if !limit.Vector {
-			v.store.Release(v.box[part])
-			v.box[part] = nil
-		}
-	}
-	return v.takeIn(ctx, in)
-}
-
-func (v *Vectors) usersRoot() **vecstore.Vec {
-	if v.learned {
-		return &v.given
-	}
-	return &v.root
-}
-
-// takeIn stores the constants, checks the box and moves x inside it.
-func (v *Vectors) takeIn(ctx context.Context, in Inputs) (moved int, err error) {
 	for _, c := range v.constants(in) {
 		v.store.Release(*c.vec)
 		*c.vec = v.take(vecstore.Iterate)
@@ -132,17 +100,43 @@ func (in Inputs) readRoot(lo int, dst []float64) error {
 func (v *Vectors) Compare(ctx context.Context, in Inputs, dir string) {
 	buffers := make([][]float64, len(v.workers))
 	for _, kept := range v.constants(in) {
+		if *kept.vec == nil {
+			continue // Refill compares it
+		}
 		v.sweepHere(ctx, vecstore.Sweep{Read: []*vecstore.Vec{*kept.vec}, Do: func(c *vecstore.Chunk) error {
 			stored := vecstore.In[float64](c, 0)
 			given := append(buffers[c.Worker][:0], stored...)
 			buffers[c.Worker] = given
 			err := kept.from(v.cfg.Lo+c.Lo, given)
 			if err == nil && !slices.Equal(given, stored) {
-				err = fmt.Errorf("the run in %s has another %s; %s", dir, kept.name, ResumeAdvice)
+				err = errOtherInput(dir, kept.role)
 			}
 			return err
 		}})
 	}
+}
+
+// Refill makes the damaged constants of a checkpoint again, and holds an error unless
+// the inputs give what it had.
+func (v *Vectors) Refill(ctx context.Context, in Inputs, c *vecstore.Checkpoint, dir string) {
+	for _, lost := range v.constants(in) {
+		if *lost.vec != nil {
+			continue
+		}
+		*lost.vec = v.take(vecstore.Iterate)
+		if v.fill(ctx, *lost.vec, lost.from); !v.team.OK() {
+			return
+		}
+		sum, err := v.store.Checksum(ctx, *lost.vec)
+		if _, want := c.Vector(lost.role); err == nil && sum != want {
+			err = errOtherInput(dir, lost.role)
+		}
+		v.team.Hold(fault.InterruptedOr(ctx, err))
+	}
+}
+
+func errOtherInput(dir, role string) error {
+	return fmt.Errorf("the run in %s has another %s; %s", dir, InputName(role), ResumeAdvice)
 }
 
 // ResumeAdvice ends the refusal of a resume that differs from its run.

@@ -103,7 +103,7 @@ func (v *Vectors) callFunc(ctx context.Context) (f float64, _ error) {
 			return fault.New(fault.Objective, err)
 		})
 		stop()
-		v.team.Hold(fault.InterruptedOr(ctx, err))
+		v.team.Hold(fault.InterruptedOr(ctx, v.graded(err)))
 		v.team.Hold(errors.Join(v.store.Return(v.xt), v.store.Return(v.gt)))
 	}
 	return v.team.Sum(f)

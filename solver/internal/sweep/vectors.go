@@ -5,6 +5,7 @@ package sweep
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -95,6 +96,14 @@ func (v *Vectors) Drop(part work.Part) {
 		v.catchUpNow()
 		v.store.Release(v.history...)
 		v.history = nil
+	case work.OldestPair:
+		v.dropOldestPair()
+	case work.Gradient:
+		v.store.Release(v.g)
+		v.g = nil
+	case work.LearnedDiagonal:
+		v.store.Release(v.root)
+		v.root, v.given, v.learned = v.given, nil, false
 	}
 }
 
@@ -121,8 +130,11 @@ func (v *Vectors) takePair(t work.Trial) {
 func (v *Vectors) makeRoom() (ok bool) {
 	c := &v.cfg
 	if vectors, heap := c.needs(len(v.history)/2 + 1); c.keepsAll() && vectors > c.Store.History {
+		err := v.store.Grow(vectors, heap)
+		if err != nil {
+			return v.team.Hold(v.graded(fmt.Errorf("the history cannot grow beyond %d pairs: %w", len(v.history)/2, err)))
+		}
 		c.Store.History = vectors
-		return v.team.Hold(v.store.Grow(vectors, heap))
 	}
 	return true
 }
@@ -137,15 +149,26 @@ func (v *Vectors) dropOldestPair() {
 // take returns a new vector, or nil with an error held.
 func (v *Vectors) take(class vecstore.Class) *vecstore.Vec {
 	vec, err := v.store.Take(class)
-	v.team.Hold(err)
+	v.team.Hold(v.graded(err))
 	return vec
+}
+
+// graded gives their level to the store's errors that leave the state fit to be saved.
+func (v *Vectors) graded(err error) error {
+	switch {
+	case errors.Is(err, vecstore.ErrNoRoom):
+		return fault.New(fault.Shortage, err)
+	case errors.Is(err, vecstore.ErrPanicked) && v.rewriting == nil: // only a renewal writes over what is saved
+		return fault.New(fault.Objective, err)
+	}
+	return err
 }
 
 // sweepHere runs a sweep on this rank, unless an error is held, and holds its error.
 func (v *Vectors) sweepHere(ctx context.Context, sw vecstore.Sweep) []float64 {
 	if v.team.OK() {
 		results, err := v.store.Sweep(ctx, sw)
-		if v.team.Hold(fault.InterruptedOr(ctx, err)) {
+		if v.team.Hold(fault.InterruptedOr(ctx, v.graded(err))) {
 			return results
 		}
 	}

@@ -84,6 +84,9 @@ const (
 	TrialPoint Part = iota // with its gradient
 	Direction              // s, and the y made from it
 	History
+	OldestPair
+	Gradient        // at x
+	LearnedDiagonal // which leaves the user's, if any
 )
 
 // ErrChangedX says that the trial point is no longer the one that was placed.

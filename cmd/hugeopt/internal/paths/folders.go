@@ -8,6 +8,7 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
+	"syscall"
 )
 
 // Request returns the file that asks the live run in dir for a checkpoint. A file
@@ -25,7 +26,7 @@ const (
 	rankNames = `rank-\d{4,}`
 	rawNames  = `[xg]-\d+\.raw|\.[xg]-\d+\.raw\.partial`
 	// storeNames are those of package vecstore, which docs/format.md lists.
-	storeNames = `hugeopt\.(lock|manifest|journal|progress)(\..+)?|iterate-\d\d?\.npy|history-\d{1,7}\.bin|eval-\d+-[a-z]+\.npy`
+	storeNames = `hugeopt\.(lock|manifest|journal|progress|damaged-x)(\..+)?|iterate-\d\d?\.npy|history-\d{1,7}\.bin|eval-\d+-[a-z]+\.npy`
 )
 
 func matching(names string) *regexp.Regexp { return regexp.MustCompile(`^(` + names + `)$`) }
@@ -54,7 +55,7 @@ func RemoveExtras(dir string) {
 	}
 	os.Remove(Request(dir))
 	RemoveRaw(dir, 0)
-	os.Remove(dir) // fails, rightly, if it holds anything else
+	_ = syscall.Rmdir(dir) // fails, rightly, if it holds anything else
 }
 
 // A folderKind is a kind of folder in which some names are hugeopt's.

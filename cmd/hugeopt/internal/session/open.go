@@ -3,6 +3,7 @@ package session
 import (
 	"cmp"
 	"fmt"
+	"math"
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/journal"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/reaper"
@@ -67,7 +68,10 @@ func (s *Session) Open() (err error) {
 		if j.TracePath == "" {
 			return nil
 		}
-		next := at.Iterations + min(at.Evaluations, 1)
+		next := at.Iterations + 1
+		if at.Iterations == 0 && math.IsNaN(at.F) { // the start may have been evaluated, but has no row yet
+			next = 0
+		}
 		gap, err := s.Trace.Open(j.TracePath, next)
 		if gap {
 			j.Console.Warn(fmt.Sprintf("-trace %s lacks some earlier iterations; its rows go on from %d", j.TracePath, next))

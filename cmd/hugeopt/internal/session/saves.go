@@ -29,9 +29,9 @@ func (s *Session) reserve(iteration int) output.Reserve {
 		if j.Summary.M == solver.AllPairs {
 			vectors = 2*int64(iteration) + 1
 		}
-		// A rank has two manifests while it writes a third. Each lists the vectors and their Gram matrix.
+		// A rank has three manifests while it writes a fourth. Each lists the vectors and their Gram matrix.
 		manifest := 16<<10 + vectors*(256+6*vectors)
-		r.KeepIn(j.Opts.Dir, logRoom+3*manifest*int64(j.Ranks.Size()))
+		r.KeepIn(j.Opts.Dir, logRoom+4*manifest*int64(j.Ranks.Size()))
 	}
 	return r
 }

@@ -1,0 +1,93 @@
+package main
+
+import (
+	"fmt"
+	"maps"
+	"strings"
+	"testing"
+)
+
+func TestRestartWithOtherStorageGoesOnFromTheBestX(t *testing.T) {
+	t.Parallel()
+	w := newWorkspace(t)
+	const run = "-problem tridia -n 1000 -dir run -json -quiet "
+	before := w.run(run + "-max-iter 200").expect(3).result()
+	for _, flags := range []string{"-m 3", "-m 20 -pairs int16", "-m 1 -pairs float32 -method adaptive"} {
+		o := w.run(run + "-restart -max-evals 1 " + flags).expect(3)
+		if r := o.result(); r.F != before.F || r.Iterations != 200 || o.stderr != "" {
+			t.Fatalf("f was %v: %v", before.F, o)
+		}
+	}
+	// The advice for another n works.
+	w.run("-problem tridia -n 500 -dir run -restart").expect(1, "n = 1000, not 500", "hugeopt export")
+	w.run("export -dir run -o x.txt").expect(0)
+}
+
+// underLimit runs the command in a shell that has lowered one of its limits.
+func (w workspace) underLimit(limit, line string) outcome {
+	w.t.Helper()
+	return w.startProgram("bash", "-c", "ulimit "+limit+" && exec hugeopt "+line).wait()
+}
+
+func TestResumeUnderALimitNamesTheLimit(t *testing.T) {
+	t.Parallel()
+	w := newWorkspace(t)
+	const run = "-problem tridia -n 2000 -m 30 -dir run -quiet -max-iter "
+	w.run(run + "40").expect(3)
+	before := w.tree("run")
+	for _, files := range []int{20, 50, 90} {
+		if o := w.underLimit(fmt.Sprint("-n ", files), run+"50").expect(1, "ulimit -n"); strings.Contains(o.stderr, "checkpoint") {
+			t.Errorf("the run is blamed: %v", o)
+		}
+	}
+	// A refused mapping is what ulimit -v gives, at a size that depends on the machine.
+	for _, name := range []string{"history-3.bin", "history-100.bin", "iterate-0.npy"} {
+		strace := []string{"-f", "-o", "/dev/null", "-P", w.path("run/" + name), "-e", "inject=mmap:error=ENOMEM", "hugeopt"}
+		w.startProgram(needProgram(t, "strace"), append(strace, strings.Fields(run+"50")...)...).wait().oneError(name, "ulimit -v")
+	}
+	if !maps.Equal(before, w.tree("run")) {
+		t.Error("the folder changed")
+	}
+}
+
+func TestHistoryThatOutgrowsItsLimitsKeepsTheWork(t *testing.T) {
+	t.Parallel()
+	const run = "-problem bvp -n 1000 -gtol 0 -dir run -json -quiet "
+	for limit, flags := range map[string]string{"-n 4096": "-m all -mem 30MB", "-n 101": "-m all", "-n 102": "-m all"} {
+		w := newWorkspace(t)
+		failed := w.underLimit(limit, run+flags).expect(1, "the history cannot grow").result()
+		if r := w.run("export -dir run -o x.npy -json").expect(0).result(); r.Iterations != failed.Iterations || r.F != failed.F || r.Iterations < 10 {
+			t.Fatalf("it failed at %+v, and kept %+v", failed, r)
+		}
+		if r := w.run(run + "-restart -m 5 -mem 30MB -max-iter 3").expect(3).result(); r.Iterations != failed.Iterations+3 || r.F >= failed.F {
+			t.Fatalf("it failed at %+v, and went on to %+v", failed, r)
+		}
+	}
+}
+
+func TestTraceHasRowZeroAfterAnEarlySignal(t *testing.T) {
+	t.Parallel()
+	w := newWorkspace(t)
+	// The answer is complete, but the solver hears of the signal before it takes it in.
+	w.write("model.sh", `trap '' TERM; `+userProgram(t, "-fn square")+"\n"+`[ -e signalled ] || { touch signalled; kill -TERM $(cat pid); sleep 0.2; }`)
+	w.write("model.sh", strings.NewReplacer("{x}", `"$1"`, "{g}", `"$2"`).Replace(string(w.read("model.sh"))))
+	w.write("x0.txt", "1 2 3")
+	const run = `echo $$ >pid; exec hugeopt -exec 'sh model.sh {x} {g}' -x0 x0.txt -dir run -trace t.csv -json`
+	if r := w.startProgram("sh", "-c", run).wait().expect(75).result(); r.Evaluations != 1 || r.F != 0 {
+		t.Fatalf("the signal came too early or too late: %+v", r)
+	}
+	if o := w.startProgram("sh", "-c", run).wait().expect(0); len(w.trace("t.csv")) != o.result().Iterations+1 || strings.Contains(o.stderr, "lacks") {
+		t.Errorf("%s\n%v", w.read("t.csv"), o)
+	}
+}
+
+func TestExportReadsTheManifestOnceForItsBounds(t *testing.T) {
+	t.Parallel()
+	w := newWorkspace(t)
+	w.run("-problem tridia -n 6e5 -m 2 -max-iter 1 -dir run", boundsFlags(t, 600_000)...).expect(3)
+	w.startProgram(needProgram(t, "strace"), strings.Fields("-f -o calls -e trace=openat hugeopt export -dir run -o x.bin -o-format float32")...).wait().expect(0)
+	// The command looks at the run to check its flags and to describe it, and then exports it.
+	if reads := strings.Count(string(w.read("calls")), `hugeopt.manifest"`); reads > 3 || reads == 0 {
+		t.Errorf("the manifest was read %d times", reads)
+	}
+}
