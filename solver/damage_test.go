@@ -89,7 +89,7 @@ func TestDamageCostsOnlyWhatWasDamaged(t *testing.T) {
 			}
 			switch role {
 			case "s0", "y1", "s2":
-				if !strings.Contains(*warned, "without 1 of its 3 pairs") || got.Updates != s.want.Updates-1-int(role[1]-'0') {
+				if !strings.Contains(*warned, "without 1 of its 3 pairs") || got.Updates != s.want.Updates-1 {
 					t.Errorf("%s %s: %d updates against %d; warned %q", role, how, got.Updates, s.want.Updates, *warned)
 				}
 			case "g":

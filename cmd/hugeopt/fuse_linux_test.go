@@ -118,7 +118,7 @@ func TestRunLivesOnFUSE(t *testing.T) {
 	sameEnd(t, w.run(streamed+" -mem 32MiB -dir mnt/streamed").expect(3).result(), w.run(streamed).expect(3).result())
 }
 
-// Python keeps x and g mapped, and its nameless files linger in the run's folder.
+// Python maps x and g, and its nameless files linger in the run's folder.
 func TestPythonOnFUSE(t *testing.T) {
 	t.Parallel()
 	w := newWorkspace(t)
@@ -137,6 +137,10 @@ want = solve(scratch="scratch")
 os.mkdir("mnt/run")
 assert (solve(dir="mnt/run", maxiter=2) != want).any()
 assert (solve(dir="mnt/run") == want).all()
+os.mkdir("mnt/scratch")
+assert (solve(scratch="mnt/scratch") == want).all()
+left = [name for name in os.listdir("mnt/scratch") if not name.startswith(".fuse_hidden")]
+assert not left, left
 `, source))
 }
 

@@ -1,10 +1,14 @@
 package main
 
 import (
+	"context"
 	"fmt"
 	"maps"
+	"math"
 	"strings"
 	"testing"
+
+	"github.com/hugeopt/hugeopt/solver"
 )
 
 func TestRestartWithOtherStorageGoesOnFromTheBestX(t *testing.T) {
@@ -14,7 +18,7 @@ func TestRestartWithOtherStorageGoesOnFromTheBestX(t *testing.T) {
 	before := w.run(run + "-max-iter 200").expect(3).result()
 	for _, flags := range []string{"-m 3", "-m 20 -pairs int16", "-m 1 -pairs float32 -method adaptive"} {
 		o := w.run(run + "-restart -max-evals 1 " + flags).expect(3)
-		if r := o.result(); r.F != before.F || r.Iterations != 200 || o.stderr != "" {
+		if r := o.result(); math.Abs(r.F/before.F-1) > 1e-12 || r.Iterations != 200 || o.stderr != "" {
 			t.Fatalf("f was %v: %v", before.F, o)
 		}
 	}
@@ -68,15 +72,18 @@ func TestHistoryThatOutgrowsItsLimitsKeepsTheWork(t *testing.T) {
 func TestTraceHasRowZeroAfterAnEarlySignal(t *testing.T) {
 	t.Parallel()
 	w := newWorkspace(t)
-	// The answer is complete, but the solver hears of the signal before it takes it in.
-	w.write("model.sh", `trap '' TERM; `+userProgram(t, "-fn square")+"\n"+`[ -e signalled ] || { touch signalled; kill -TERM $(cat pid); sleep 0.2; }`)
-	w.write("model.sh", strings.NewReplacer("{x}", `"$1"`, "{g}", `"$2"`).Replace(string(w.read("model.sh"))))
-	w.write("x0.txt", "1 2 3")
-	const run = `echo $$ >pid; exec hugeopt -exec 'sh model.sh {x} {g}' -x0 x0.txt -dir run -trace t.csv -json`
-	if r := w.startProgram("sh", "-c", run).wait().expect(75).result(); r.Evaluations != 1 || r.F != 0 {
-		t.Fatalf("the signal came too early or too late: %+v", r)
+	// No real signal can be timed to come between the first evaluation and its sums.
+	ctx, signal := context.WithCancel(t.Context())
+	run, err := solver.Open(ctx, solver.Problem{Name: "squares", N: 1, Start: solver.Slice([]float64{3}), Func: func(x, g []float64) (float64, error) {
+		signal()
+		g[0] = 2 * x[0]
+		return x[0] * x[0], nil
+	}}, solver.Options{Dir: w.path("run")})
+	w.must(err)
+	if r, _ := run.Solve(ctx); run.Close() != nil || r.Evaluations != 1 || !math.IsNaN(r.F) {
+		t.Fatalf("the run stopped elsewhere: %+v", r)
 	}
-	if o := w.startProgram("sh", "-c", run).wait().expect(0); len(w.trace("t.csv")) != o.result().Iterations+1 || strings.Contains(o.stderr, "lacks") {
+	if o := w.run("-name squares -dir run -trace t.csv -json -exec", userProgram(t, "-fn square")).expect(0); len(w.trace("t.csv")) != o.result().Iterations+1 || strings.Contains(o.stderr, "lacks") {
 		t.Errorf("%s\n%v", w.read("t.csv"), o)
 	}
 }

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import hashlib
 import math
 import mmap
@@ -154,7 +155,11 @@ class Scratch:
             return np.zeros(self._layout.shape, order=self._layout.order)
         file = self._create()
         if sys.platform == "linux":  # a full disk would otherwise be a fault, not an error
-            os.posix_fallocate(file.fileno(), 0, 8 * self._layout.size)
+            try:
+                os.posix_fallocate(file.fileno(), 0, 8 * self._layout.size)
+            except OSError as error:  # 524 is how Cray's DVS says that it lacks the call
+                if error.errno not in (errno.ENOSYS, errno.EOPNOTSUPP, errno.EINVAL, 524):
+                    raise
         file.truncate(8 * self._layout.size)
         vector = self._layout.view(file, writable=True)
         self.release(file)

@@ -42,10 +42,10 @@ func (s *Search) TellClipped(c Clipped) Verdict {
 	}
 	decreased := p.Rise <= s.C1*c.Promise
 	switch {
+	case s.Settled && best.Step > 0 && s.Step > 1.01*best.Step && p.Rise > best.Rise && s.Settle(best.Step): // even that was too far
+		return Again
 	case s.Settled && c.Rise < 0:
 		return Accept
-	case s.Settled && best.Step > 0 && s.Step > best.Step && s.Settle(best.Step): // even that was beyond a steep bound
-		return Again
 	case s.Settled, s.hopeless(decreased):
 		return GiveUp
 	case best.Step > 0 && (!decreased || p.Rise > best.Rise): // lengthened too far

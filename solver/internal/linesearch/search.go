@@ -2,7 +2,10 @@
 // search knows is in one value that can be saved between trials.
 package linesearch
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // maxSpent bounds the trials that do not merely lengthen the step. Those are
 // bounded by the caller, who knows when x has run away.
@@ -81,9 +84,13 @@ func (s *Search) Reopen(step, noise float64) bool {
 }
 
 // Settle prepares to accept a step beside an earlier trial, if there is room for
-// one. The trial's own gradient is gone, and no point is evaluated twice.
+// one. The trial's own gradient is gone, and no point is evaluated twice. It takes the
+// side on which f falls, so that the best f does not rise.
 func (s *Search) Settle(step float64) bool {
 	s.Settled = true
+	if slices.ContainsFunc(s.Samples, func(p Sample) bool { return p.Step == step && p.End < 0 }) {
+		step *= 1.001
+	}
 	return s.tryNear(step)
 }
 

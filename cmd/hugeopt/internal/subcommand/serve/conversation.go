@@ -13,6 +13,7 @@ import (
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/session"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/summary"
 	"github.com/hugeopt/hugeopt/solver"
+	"github.com/hugeopt/hugeopt/vecstore"
 )
 
 // The statuses of lines that want a reply.
@@ -101,7 +102,8 @@ func (c *conversation) evaluate(ctx context.Context, req *solver.Request) (solve
 	if raw {
 		c.rawFolder = filepath.Dir(x)
 	}
-	keep := c.roomy && !raw && runtime.GOOS != "windows" // which cannot delete a mapped file
+	// Windows cannot delete a mapped file. Nor can NFS or FUSE, where it may also be stale.
+	keep := c.roomy && !raw && runtime.GOOS != "windows" && !vecstore.Shared(filepath.Dir(x))
 	line, err := c.client.ask(ctx, request{statusEvaluate, req.ID, x, g, len(req.X), keep, c.last})
 	if err != nil {
 		return solver.Answer{}, err
