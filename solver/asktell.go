@@ -3,8 +3,6 @@ package solver
 import (
 	"context"
 	"errors"
-	"fmt"
-	"strconv"
 
 	"github.com/hugeopt/hugeopt/solver/internal/fault"
 	"github.com/hugeopt/hugeopt/solver/internal/iteration"
@@ -18,7 +16,7 @@ func (r *Run) Ask(ctx context.Context) (*Request, error) {
 	if err := r.enterAskTell(); err != nil {
 		return nil, err
 	}
-	if err := r.leave(r.handOutPoint(ctx)); err != nil {
+	if err := r.leave(r.handOut(ctx)); err != nil {
 		return nil, err
 	}
 	return r.Pending(), nil
@@ -34,29 +32,33 @@ func (r *Run) enterAskTell() error {
 	return r.enter()
 }
 
-func (r *Run) handOutPoint(ctx context.Context) error {
-	if r.awaitsAnswer() {
+// handOut leaves the iteration's next request to the caller.
+func (r *Run) handOut(ctx context.Context) error {
+	if r.machine.Awaits() != 0 {
 		if usable, err := r.vectors.RequestUsable(ctx); usable || err != nil {
 			return err
 		}
 	}
-	r.vectors.HandOut = true
-	defer func() { r.vectors.HandOut = false }()
-	err := r.iterate(ctx, func() error { return nil })
-	if errors.Is(err, sweep.ErrHandedOut) {
-		r.machine.Trial.Asked, r.machine.Trial.XSum = true, r.vectors.HandedOut()
-		return nil
+	for {
+		req, err := r.machine.Iterate(ctx)
+		switch {
+		case err != nil:
+			return err
+		case req.Need == iteration.Nothing:
+			return r.conclude()
+		case req.Need == iteration.Evaluation:
+			xSum, err := r.vectors.HandOut(ctx, req.Trial.ID)
+			if err == nil {
+				r.machine.Await(xSum)
+			}
+			return err
+		}
 	}
-	return err
-}
-
-func (r *Run) awaitsAnswer() bool {
-	return r.store != nil && r.machine.Trial.Asked && r.machine.Status() == iteration.Unfinished
 }
 
 // Pending returns the request that has been asked and not yet answered, or nil.
 func (r *Run) Pending() *Request {
-	if !r.awaitsAnswer() {
+	if r.store == nil || r.machine.Awaits() == 0 {
 		return nil
 	}
 	return requestOf(r.vectors.Request())
@@ -72,28 +74,19 @@ func (r *Run) Tell(ctx context.Context, id int, a Answer) error {
 	if err := r.enterAskTell(); err != nil {
 		return err
 	}
-	m, told := r.machine, iteration.Answer{ID: id, F: strconv.FormatFloat(a.F, 'g', -1, 64)}
-	switch {
-	case id == m.Told.ID && id > 0 && told != m.Told:
-		return fmt.Errorf("evaluation %d has been answered already, with f = %s", id, m.Told.F)
-	case told == m.Told:
-		return nil
-	case !r.awaitsAnswer():
-		return fmt.Errorf("evaluation %d is not pending: none is", id)
-	case id != m.Evaluations+1:
-		return fmt.Errorf("evaluation %d is not pending: evaluation %d is", id, m.Evaluations+1)
+	if repeats, err := r.machine.Repeats(id, a.F); repeats || err != nil {
+		return err
 	}
-	f, err := r.vectors.Receive(ctx, a.F, a.G)
+	sums, err := r.vectors.Receive(ctx, a.F, a.G)
 	if err != nil {
 		return fault.Cause(err)
 	}
-	m.Told = told
-	if err = m.Answer(ctx, f); err == nil {
+	if err = r.machine.AnswerAwaited(ctx, a.F, sums); err == nil {
 		err = r.team.Agree(nil)
 	}
 	err = r.leave(err)
 	if fault.LevelOf(r.stopped) != fault.Storage { // the answer is durable
-		err = errors.Join(err, r.store.Withdraw(!finite(f))) // NaN may mean "given up on"
+		err = errors.Join(err, r.store.Withdraw(!finite(sums.F))) // NaN may mean "given up on"
 	}
 	return err
 }

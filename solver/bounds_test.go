@@ -238,7 +238,7 @@ func TestBoxOnResumeAndRestart(t *testing.T) {
 		changed := p
 		change(&changed)
 		_, err := solver.Open(t.Context(), changed, o)
-		wantError(t, err, words, "-restart")
+		wantError(t, err, words, "Options.Restart")
 	}
 	bare := builtin(t, "rosenbrock-spread", n)
 	o.MaxEvals, o.MaxIter = 0, 12

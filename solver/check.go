@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/hugeopt/hugeopt/solver/internal/advice"
 	"github.com/hugeopt/hugeopt/solver/internal/differences"
 	"github.com/hugeopt/hugeopt/solver/internal/fault"
 	"github.com/hugeopt/hugeopt/solver/internal/sweep"
@@ -47,11 +48,11 @@ func Check(ctx context.Context, p Problem, opts Options) (check GradientCheck, e
 		return check, errors.New("the problem has no objective to check")
 	}
 	p.L1 = Values{} // the objective has no part in it
-	r, err := Open(ctx, p, Options{M: 1, MaxEvals: 1, Stop: StopNever, Scratch: opts.Scratch, Mem: opts.Mem, Threads: opts.Threads, Comm: opts.Comm, OnWarning: opts.OnWarning})
+	r, err := Open(ctx, p, Options{M: 1, MaxEvals: 1, Stop: StopNever, Scratch: opts.Scratch, Mem: opts.Mem, Threads: opts.Threads, Comm: opts.Comm, OnWarning: opts.OnWarning, OnNotice: opts.OnNotice, Wording: opts.Wording})
 	if err != nil {
 		return check, err
 	}
-	r.machine.Warn = func(string) {} // how a solve would end is beside the point
+	r.machine.Warn = func(advice.Code, string) {} // how a solve would end is beside the point
 	defer func() { err = errors.Join(fault.Cause(err), r.Close()) }()
 	if _, err := r.Solve(ctx); err != nil {
 		return check, err
@@ -93,13 +94,13 @@ func (r *Run) checkAlong(ctx context.Context, name string) (rows []Difference, e
 	m := r.machine
 	typical := cmp.Or(m.At.XNorm/math.Sqrt(float64(m.N)), 1)
 	line := differences.Line{F: m.At.F, Tolerance: checkTolerance, AtOrigin: m.At.XNorm == 0, OneSided: m.Boxed}
-	line.Slope, line.Scale, err = r.vectors.StoreProbe(ctx, sweep.Probe{Downhill: name == "downhill", Typical: typical, Unit: m.Unit})
+	line.Slope, line.Scale, err = r.vectors.StoreCheckDirection(ctx, sweep.CheckDirection{Downhill: name == "downhill", Typical: typical, Unit: m.Unit})
 	if err != nil {
 		return nil, err
 	}
 	found, err := line.Compare(func(step float64) (float64, error) {
 		m.Evaluations++
-		return r.vectors.Value(ctx, work.Trial{ID: m.Evaluations, Unit: m.Unit, OnLine: true, Probing: true, Step: step})
+		return r.vectors.Value(ctx, work.Trial{ID: m.Evaluations, Unit: m.Unit, OnLine: true, Checking: true, Step: step})
 	})
 	for _, row := range found {
 		rows = append(rows, Difference{name, row.Step, line.Slope, row.Slope, row.Error})

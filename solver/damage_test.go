@@ -150,11 +150,11 @@ func TestRunThatCannotGoOnSaysWhatIsLeft(t *testing.T) {
 	check(t, errors.Join(flipLast(files["upper"]), flipLast(files["root"])))
 	p := s.p
 	p.Upper = solver.Values{}
-	refused(p, files["upper"], "upper bound: give that again", "export")
+	refused(p, files["upper"], "upper bound: give that again", "solver.Export")
 	p.Upper = each(filled(300, 0.8)...)
 	refused(p, "another upper bound")
 	p.Upper, p.Diagonal = s.p.Upper, nil
-	refused(p, files["root"], "diagonal: give that again", "-restart")
+	refused(p, files["root"], "diagonal: give that again", "Options.Restart")
 	if at, err := solver.Export(t.Context(), s.o.Dir, into(make([]float64, 300))); err != nil || at.F != s.at.F {
 		t.Errorf("exported %+v, %v", at, err)
 	}
@@ -168,7 +168,7 @@ func TestRunThatCannotGoOnSaysWhatIsLeft(t *testing.T) {
 	s = stopRun(t)
 	files = filesOf(t, s.o.Dir)
 	check(t, errors.Join(flipLast(files["x"]), os.Remove(filepath.Join(s.o.Dir, "hugeopt.manifest.older"))))
-	if refused(s.p, files["x"]+" has what is left of the x of iteration 12", "-x0"); !maps.Equal(before, contents(t, s.o.Dir)) {
+	if refused(s.p, files["x"]+" has what is left of the x of iteration 12", "Problem.Start"); !maps.Equal(before, contents(t, s.o.Dir)) {
 		t.Error("the folder changed")
 	}
 }

@@ -86,7 +86,7 @@ func TestWrongGradientIsNamedWithin20Evaluations(t *testing.T) {
 			p, l := watched(p)
 			p.ReadsFloat32 = reads == "float32"
 			res, _ := solve(t, p, solver.Options{})
-			if wantCause(t, res, solver.CauseGradient, "f rises", "hugeopt check"); l.calls > 20 || l.repeats > 0 && reads != "float32 in secret" {
+			if wantCause(t, res, solver.CauseGradient, "f rises", "solver.Check"); l.calls > 20 || l.repeats > 0 && reads != "float32 in secret" {
 				t.Errorf("n = %d, %s: %+v", n, reads, l)
 			}
 		}
@@ -122,7 +122,7 @@ func TestKinkIsNamed(t *testing.T) {
 				return w*d*d/2 + math.Abs(x), w*d + sign
 			}))
 			res, _ := solve(t, p, solver.Options{})
-			if wantCause(t, res, solver.CauseKink, "not smooth", "-l1"); l.calls > 1000 || l.repeats > 0 {
+			if wantCause(t, res, solver.CauseKink, "not smooth", "Problem.L1"); l.calls > 1000 || l.repeats > 0 {
 				t.Errorf("n = %d from %v: %+v", n, from, l)
 			}
 		}
@@ -148,7 +148,7 @@ func TestChangedObjectiveIsNamed(t *testing.T) {
 			}
 			return nil
 		}})
-		wantCause(t, res, solver.CauseChanged, fmt.Sprintf("was %.9g and is now %.9g", last.F, res.F), "-restart")
+		wantCause(t, res, solver.CauseChanged, fmt.Sprintf("was %.9g and is now %.9g", last.F, res.F), "Options.Restart")
 		if l.calls > 30 || l.repeats != 1 || res.F != valueAt(t, p, x) {
 			t.Errorf("%v: %+v, f = %v", raised, l, res.F)
 		}
@@ -166,7 +166,7 @@ func TestRestartGoesOnWithAnotherObjective(t *testing.T) {
 	p.Name, o.Method, o.M, o.MaxIter = "the next band", "a1", 4, 7
 	p.Diagonal = solver.Slice(filled(p.N, 2))
 	_, err := solver.Open(t.Context(), p, o)
-	wantError(t, err, "-restart")
+	wantError(t, err, "Options.Restart")
 	o.Restart = true
 	res, _ := solve(t, p, o)
 	if wantStatus(t, res, solver.Limit); res.Iterations != stalled.Iterations+7 {
@@ -260,7 +260,7 @@ func TestSearchThatRunsOutOfTrialsSaysSo(t *testing.T) {
 	// From a first step of 1, the trials go on finding where f stops overflowing.
 	p, l := watched(scalar(0, func(x float64) (float64, float64) { return math.Cosh(x/1e-66 - 1), math.Sinh(x/1e-66-1) / 1e-66 }))
 	res, _ := solve(t, p, solver.Options{})
-	if wantCause(t, res, solver.CauseSearch, "ran out of trials", "-max-step"); l.calls > 20 {
+	if wantCause(t, res, solver.CauseSearch, "ran out of trials", "Options.MaxStep"); l.calls > 20 {
 		t.Errorf("%+v", l)
 	}
 }
@@ -281,7 +281,7 @@ func TestFailureAtATrialPointSaysWhere(t *testing.T) {
 		}
 		return (x[0] - 3e-6) * (x[0] - 3e-6), nil
 	}, []float64{2e-6}, solver.Options{})
-	if wantStatus(t, res, solver.Failed, "exit status 1", "trial point", "length 1 ", "2e-06", "nan", "-lower", "-max-step"); err != crash {
+	if wantStatus(t, res, solver.Failed, "exit status 1", "trial point", "length 1 ", "2e-06", "nan", "Problem.Lower", "Options.MaxStep"); err != crash {
 		t.Errorf("%#v is not the objective's own error", err)
 	}
 }
@@ -316,7 +316,7 @@ func TestStepsTooShortToTellAreNotConvergence(t *testing.T) {
 	coarse.ReadsFloat32 = true
 	for most, p := range map[float64]solver.Problem{1: far, 0.01: coarse} {
 		res, _ := solve(t, p, solver.Options{MaxStep: most, MaxEvals: 2000})
-		wantCause(t, res, solver.CauseSearch, "-max-step")
+		wantCause(t, res, solver.CauseSearch, "Options.MaxStep")
 	}
 	res, x := solve(t, far, solver.Options{})
 	if wantStatus(t, res, solver.Converged); math.Abs(x[0]/1e9-1) > 1e-3 {

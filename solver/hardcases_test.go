@@ -124,7 +124,7 @@ func TestWrongGradient(t *testing.T) {
 	for _, x0 := range []float64{1, 3, 1e-3, 1e4} {
 		bothPaths(t, scalar(x0, func(x float64) (float64, float64) { return x * x, -2 * x }), func(t *testing.T, p solver.Problem, o solver.Options) {
 			res, x := solve(t, p, o)
-			if wantStatus(t, res, solver.Stalled, "f rises", "hugeopt check"); x[0] != x0 {
+			if wantStatus(t, res, solver.Stalled, "f rises", "solver.Check"); x[0] != x0 {
 				t.Errorf("x = %v", x)
 			}
 		})

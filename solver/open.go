@@ -6,6 +6,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/hugeopt/hugeopt/solver/internal/advice"
 	"github.com/hugeopt/hugeopt/solver/internal/fault"
 	"github.com/hugeopt/hugeopt/solver/internal/iteration"
 	"github.com/hugeopt/hugeopt/solver/internal/saved"
@@ -33,17 +34,19 @@ func Open(ctx context.Context, p Problem, opts Options) (*Run, error) {
 	return r, nil
 }
 
-// assemble connects the rooms.
+// assemble connects the internal packages.
 func (r *Run) assemble(b *blueprint) {
 	o := &r.opts
-	o.warn(b.layout.Warning)
+	if warning := b.layout.Warning; warning != "" {
+		o.warn(advice.PoorFolder, warning)
+	}
 	r.vectors = sweep.New(b.vectors, b.layout, r.store, r.team, r.stats)
 	r.machine = iteration.New(b.settings, r.vectors, &r.stats.Scalar)
 	r.machine.OnIterate, r.machine.Warn = r.reportIteration, o.warn
 	if o.Dir != "" {
 		r.keeper = &saved.Keeper{
 			Dir: o.Dir, Identity: b.identity, Restart: o.Restart, Store: r.store, Vectors: r.vectors, Team: r.team,
-			Interval: o.Checkpoint, Before: o.OnCheckpoint, Warn: o.warn, Stats: r.totals,
+			Interval: o.Checkpoint, Before: o.OnCheckpoint, Warn: o.warn, Wording: o.Wording, Stats: r.totals,
 		}
 		r.team.WantsCheckpoint = r.keeper.Due
 	}
@@ -81,7 +84,7 @@ func (r *Run) startOrResume(ctx context.Context) (err error) {
 		return err
 	}
 	if moved > 0 {
-		r.opts.warn(fmt.Sprintf("%d of the start's %d entries lay outside the bounds, and were moved onto them", moved, r.problem.N))
+		r.opts.warn(advice.StartMoved, fmt.Sprintf("%d of the start's %d entries lay outside the bounds, and were moved onto them", moved, r.problem.N))
 	}
 	r.stats.Setup += time.Since(r.opened)
 	if r.keeper == nil {

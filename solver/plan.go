@@ -42,7 +42,7 @@ func Estimate(p Problem, opts Options) (Plan, error) {
 // allows; if there is not enough to go round, the last ranks get none.
 func Partition(n, halo, rank, size int) (lo, hi int) { return ranks.Partition(n, halo, rank, size) }
 
-// A blueprint is a problem and its options, checked and put in each room's terms.
+// A blueprint is a problem and its options, checked and put in each package's terms.
 type blueprint struct {
 	opts     Options
 	team     *ranks.Team
@@ -92,19 +92,21 @@ func settingsOf(p *Problem, o *Options, m *method.Method) iteration.Settings {
 		maxStep *= 0.999 // rounding s can lengthen it
 	}
 	return iteration.Settings{
-		N: p.N, M: m.Capacity(o.M, o.Params), Method: m, Params: o.Params, H0: iteration.Scaling(o.H0), Narrow: o.Float32, ReadsFloat32: p.ReadsFloat32,
+		N: p.N, M: m.Capacity(o.M, o.Params), Method: m, Params: o.Params, H0: iteration.Scaling(o.H0), ScalePairs: o.Pairs == PairsFloat32, Wording: o.Wording, ReadsFloat32: p.ReadsFloat32,
 		Backtrack: o.Search == Backtracking, C1: o.C1, C2: o.C2, MaxStep: maxStep,
 		Stop: iteration.Rule(o.Stop), GTol: o.GTol, FTol: o.FTol, StepFTol: o.StepFTol, MaxIter: o.MaxIter, MaxEvals: o.MaxEvals,
 	}
 }
 
 func identityOf(p *Problem, o *Options, team *ranks.Team) saved.Identity {
-	return saved.Identity{
+	id := saved.Identity{
 		Name:   strings.ToValidUTF8(p.Name, "?"), // or JSON would change it
 		Blocks: p.Blocks != nil, Halo: p.halo(), N: p.N, Shape: p.Shape, ColumnMajor: p.ColumnMajor,
 		Method: o.Method, Params: o.Params, M: o.M, H0: string(o.H0), Diagonal: p.Diagonal != nil,
-		Float32: o.Float32, Int16: o.Pairs == PairsInt16, Rank: team.Rank, Ranks: team.Size,
+		Rank: team.Rank, Ranks: team.Size, Owners: ranks.Divide(p.N, p.halo(), team.Size),
 	}
+	id.SetPairs(sweep.PairType(o.Pairs))
+	return id
 }
 
 func objectiveOf(p *Problem) sweep.Objective {
@@ -125,22 +127,22 @@ func objectiveOf(p *Problem) sweep.Objective {
 // planVectors decides what this rank's store holds, and where.
 func (b *blueprint) planVectors(p *Problem, share ranks.Share) error {
 	o, c, store := &b.opts, &b.vectors, &b.vectors.Store
-	*c = sweep.Config{Objective: objectiveOf(p), N: p.N, M: b.settings.M, Renews: b.settings.Method.Adapts, Float32: o.Float32, Int16: o.Pairs == PairsInt16, Memory: p.Memory}
-	c.Lo, c.Hi = Partition(p.N, p.halo(), b.team.Rank, b.team.Size)
+	*c = sweep.Config{Objective: objectiveOf(p), N: p.N, M: b.settings.M, Renews: b.settings.Method.Adapts, Pairs: sweep.PairType(o.Pairs), Memory: p.Memory}
+	c.Lo, c.Hi = b.identity.Owners.Range(b.team.Rank)
 	*store = vecstore.Config{Dir: b.identity.Folder(o.Dir), Scratch: o.Scratch, Threads: cmp.Or(o.Threads, share.Threads()), Mem: o.Mem, Lasting: p.Lasting && p.External != nil}
 	if b.team.Size == 1 {
 		store.Shape, store.ColumnMajor = p.Shape, p.ColumnMajor
 	}
 	box, given := p.box()
 	b.identity.Box = saved.NewBox(box)
-	stored, err := saved.Peek(o.Dir, &b.identity, given, o.Restart)
+	stored, err := saved.Peek(o.Dir, &b.identity, given, o.Restart, o.Wording)
 	if err != nil {
 		return err
 	}
 	c.Box, _ = b.identity.Box.Parse() // both of its sources have been checked
 	c.Diagonal, b.settings.Boxed = b.identity.Diagonal, c.Box != sweep.Free
 	b.settings.HasL1 = c.Box[sweep.Weight] != sweep.Limit{}
-	if m := b.settings.Method; m.Adapts || m.Extra != nil {
+	if m := b.settings.Method; m.Adapts || m.NewtonPairs != nil {
 		store.Format = 2 // the first release would misread the diagonal, or the count of pairs
 	}
 	b.settings.Scaled = c.Diagonal

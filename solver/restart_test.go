@@ -94,7 +94,7 @@ func TestRestartThatCannotWorkIsNotAdvised(t *testing.T) {
 		_, errN := solver.Open(t.Context(), builtin(t, "tridia", 100), o)
 		_, _, errRanks := together(t, 2, p, o, nil)
 		for _, err := range []error{errN, errRanks} {
-			if wantError(t, err, "export"); strings.Contains(err.Error(), "restart") {
+			if wantError(t, err, "solver.Export"); strings.Contains(err.Error(), "Options.Restart") {
 				t.Error(err)
 			}
 		}

@@ -48,14 +48,35 @@ func (r *Run) Solve(ctx context.Context) (Result, error) {
 		return notStarted(context.Background(), err)
 	}
 	r.machine.RetryStart()
-	err := r.leave(r.iterate(ctx, r.checkpointIfDue))
+	err := r.leave(r.solve(ctx))
 	return r.Result(), err
 }
 
-func (r *Run) iterate(ctx context.Context, afterTrial func() error) error {
-	if err := r.machine.Iterate(ctx, afterTrial); err != nil {
-		return err
+// solve answers the iteration's requests with the problem's own objective.
+func (r *Run) solve(ctx context.Context) error {
+	for {
+		req, err := r.machine.Iterate(ctx)
+		switch {
+		case err != nil:
+		case req.Need == iteration.Nothing:
+			return r.conclude()
+		case req.Need == iteration.Evaluation:
+			var sums work.Sums
+			if sums, err = r.vectors.Evaluate(ctx, req.Trial); err == nil {
+				err = r.machine.Answer(ctx, sums)
+			}
+		}
+		if err == nil {
+			err = r.checkpointIfDue()
+		}
+		if err != nil {
+			return err
+		}
 	}
+}
+
+// conclude raises what keeps a run that has ended from being a result.
+func (r *Run) conclude() error {
 	if why := r.machine.BadStart; why != "" {
 		r.team.Hold(fault.New(fault.Objective, errors.New(why)))
 	}

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hugeopt/hugeopt/solver/internal/advice"
 	"github.com/hugeopt/hugeopt/solver/internal/method"
 	"github.com/hugeopt/hugeopt/solver/internal/sweep"
 )
@@ -88,7 +89,6 @@ func (o *Options) settle() (*method.Method, error) {
 		rule{o.Mem >= 0, "Mem", o.Mem, "must not be negative"},
 		rule{o.Threads >= 0 && o.Threads <= 4096, "Threads", o.Threads, "must be from 1 to 4096"},
 	)
-	o.Float32 = o.Pairs == PairsFloat32
 	if m.OnePair {
 		o.M = 1
 	}
@@ -150,9 +150,12 @@ func (p *Problem) check() error {
 	return err
 }
 
-func (o *Options) warn(message string) {
-	if message != "" && o.OnWarning != nil {
+func (o *Options) warn(code advice.Code, message string) {
+	if o.OnWarning != nil {
 		o.OnWarning(message)
+	}
+	if o.OnNotice != nil {
+		o.OnNotice(string(code), message)
 	}
 }
 

@@ -90,7 +90,7 @@ func TestBadScalingIsNamedAndNotConverged(t *testing.T) {
 	o := solver.Options{MaxIter: 200}
 	warned := warnings(&o)
 	res, _ := solve(t, p, o)
-	if wantStatus(t, res, solver.Limit); strings.Count(*warned, "badly scaled") != 1 || !strings.Contains(*warned, "-diag") || res.StopRatio < 10 {
+	if wantStatus(t, res, solver.Limit); strings.Count(*warned, "badly scaled") != 1 || !strings.Contains(*warned, "Problem.Diagonal") || res.StopRatio < 10 {
 		t.Errorf("%g times the threshold; warned %q", res.StopRatio, *warned)
 	}
 	res, _ = solve(t, p, solver.Options{})

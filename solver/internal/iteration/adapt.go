@@ -80,7 +80,7 @@ func (m *Machine) renew(ctx context.Context) (descends bool, err error) {
 	if plan == nil && !capped {
 		return true, nil
 	}
-	t := m.request(0)
+	t := m.describeTrial(0)
 	t.Survey = m.surveyWanted(plan)
 	sums, err := m.vectors.Renew(ctx, t, request)
 	if err != nil {
@@ -117,7 +117,7 @@ func (m *Machine) planRenewal() (plan *method.Renewal, r work.Renewal, scales []
 	}
 	for _, v := range plan.Vectors {
 		scale, stored := 1.0, make([]float64, len(m.Scales))
-		if m.Narrow {
+		if m.ScalePairs {
 			scale = powerOfTwo(h.NormBound(v))
 		}
 		for j, old := range m.Scales {
@@ -144,11 +144,11 @@ func (m *Machine) replaceHistory(plan *method.Renewal, gram method.Gram, scales 
 
 // capLine shortens the line, whose s has this length in the user's units, to MaxStep.
 func (m *Machine) capLine(length float64) {
-	l, room := m.Line, m.MaxStep/length
-	if room < 1 {
-		l.SScale, l.First, l.Lead = l.SScale*room, l.First*room, l.Lead*room
+	l, share := m.Line, m.MaxStep/length
+	if share < 1 {
+		l.SScale, l.First, l.Lead = l.SScale*share, l.First*share, l.Lead*share
 	}
-	l.Search.MaxStep = bounded(max(room, 1))
+	l.Search.MaxStep = bounded(max(share, 1))
 }
 
 // surveyWanted returns work.Trial.Survey for the sweep that comes next.

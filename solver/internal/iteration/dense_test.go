@@ -81,11 +81,11 @@ func (d *dense) Measure(_ context.Context, t work.Trial) (work.Sums, error) {
 	if sums.GG = g.dot(g); t.OnLine {
 		sums.Slope = g.dot(d.s)
 	}
-	if t.Probes > 0 {
+	if t.Operands > 0 {
 		d.y = g.plus(-t.Unit, d.g.by(d.root, 1)).times(1 / t.YScale)
 		sums.GY, sums.SY, sums.YY, sums.Products = g.dot(d.y), d.s.dot(d.y), d.y.dot(d.y), []float64{}
 		for _, v := range d.history {
-			sums.Products = append(sums.Products, vector{v.dot(g), v.dot(d.y), v.dot(d.s)}[:t.Probes]...)
+			sums.Products = append(sums.Products, vector{v.dot(g), v.dot(d.y), v.dot(d.s)}[:t.Operands]...)
 		}
 	}
 	return sums, d.failure()

@@ -27,12 +27,14 @@ type diagnosis struct {
 	Text  string `json:"text"`
 }
 
+func (m *Machine) say(format string, args ...any) string { return m.Wording.Sprintf(format, args...) }
+
 func (m *Machine) scalingAdvice() string {
-	const diagonal = "Give each variable's typical size, squared, as -diag"
+	const diagonal = "Give each variable's typical size, squared, as {Diagonal}"
 	if m.Method.Adapts {
-		return diagonal + ", to start from; -restart makes that change in the same folder"
+		return m.say(diagonal + ", to start from; {Restart} makes that change in the same folder")
 	}
-	return diagonal + ", or use -method adaptive, which learns them; -restart makes either change in the same folder"
+	return m.say(diagonal + ", or use {Method=adaptive}, which learns them; {Restart} makes either change in the same folder")
 }
 
 // stall ends the run. Near a pole, a search fails in any way at all.
@@ -81,7 +83,7 @@ func (m *Machine) diagnoseSearch() diagnosis {
 		if p.Rise <= 0 {
 			verb = "hardly falls"
 		}
-		return diagnosis{wrongGradient, fmt.Sprintf("the gradient seems wrong: f %s where the gradient says that it falls, by %+.3g against %+.3g over a step of %.3g, and in proportion over shorter ones. Test it with `hugeopt check`, or the library's check",
+		return diagnosis{wrongGradient, m.say("the gradient seems wrong: f %s where the gradient says that it falls, by %+.3g against %+.3g over a step of %.3g, and in proportion over shorter ones. Test it with {Check}",
 			verb, p.Rise/m.Unit, p.Start/m.Unit, p.Step*l.Length)}
 	}
 	if count := len(s.Samples); count > 5 && s.Unseen() == count {
@@ -92,26 +94,26 @@ func (m *Machine) diagnoseSearch() diagnosis {
 	}
 	if before, after, width, ok := s.Kink(); ok {
 		unit := -s.Slope0 / l.Length / m.Unit
-		return kink(fmt.Sprintf("its slope jumps from %.3g to %.3g within a step of %.3g", before*unit, after*unit, width*l.Length))
+		return m.kink(fmt.Sprintf("its slope jumps from %.3g to %.3g within a step of %.3g", before*unit, after*unit, width*l.Length))
 	}
 	if len(s.Samples) > 0 && s.Roughness() == 0 && s.Unseen() == 0 && -s.Samples[0].Start > 100*s.Noise {
-		return diagnosis{outOfTrials, fmt.Sprintf("the line search ran out of trials: none of %d steps, of lengths from %.3g to %.3g, lowered f enough. If steps of another size would suit x, give -max-step, or its sizes as -diag",
+		return diagnosis{outOfTrials, m.say("the line search ran out of trials: none of %d steps, of lengths from %.3g to %.3g, lowered f enough. If steps of another size would suit x, give {MaxStep}, or its sizes as {Diagonal}",
 			s.Trials, s.Samples[0].Step*l.Length, s.Samples[len(s.Samples)-1].Step*l.Length)}
 	}
 	return diagnosis{}
 }
 
 func (m *Machine) diagnoseWall() diagnosis {
-	return diagnosis{notFinite, fmt.Sprintf("the objective is not finite a step of %.3g downhill from x, and nothing nearer is much lower. If x is on the edge of its domain, give that edge as -lower or -upper",
+	return diagnosis{notFinite, m.say("the objective is not finite a step of %.3g downhill from x, and nothing nearer is much lower. If x is on the edge of its domain, give that edge as {Lower} or {Upper}",
 		m.Line.Search.Wall*m.Line.Length)}
 }
 
 func (m *Machine) diagnoseShortSteps(effect string) diagnosis {
-	return diagnosis{outOfTrials, fmt.Sprintf("the longest step tried %s, whose norm is %.3g. Raise -max-step if it is set, or give the sizes of x as -diag", effect, m.At.XNorm)}
+	return diagnosis{outOfTrials, m.say("the longest step tried %s, whose norm is %.3g. Raise {MaxStep} if it is set, or give the sizes of x as {Diagonal}", effect, m.At.XNorm)}
 }
 
-func kink(evidence string) diagnosis {
-	return diagnosis{notSmooth, "f seems not smooth here: " + evidence + ". If it has a sum of abs(x), leave that out and give its weight as -l1; otherwise smooth the kink"}
+func (m *Machine) kink(evidence string) diagnosis {
+	return diagnosis{notSmooth, m.say("f seems not smooth here: %s. If it has a sum of abs(x), leave that out and give its weight as {L1}; otherwise smooth the kink", evidence)}
 }
 
 // diagnoseFloor explains a run that has stopped gaining, with no search to blame.
@@ -125,7 +127,7 @@ func (m *Machine) diagnoseFloor() diagnosis {
 	case max(m.sizeRatio(at), w.TrialRatio) > 100 && m.mayFallFurther():
 		return diagnosis{badScaling, fmt.Sprintf("no step lowers f, which seems badly scaled: %s. %s", m.scalingEvidence(0), m.scalingAdvice())}
 	case w.Roughness > 100*rounding:
-		return diagnosis{noisyF, fmt.Sprintf("noise in f hides any further fall: it varies by %.2g between points too close for that, where rounding would explain %.2g. To go further, make the objective more exact (its inner tolerances, the digits printed, a fixed seed) and use -restart",
+		return diagnosis{noisyF, m.say("noise in f hides any further fall: it varies by %.2g between points too close for that, where rounding would explain %.2g. To go further, make the objective more exact (its inner tolerances, the digits printed, a fixed seed) and use {Restart}",
 			w.Roughness, rounding)}
 	}
 	if at.GNorm > 1000*w.LowestG && math.Abs(at.F) > 1e-10*(m.First.F-at.F) && m.mayFallFurther() {
@@ -135,7 +137,7 @@ func (m *Machine) diagnoseFloor() diagnosis {
 	if m.singleF() || m.ReadsFloat32 || m.unseen() {
 		what = "single"
 	}
-	return diagnosis{atPrecision, fmt.Sprintf("no step lowers f, at the limit of its precision: the fall that is left along the gradient is within the %.2g that rounding in %s precision can make. x is as good as this objective can tell; a looser -gtol or -ftol would stop sooner",
+	return diagnosis{atPrecision, m.say("no step lowers f, at the limit of its precision: the fall that is left along the gradient is within the %.2g that rounding in %s precision can make. x is as good as this objective can tell; a looser {GTol} or {FTol} would stop sooner",
 		max(rounding, w.Roughness), what)}
 }
 

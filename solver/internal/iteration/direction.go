@@ -29,7 +29,7 @@ func (m *Machine) chooseDirection() {
 	}
 	d, first := m.askMethod()
 	rules := linesearch.Rules{Backtrack: m.Backtrack, C1: m.C1, C2: m.C2, MaxStep: math.MaxFloat64, Guess: len(h.Pairs) == 0}
-	rules.Noise, rules.Spacing, rules.Blur = m.noise(), m.spacing(), m.blur()
+	rules.Noise, rules.Spacing, rules.XRounding = m.noise(), m.spacing(), m.xRounding()
 	rules.Bold = m.Method.Adapts
 	if m.MaxStep > 0 && !m.Adaptation.Learned { // or renew sees to it
 		longest := m.MaxStep / h.Norm(d.Vec)
@@ -37,7 +37,7 @@ func (m *Machine) chooseDirection() {
 		rules.MaxStep = bounded(longest / first)
 	}
 	slope := first * h.Slope(d.Vec)
-	if !(slope < -rules.Blur && finite(slope)) { // uphill, or too short to alter x
+	if !(slope < -rules.XRounding && finite(slope)) { // uphill, or too short to alter x
 		if h.Count == 0 && rules.MaxStep == 1 {
 			m.stall(m.diagnoseShortSteps("is too short to alter x"))
 			return
@@ -46,8 +46,8 @@ func (m *Machine) chooseDirection() {
 		return
 	}
 
-	l := &Line{Coef: d.Vec, Probe: d.Probe, SScale: 1, YScale: 1, First: first, Lead: first * d.Vec[0], Search: linesearch.New(rules, slope)}
-	if m.Narrow { // keep what is stored near 1, where there is range to spare
+	l := &Line{Coef: d.Vec, Sample: d.Sample, SScale: 1, YScale: 1, First: first, Lead: first * d.Vec[0], Search: linesearch.New(rules, slope)}
+	if m.ScalePairs { // keep what is stored near 1, where there is range to spare
 		l.SScale, l.YScale = powerOfTwo(first*h.NormBound(d.Vec)), powerOfTwo(math.Sqrt(h.GG()))
 	}
 	for i := range l.Coef {
@@ -69,11 +69,11 @@ func (m *Machine) askMethod() (d method.Direction, first float64) {
 	if len(m.History.Pairs) == 0 {
 		return method.Direction{Vec: method.Vec{-1}}, m.gradientStep()
 	}
-	if m.Method.Extra != nil {
+	if m.Method.NewtonPairs != nil {
 		m.putLeastUsefulFirst()
 	}
-	if d = m.Method.Direction(&m.History, m.gamma(), m.Params); d.Probe {
-		return d, m.probeStep(d.Vec)
+	if d = m.Method.Direction(&m.History, m.gamma(), m.Params); d.Sample {
+		return d, m.sampleStep(d.Vec)
 	}
 	return d, cmp.Or(m.Adaptation.Stretch, 1)
 }
@@ -89,7 +89,7 @@ func (m *Machine) gradientStep() float64 {
 	if m.Method.Adapts {
 		length = m.boldLength()
 	}
-	return max(length/math.Sqrt(gg), 1000*m.blur()/gg)
+	return max(length/math.Sqrt(gg), 1000*m.xRounding()/gg)
 }
 
 // beginSearch takes in the s that a sweep has just formed. It reports whether s
@@ -126,7 +126,7 @@ func (m *Machine) dropDirection() {
 	switch {
 	case m.History.Count == 0 && m.stepsTaken() == 0:
 		m.dropLine()
-		m.stall(diagnosis{badScaling, "the first step is beyond the range of float64. Give each variable's typical size, squared, as -diag, or check the one that you gave"})
+		m.stall(diagnosis{badScaling, m.say("the first step is beyond the range of float64. Give each variable's typical size, squared, as {Diagonal}, or check the one that you gave")})
 	case m.History.Count == 0:
 		m.dropLine()
 		m.stall(m.diagnoseFloor())

@@ -12,6 +12,8 @@ import (
 // slope are NaN.
 type trial struct {
 	Point
+	// unevaluated says that the point is stored, and that the caller must evaluate it.
+	unevaluated bool
 	// void says that the direction did not descend, and has been dropped.
 	void bool
 	// futile says that the point, as clipped, is not worth judging.
@@ -27,8 +29,9 @@ type trial struct {
 
 func failedTrial() trial { return trial{Point: Point{F: math.NaN()}, slope: math.NaN()} }
 
-// evaluate takes the current trial through the stages that it has yet to pass.
-func (m *Machine) evaluate(ctx context.Context) (trial, error) {
+// tryStep takes the current trial as far as the sweeps can: to the end if they evaluate the
+// objective themselves, or if it has been evaluated already.
+func (m *Machine) tryStep(ctx context.Context) (trial, error) {
 	if m.Trial.Evaluated {
 		return m.measure(ctx, work.Sums{})
 	}
@@ -36,7 +39,7 @@ func (m *Machine) evaluate(ctx context.Context) (trial, error) {
 	if descends, err := m.renew(ctx); !descends {
 		return trial{void: true}, err
 	}
-	request := m.request(m.probesWorthwhile())
+	request := m.describeTrial(m.operandsWorthwhile())
 	request.Survey = m.surveyWanted(nil)
 	sums, err := m.vectors.Place(ctx, request)
 	if err != nil {
@@ -63,21 +66,18 @@ func (m *Machine) evaluate(ctx context.Context) (trial, error) {
 		return t, nil
 	}
 	if sums.Reached < work.Evaluated {
-		if sums, err = m.vectors.Evaluate(ctx, m.request(m.probesWorthwhile())); err != nil {
-			return trial{}, err
-		}
-		m.countEvaluation(sums.F)
+		return trial{unevaluated: true}, nil
 	}
 	return m.measure(ctx, sums)
 }
 
-func (m *Machine) request(probes int) work.Trial {
+func (m *Machine) describeTrial(operands int) work.Trial {
 	t := work.Trial{ID: m.Evaluations + 1, Unit: m.Unit, XNorm: m.Trial.XNorm}
 	if l := m.Line; l != nil {
-		t.OnLine, t.Step, t.Probes, t.YScale = true, l.Search.Step*l.SScale, probes, l.YScale
+		t.OnLine, t.Step, t.Operands, t.YScale = true, l.Search.Step*l.SScale, operands, l.YScale
 		t.Coef, t.DropOldest = l.Coef, m.dropsOldest()
 		if l.Recheck {
-			t.Step, t.Probes = 0, 0
+			t.Step, t.Operands = 0, 0
 		}
 	}
 	return t
@@ -94,10 +94,10 @@ func (m *Machine) countEvaluation(f float64) {
 	}
 }
 
-// probesWorthwhile bets on the trial being accepted, by asking for the new pair and
-// its inner products in the sweep that measures it. Later trials of a search do
+// operandsWorthwhile returns work.Trial.Operands. It bets on a first trial being accepted, and asks
+// for the new pair and its inner products in the sweep that measures it. Later trials of a search do
 // not read the history until one has been accepted.
-func (m *Machine) probesWorthwhile() int {
+func (m *Machine) operandsWorthwhile() int {
 	l, pairs := m.Line, len(m.History.Pairs)
 	switch {
 	case l == nil:
@@ -106,7 +106,7 @@ func (m *Machine) probesWorthwhile() int {
 	case l.Search.Trials > 0, m.Trial.Evaluated && !m.promising():
 		return 0
 	}
-	return m.probes()
+	return m.operands()
 }
 
 // promising reports whether the trial's f alone would let it be accepted.
@@ -121,14 +121,14 @@ func (m *Machine) measure(ctx context.Context, sums work.Sums) (trial, error) {
 	case !m.Trial.Evaluated:
 		return failedTrial(), nil
 	case sums.Reached < work.Measured:
-		return m.measureAs(ctx, m.request(m.probesWorthwhile()))
+		return m.measureAs(ctx, m.describeTrial(m.operandsWorthwhile()))
 	}
 	return m.trialFrom(sums), nil
 }
 
 // project adds the new pair and its products to a trial that was measured without.
 func (m *Machine) project(ctx context.Context, t trial) (trial, error) {
-	request := m.request(m.probes())
+	request := m.describeTrial(m.operands())
 	request.SkipGX = true
 	projected, err := m.measureAs(ctx, request)
 	projected.Point = t.Point

@@ -1,8 +1,9 @@
 package iteration
 
 import (
-	"fmt"
 	"math"
+
+	"github.com/hugeopt/hugeopt/solver/internal/advice"
 )
 
 // A gradient that is off by a factor still points downhill, so searches succeed. But
@@ -37,7 +38,7 @@ func (m *Machine) watchFactor(start, end float64) {
 		f.Steps++
 		f.Mean += (ratio - f.Mean) / float64(f.Steps)
 		if f.Told = f.Steps >= steadySteps+m.stepsTaken()/50; f.Told { // a long run gives chance more tries
-			m.Warn(fmt.Sprintf("the gradient seems to be %.3g times that of f, by the fall of f over %d steps in a row. Look for a lost 1/2, weight or mean, and test it with `hugeopt check`",
+			m.Warn(advice.GradientFactor, m.say("the gradient seems to be %.3g times that of f, by the fall of f over %d steps in a row. Look for a lost 1/2, weight or mean, and test it with {Check}",
 				f.Mean, f.Steps))
 		}
 	}

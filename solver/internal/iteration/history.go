@@ -57,7 +57,7 @@ func (m *Machine) updateHistory(t trial) (curved bool) {
 		m.lastStep.bend = 0.5 // the corners are the box's
 	}
 
-	probes, next := m.probes(), len(m.Scales)+1
+	operands, next := m.operands(), len(m.Scales)+1
 	if curved {
 		h.Add(pair, length*length, sy, yy)
 		h.Set(0, next, pair.NewGS)
@@ -65,7 +65,7 @@ func (m *Machine) updateHistory(t trial) (curved bool) {
 	}
 	h.Set(0, 0, t.GG)
 	for j, scale := range m.Scales {
-		products := t.Products[j*probes:]
+		products := t.Products[j*operands:]
 		h.Set(0, j+1, products[0]*scale)
 		if curved {
 			h.Set(next+1, j+1, products[1]*yScale*scale)
@@ -80,8 +80,8 @@ func (m *Machine) updateHistory(t trial) (curved bool) {
 	return curved
 }
 
-// probes is how many of the new g, y and s are multiplied with the history.
-func (m *Machine) probes() int {
+// operands is how many of the new g, y and s are multiplied with the history.
+func (m *Machine) operands() int {
 	if m.FullGram {
 		return 3
 	}

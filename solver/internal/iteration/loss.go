@@ -55,7 +55,7 @@ func (m *Machine) losePair(i int) {
 func (m *Machine) regainGradient(t trial) {
 	if !finite(t.F) {
 		m.dropTrial()
-		m.stall(diagnosis{objectiveChanged, "the objective has changed: it is no longer finite at the best point. Once it is mended, go on from there with -restart"})
+		m.stall(diagnosis{objectiveChanged, m.say("the objective has changed: it is no longer finite at the best point. Once it is mended, go on from there with {Restart}")})
 		return
 	}
 	if !(math.Abs(t.GG/m.History.GG()-1) < 1e-9) {

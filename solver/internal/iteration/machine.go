@@ -7,16 +7,16 @@ import (
 	"context"
 	"time"
 
+	"github.com/hugeopt/hugeopt/solver/internal/advice"
 	"github.com/hugeopt/hugeopt/solver/internal/linesearch"
 	"github.com/hugeopt/hugeopt/solver/internal/method"
 	"github.com/hugeopt/hugeopt/solver/internal/work"
 )
 
-// Vectors holds x, g, the history and one trial. Place and Evaluate may take the
-// trial further than their names say, if that saves a pass over memory.
+// Vectors holds x, g, the history and one trial. Place may go on to evaluate and
+// measure the trial, if that saves a pass over memory.
 type Vectors interface {
 	Place(context.Context, work.Trial) (work.Sums, error)
-	Evaluate(context.Context, work.Trial) (work.Sums, error)
 	Measure(context.Context, work.Trial) (work.Sums, error)
 	// Accept makes the trial point x. Its s and y join the history, or are dropped.
 	Accept(keepPair bool)
@@ -36,8 +36,8 @@ type Settings struct {
 	Method *method.Method
 	Params method.Params
 	H0     Scaling
-	// Narrow says that pairs are stored in a type with little range.
-	Narrow bool
+	// ScalePairs keeps the stored pairs near 1 in size, for a type with little range.
+	ScalePairs bool
 	// Boxed says that there are bounds or an L1 term, and Scaled that the user has
 	// given a diagonal.
 	Boxed, HasL1, Scaled, ReadsFloat32 bool
@@ -48,6 +48,8 @@ type Settings struct {
 	Stop                 Rule
 	GTol, FTol, StepFTol float64
 	MaxIter, MaxEvals    int
+
+	Wording advice.Wording
 }
 
 // Machine is one minimisation.
@@ -56,7 +58,7 @@ type Machine struct {
 	State
 	// OnIterate is called at the start and after each iteration.
 	OnIterate func()
-	Warn      func(string)
+	Warn      func(advice.Code, string)
 	// Revision counts the changes that a checkpoint should record.
 	Revision int
 
@@ -67,43 +69,60 @@ type Machine struct {
 
 // New returns a machine at its start. It adds its own time to scalarTime.
 func New(s Settings, v Vectors, scalarTime *time.Duration) *Machine {
-	m := &Machine{Settings: s, OnIterate: func() {}, Warn: func(string) {}, vectors: v, scalarTime: scalarTime}
+	m := &Machine{Settings: s, OnIterate: func() {}, Warn: func(advice.Code, string) {}, vectors: v, scalarTime: scalarTime}
 	m.reset()
 	return m
 }
 
 func (m *Machine) reset() {
-	m.Unit, m.FullGram, m.History = 1, !m.Method.Lean, method.History{N: m.N, M: m.M}
+	m.Unit, m.FullGram, m.History = 1, !m.Method.SkipsSProducts, method.History{N: m.N, M: m.M}
 	m.History.Reset(0)
 }
 
-// Iterate is Algorithm 9.2 of Nocedal and Wright. Its line search is unrolled into
-// the loop, so that every turn leaves a state that afterTrial can save.
-func (m *Machine) Iterate(ctx context.Context, afterTrial func() error) error {
+// A Need is what the iteration wants of its caller.
+type Need int
+
+// The needs. A new one takes a case in the two places that answer them, Run.Solve and Run.Ask.
+const (
+	// Nothing says that the run has ended.
+	Nothing Need = iota
+	// Pause says that a trial has been dealt with, so it is a good time to save the state.
+	Pause
+	// Evaluation asks for f and g at the trial point, which is stored, through [Machine.Answer].
+	Evaluation
+)
+
+// A Request is a Need, with the trial that it concerns.
+type Request struct {
+	Need  Need
+	Trial work.Trial
+}
+
+// Iterate is Algorithm 9.2 of Nocedal and Wright, up to the next thing that it needs. Its
+// line search is unrolled into the loop, so that the state can be saved at every return.
+func (m *Machine) Iterate(ctx context.Context) (Request, error) {
 	for m.Status() == Unfinished {
 		if m.needsDirection() {
 			m.chooseDirection() // d = -Hg, by the two loops
 			continue
 		}
-		t, err := m.evaluate(ctx) // f and g at x + step*d
-		if err != nil {
-			return err
+		t, err := m.tryStep(ctx) // x + step*d
+		switch {
+		case err != nil:
+			return Request{}, err
+		case t.unevaluated:
+			return Request{Evaluation, m.describeTrial(m.operandsWorthwhile())}, nil
 		}
-		if err := m.judge(ctx, t); err != nil { // move there and keep (s, y), or try another step
-			return err
-		}
-		if err := afterTrial(); err != nil {
-			return err
-		}
+		return Request{Need: Pause}, m.judge(ctx, t) // move there and keep (s, y), or choose another step
 	}
-	return nil
+	return Request{Need: Nothing}, nil
 }
 
-// Answer goes on with a trial that was evaluated elsewhere, after [Vectors.Evaluate]
-// had ended Iterate with an error. Its gradient is stored.
-func (m *Machine) Answer(ctx context.Context, f float64) error {
-	m.countEvaluation(f)
-	t, err := m.measure(ctx, work.Sums{})
+// Answer takes f for an [Evaluation] whose gradient has been stored, with any sums that
+// were found on the way.
+func (m *Machine) Answer(ctx context.Context, sums work.Sums) error {
+	m.countEvaluation(sums.F)
+	t, err := m.measure(ctx, sums)
 	if err != nil {
 		return err
 	}
@@ -128,8 +147,8 @@ func (m *Machine) judge(ctx context.Context, t trial) error {
 	case m.GradientLost:
 		m.regainGradient(t)
 		return nil
-	case m.Line.Probe:
-		return m.acceptProbe(ctx, t)
+	case m.Line.Sample:
+		return m.acceptSample(ctx, t)
 	case m.Line.Recheck:
 		m.judgeRecheck(t)
 		return nil
@@ -173,7 +192,7 @@ func (m *Machine) tell(search *linesearch.Search, t trial) linesearch.Verdict {
 func (m *Machine) acceptStart(ctx context.Context, t trial) (err error) {
 	if m.Unit == 1 && t.largest > 0 && finite(t.largest) && (t.largest < 0x1p-200 || t.largest > 0x1p200) {
 		m.Unit = 1 / powerOfTwo(t.largest)
-		if t, err = m.measureAs(ctx, m.request(0)); err != nil {
+		if t, err = m.measureAs(ctx, m.describeTrial(0)); err != nil {
 			return err
 		}
 	}
@@ -207,7 +226,7 @@ func (m *Machine) acceptStep(ctx context.Context, t trial, salvaged bool) (err e
 	m.Fall, m.Step = bounded(m.At.F-t.F), bounded(m.Line.Search.Step*m.Line.First)
 	if m.Method.Adapts {
 		m.adaptTo(curved)
-	} else if m.Method.Extra != nil {
+	} else if m.Method.NewtonPairs != nil {
 		m.History.Stepped(m.Params, m.Step, curved)
 	}
 	m.watchFactor(m.predictedRises(t))

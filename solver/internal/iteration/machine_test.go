@@ -2,6 +2,7 @@ package iteration
 
 import (
 	"cmp"
+	"context"
 	"encoding/json"
 	"errors"
 	"math"
@@ -11,6 +12,7 @@ import (
 	"time"
 
 	"github.com/hugeopt/hugeopt/solver/internal/method"
+	"github.com/hugeopt/hugeopt/solver/internal/work"
 )
 
 func rosenbrock(x, g vector) (f float64) {
@@ -30,9 +32,25 @@ func newMachine(use *method.Method, f func(x, g vector) float64, x0 ...float64) 
 	return New(s, d, new(time.Duration)), d
 }
 
+// answerAll takes a machine on dense vectors to its end, or to an error.
+func answerAll(ctx context.Context, m *Machine) error {
+	for {
+		req, err := m.Iterate(ctx)
+		if req.Need == Evaluation {
+			var sums work.Sums
+			if sums, err = m.vectors.(*dense).Evaluate(ctx, req.Trial); err == nil {
+				err = m.Answer(ctx, sums)
+			}
+		}
+		if err != nil || req.Need == Nothing {
+			return err
+		}
+	}
+}
+
 func finish(t *testing.T, m *Machine) {
 	t.Helper()
-	if err := m.Iterate(t.Context(), func() error { return nil }); err != nil {
+	if err := answerAll(t.Context(), m); err != nil {
 		t.Fatal(err)
 	}
 }
@@ -64,7 +82,7 @@ func TestGramMatrixDescribesTheVectors(t *testing.T) {
 	everyMethod(t, func(t *testing.T, use *method.Method) {
 		for _, narrow := range []bool{false, true} {
 			m, d := newMachine(use, rosenbrock, -1.2, 1, 0.5, -2, 3, 0)
-			m.Narrow, m.FullGram, m.MaxIter = narrow, true, 25
+			m.ScalePairs, m.FullGram, m.MaxIter = narrow, true, 25
 			m.OnIterate = func() {
 				all := []vector{d.g.by(d.root, 1)}
 				for j, v := range d.history {
@@ -94,7 +112,7 @@ func TestStateSurvivesAnErrorAtAnyStage(t *testing.T) {
 		m, d := newMachine(use, rosenbrock, -1.2, 1, 0.5, -2)
 		random, cut, cuts := rand.New(rand.NewPCG(1, 2)), errors.New("cut short"), 0
 		d.fail = func() error { return []error{cut, nil, nil}[random.IntN(3)] }
-		for m.Iterate(t.Context(), func() error { return nil }) != nil {
+		for answerAll(t.Context(), m) != nil {
 			text, err := json.Marshal(m.State)
 			m = New(m.Settings, d, m.scalarTime)
 			if err := errors.Join(err, json.Unmarshal(text, &m.State)); err != nil {

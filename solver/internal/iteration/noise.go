@@ -18,8 +18,8 @@ func (m *Machine) spacing() float64 {
 	return epsilon
 }
 
-// blur is linesearch.Rules.Blur.
-func (m *Machine) blur() float64 {
+// xRounding is the change in f that rounding x alone could cause.
+func (m *Machine) xRounding() float64 {
 	if m.At.GX == math.MaxFloat64 {
 		return 0
 	}
@@ -39,7 +39,7 @@ func (m *Machine) rounding() float64 {
 	if m.singleF() {
 		relative = 4 * singleEpsilon
 	}
-	return bounded(relative*math.Abs(m.At.F)*m.Unit + m.blur())
+	return bounded(relative*math.Abs(m.At.F)*m.Unit + m.xRounding())
 }
 
 // noise is the change in f that a search puts down to chance: rounding, or more if

@@ -2,7 +2,6 @@ package iteration
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 )
 
@@ -106,7 +105,7 @@ func (m *Machine) judgeRecheck(t trial) {
 	} else {
 		m.dropLine()
 	}
-	m.stall(diagnosis{objectiveChanged, fmt.Sprintf("the objective has changed: f at the same point was %.9g and is now %.9g. If that was meant, go on from here with -restart, which forgets the old f and gradient", old, t.F)})
+	m.stall(diagnosis{objectiveChanged, m.say("the objective has changed: f at the same point was %.9g and is now %.9g. If that was meant, go on from here with {Restart}, which forgets the old f and gradient", old, t.F)})
 }
 
 // Restart forgets all but the counts, so that x is evaluated as a new start.

@@ -93,8 +93,8 @@ type Line struct {
 	// Best is the lowest trial so far, at BestStep, if that is not zero.
 	Best     Point   `json:"best"`
 	BestStep float64 `json:"best_step"`
-	// Probe says that the one trial is for its pair, and is not a step.
-	Probe bool `json:"probe,omitempty"`
+	// Sample says that the one trial is for its pair, and is not a step.
+	Sample bool `json:"probe,omitempty"`
 	// Recheck says that the next trial is x itself.
 	Recheck bool `json:"recheck,omitempty"`
 }

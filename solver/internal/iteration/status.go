@@ -75,5 +75,5 @@ func (m *Machine) ExplainFailure() string {
 	if l.Formed() {
 		where += fmt.Sprintf(", a step of length %.3g from the best x, whose norm is %.3g", l.Search.Step*l.Length, m.At.XNorm)
 	}
-	return where + ". If the objective cannot work that far away, let it answer nan, so that a shorter step is tried, or set bounds (-lower, -upper) or -max-step"
+	return where + m.say(". If the objective cannot work that far away, let it answer nan, so that a shorter step is tried, or set bounds ({Lower}, {Upper}) or {MaxStep}")
 }

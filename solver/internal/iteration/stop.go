@@ -3,6 +3,8 @@ package iteration
 import (
 	"fmt"
 	"math"
+
+	"github.com/hugeopt/hugeopt/solver/internal/advice"
 )
 
 // Rule is solver.StopRule.
@@ -226,9 +228,9 @@ func (m *Machine) warnOfStart() {
 	switch m.convergence() {
 	case zeroGradient:
 		if m.At.AtBound+m.At.AtZero == 0 {
-			m.Warn("the gradient is zero at the start, which may be a saddle or a maximum; if it is not a known solution, start from a slightly different point")
+			m.Warn(advice.ZeroGradient, "the gradient is zero at the start, which may be a saddle or a maximum; if it is not a known solution, start from a slightly different point")
 		}
 	case ruleHolds:
-		m.Warn(fmt.Sprintf("the %s stop rule accepts the start unmoved (%s); it takes x and f to be of size 1, which -stop auto does not", m.Stop, m.hardestTest(m.At)))
+		m.Warn(advice.StartAccepted, m.say("the %s stop rule accepts the start unmoved (%s); it takes x and f to be of size 1, which {Stop=auto} does not", m.Stop, m.hardestTest(m.At)))
 	}
 }

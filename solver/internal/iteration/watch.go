@@ -3,6 +3,8 @@ package iteration
 import (
 	"fmt"
 	"math"
+
+	"github.com/hugeopt/hugeopt/solver/internal/advice"
 )
 
 const (
@@ -165,12 +167,12 @@ func (m *Machine) watchPace(curved bool) {
 	case w.LowestG < win.LowestG/10, m.Stalled != "":
 	case win.Bent > windowLength/2 && fall < min(1e-5*whole, 1e-4*math.Abs(m.At.F)) && w.LowestG > 1e-3*m.First.GNorm &&
 		win.Longest < 1e-3*w.Longest: // a curved valley bends long steps too, but only a kink bends the shortest
-		m.stall(kink(fmt.Sprintf("for %d steps of about %.2g, the gradient has jumped by as much as its size, and f has fallen by only %.2g",
+		m.stall(m.kink(fmt.Sprintf("for %d steps of about %.2g, the gradient has jumped by as much as its size, and f has fallen by only %.2g",
 			windowLength, math.Sqrt(m.lastStep.ss), fall)))
 	case m.Method.Adapts, m.claimStands(): // the first sees to the scaling itself, and the second is nearly done
 	case win.Bent <= windowLength/2 && (spread > 1e4 || m.sizeRatio(m.At) > 100) && m.stepsTaken() >= max(2*windowLength, 10*w.Advised) && m.convergence() == notConverged:
 		w.Advised = m.stepsTaken()
-		m.Warn(fmt.Sprintf("the run is crawling, and seems badly scaled or ill-conditioned: %s. %s", m.scalingEvidence(spread), m.scalingAdvice()))
+		m.Warn(advice.Crawl, fmt.Sprintf("the run is crawling, and seems badly scaled or ill-conditioned: %s. %s", m.scalingEvidence(spread), m.scalingAdvice()))
 	}
 	*win = window{}
 }

@@ -42,11 +42,11 @@ type Rules struct {
 	Bold bool `json:"bold,omitempty"`
 	// Noise is the size of a change in f that may be nothing but rounding.
 	Noise float64 `json:"noise"`
-	// Spacing is that of the numbers in which the objective reads x, at 1. Blur is
+	// Spacing is that of the numbers in which the objective reads x, at 1. XRounding is
 	// what a move of every variable by its spacing can do to f, to first order: a
 	// step that promises more is sure to alter x.
-	Spacing float64 `json:"spacing,omitempty"`
-	Blur    float64 `json:"blur,omitempty"`
+	Spacing   float64 `json:"spacing,omitempty"`
+	XRounding float64 `json:"blur,omitempty"`
 }
 
 // Search is a line search under way.
@@ -166,7 +166,7 @@ func (s *Search) try(step float64, spend bool) Verdict {
 }
 
 // Grain returns the shortest step that is sure to alter x.
-func (s *Search) Grain() float64 { return s.Blur / -s.Slope0 }
+func (s *Search) Grain() float64 { return s.XRounding / -s.Slope0 }
 
 // isNew reports whether the objective would see a point that it has not seen.
 func (s *Search) isNew(step float64) bool {

@@ -150,7 +150,7 @@ func TestInnerIterationsLeadToTheNewtonStep(t *testing.T) {
 		}
 		d := enriched.Direction(h, enriched.Gamma(h), params)
 		v := vectors.combine(d.Vec)
-		if !d.Probe {
+		if !d.Sample {
 			wantClose(t, "the Hessian times the step", hessian.apply(v), []float64{-1, -1, -1}, 1e-6)
 			return
 		}

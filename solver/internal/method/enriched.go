@@ -16,9 +16,9 @@ var enriched = Method{
 		{Name: "p", Summary: "most inner iterations of a Newton step, and pairs kept from them; 0 is lbfgs (default 5)", Max: 1000, Whole: true},
 		{Name: "cycle", Summary: "least iterations of lbfgs between Newton steps (default 20)", Min: 1, Max: 1e9, Whole: true},
 	},
-	Direction: enrichedDirection,
-	Gamma:     outerGamma,
-	Extra:     innerPairs,
+	Direction:   enrichedDirection,
+	Gamma:       outerGamma,
+	NewtonPairs: innerPairs,
 }
 
 func innerPairs(params Params) int { return int(params.get("p", 5)) }
@@ -77,7 +77,7 @@ func (r *recursion) peelOuter(params Params) {
 
 // newtonDirection goes over the inner iterations so far, each of which has left its
 // direction as an s and the Hessian's product as a y. It returns the next direction
-// to probe, or the Newton step once the residual has fallen tenfold.
+// to sample, or the Newton step once the residual has fallen tenfold.
 func (h *History) newtonDirection(gamma float64, params Params) (d Direction, ok bool) {
 	k, inner := len(h.Pairs), h.Newton.Inner
 	step, residual := make(Vec, len(h.Gram)), h.unit(g, -1)
@@ -95,12 +95,12 @@ func (h *History) newtonDirection(gamma float64, params Params) (d Direction, ok
 	if inner > 0 {
 		d.Vec[s(k-1)] -= h.with(y(k-1), d.Vec) / h.Gram[s(k-1)][y(k-1)]
 	}
-	d.Probe = true
+	d.Sample = true
 	return d, true
 }
 
-// Probed follows an inner iteration, which has added a pair or found no curvature.
-func (h *History) Probed(curved bool) {
+// Sampled follows an inner iteration, which has added a pair or found no curvature.
+func (h *History) Sampled(curved bool) {
 	if h.Newton.Flat = !curved; curved {
 		h.Pairs[len(h.Pairs)-1].Inner = true
 		h.Newton.Inner++

@@ -13,9 +13,9 @@ type Method struct {
 	Direction func(h *History, gamma float64, params Params) Direction
 	// Gamma, if set, takes the place of [History.Gamma].
 	Gamma func(h *History) float64
-	// Extra, if set, says that the method probes the Hessian, and gives how many
-	// pairs it keeps from that beyond m.
-	Extra func(params Params) int
+	// NewtonPairs, if set, says that the method samples the Hessian by differences of g,
+	// and gives how many pairs it keeps from that beyond m.
+	NewtonPairs func(params Params) int
 
 	// Adapts says that the method renews its history and learns a diagonal, and
 	// asks a step for sufficient decrease alone.
@@ -26,9 +26,9 @@ type Method struct {
 	Identity bool
 	// C2 is the default curvature constant, if it is not the usual one.
 	C2 float64
-	// Lean says that Direction never uses the product of an s with a vector of
+	// SkipsSProducts says that Direction never uses the product of an s with a vector of
 	// an older pair. Leaving those out saves a third of a sweep's dot products.
-	Lean bool
+	SkipsSProducts bool
 }
 
 // Direction is a search direction whose natural step is 1.
@@ -37,8 +37,8 @@ type Direction struct {
 	// Updates counts the BFGS updates applied, and Tests the inner products spent
 	// on deciding how many to apply.
 	Updates, Tests int
-	// Probe asks for a difference of gradients along Vec, and no step.
-	Probe bool
+	// Sample asks for a difference of gradients along Vec, and no step.
+	Sample bool
 }
 
 // Param describes a parameter, whose values run from Min to Max.
@@ -73,8 +73,8 @@ func Find(name string) *Method {
 
 // Capacity returns the most pairs that the method keeps, given m.
 func (m *Method) Capacity(pairs int, params Params) int {
-	if m.Extra == nil || pairs < 0 {
+	if m.NewtonPairs == nil || pairs < 0 {
 		return pairs
 	}
-	return max(pairs, pairs+m.Extra(params)) // whatever an absurd m does to the sum
+	return max(pairs, pairs+m.NewtonPairs(params)) // whatever an absurd m does to the sum
 }

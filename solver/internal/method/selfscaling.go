@@ -9,8 +9,8 @@ var bayati = Method{
 	Direction: weighted(func(h *History, i int) float64 { // section 3.2
 		return h.Gram[y(i)][y(i)] / h.Gram[s(i)][y(i)]
 	}),
-	Identity: true,
-	Lean:     true,
+	Identity:       true,
+	SkipsSProducts: true,
 }
 
 var yuan = Method{
@@ -19,7 +19,7 @@ var yuan = Method{
 	Direction: weighted(func(h *History, i int) float64 { // (18)
 		return 1 / clip(2*h.bend(i))
 	}),
-	Lean: true,
+	SkipsSProducts: true,
 }
 
 var biggs = Method{
@@ -28,7 +28,7 @@ var biggs = Method{
 	Direction: weighted(func(h *History, i int) float64 { // (23)
 		return 1 / clip(6*h.bend(i)-2)
 	}),
-	Lean: true,
+	SkipsSProducts: true,
 }
 
 func weighted(weight func(h *History, i int) float64) func(*History, float64, Params) Direction {

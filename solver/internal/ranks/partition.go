@@ -1,5 +1,20 @@
 package ranks
 
+// Ownership says which variables each rank holds: those from its entry up to the next.
+type Ownership []int
+
+// Divide returns the ownership that [Partition] gives.
+func Divide(n, halo, size int) Ownership {
+	starts := make(Ownership, size+1)
+	for rank := range size {
+		starts[rank], starts[rank+1] = Partition(n, halo, rank, size)
+	}
+	return starts
+}
+
+// Range returns a rank's variables.
+func (o Ownership) Range(rank int) (lo, hi int) { return o[rank], o[rank+1] }
+
 // Partition is solver.Partition.
 func Partition(n, halo, rank, size int) (lo, hi int) {
 	// A whole halo per unit, so that a halo never reaches past the next rank.
@@ -18,7 +33,7 @@ func Partition(n, halo, rank, size int) (lo, hi int) {
 // just beyond it. An end that has no neighbour has nothing beyond it.
 type Halos struct{ First, Last, Before, After []float64 }
 
-// NewHalos makes room for the halos of the range from lo to hi, out of n.
+// NewHalos allocates the halos of the range from lo to hi, out of n.
 func NewHalos(halo, lo, hi, n int) *Halos {
 	return &Halos{
 		First: make([]float64, min(halo, hi-lo)), Last: make([]float64, min(halo, hi-lo)),

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"strconv"
 
-	"github.com/hugeopt/hugeopt/solver/internal/ranks"
 	"github.com/hugeopt/hugeopt/solver/internal/sweep"
 )
 
@@ -42,9 +41,8 @@ func (text Box) Parse() (b sweep.Box, err error) {
 // BoxVector reads a part of the box, which must be a vector, from the folder.
 func (f Folder) BoxVector(part int) sweep.Source {
 	return func(lo int, dst []float64) error {
-		id := f.Identity
-		for rank, checkpoint := range f.parts {
-			from, to := ranks.Partition(id.N, id.Halo, rank, id.Ranks)
+		for rank, checkpoint := range f.parts[:min(len(f.parts), f.Identity.Ranks)] {
+			from, to := f.Identity.Owners.Range(rank)
 			if lo < from || lo >= to {
 				continue
 			}

@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/hugeopt/hugeopt/solver/internal/advice"
 	"github.com/hugeopt/hugeopt/solver/internal/meter"
 	"github.com/hugeopt/hugeopt/solver/internal/ranks"
 	"github.com/hugeopt/hugeopt/solver/internal/sweep"
@@ -32,7 +33,8 @@ type Keeper struct {
 	// Interval and Before are Options.Checkpoint and OnCheckpoint.
 	Interval time.Duration
 	Before   func() error
-	Warn     func(string)
+	Warn     func(advice.Code, string)
+	Wording  advice.Wording
 	Stats    func() meter.Stats
 
 	// The last checkpoint: its record, the state's revision, when it was taken and

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/hugeopt/hugeopt/solver/internal/ranks"
 	"github.com/hugeopt/hugeopt/solver/internal/sweep"
 	"github.com/hugeopt/hugeopt/vecstore"
 )
@@ -69,7 +68,7 @@ func exportPoint(ctx context.Context, dirs []string, first *vecstore.Checkpoint,
 		if !best {
 			rec.State.Line = nil
 		}
-		start, _ := ranks.Partition(id.N, id.Halo, id.Rank, id.Ranks)
+		start, _ := id.Owners.Range(id.Rank)
 		recipe := rec.Best()
 		err = list[i].Read(ctx, recipe.Roles(), func(lo int, pieces [][]float64) error {
 			return write(start+lo, recipe.Point(pieces))

@@ -7,6 +7,8 @@ import (
 	"io/fs"
 	"strings"
 
+	"github.com/hugeopt/hugeopt/solver/internal/advice"
+	"github.com/hugeopt/hugeopt/solver/internal/ranks"
 	"github.com/hugeopt/hugeopt/solver/internal/sweep"
 	"github.com/hugeopt/hugeopt/vecstore"
 )
@@ -22,11 +24,12 @@ type Identity struct {
 	M        int                `json:"m"`
 	H0       string             `json:"h0"`
 	Diagonal bool               `json:"diagonal"`
-	Float32  bool               `json:"float32"`
-	Int16    bool               `json:"int16,omitempty"`
-	Box      Box                `json:"box,omitzero"`
-	Rank     int                `json:"rank"`
-	Ranks    int                `json:"ranks"`
+	pairFlags
+	Box   Box `json:"box,omitzero"`
+	Rank  int `json:"rank"`
+	Ranks int `json:"ranks"`
+	// Owners follows from N, Halo and Ranks. Everything that cuts x reads it from here.
+	Owners ranks.Ownership `json:"-"`
 	// These are kept from the start, and not compared.
 	Shape       []int `json:"shape,omitempty"`
 	ColumnMajor bool  `json:"column_major,omitempty"`
@@ -40,29 +43,41 @@ func (id Identity) Folder(dir string) string {
 	return rankDir(dir, id.Rank)
 }
 
-func (id Identity) pairType() string {
-	switch {
-	case id.Int16:
-		return "int16"
-	case id.Float32:
-		return "float32"
-	}
-	return "float64"
+// pairFlags is the type of the pairs as manifests spell it.
+type pairFlags struct {
+	Float32 bool `json:"float32"`
+	Int16   bool `json:"int16,omitempty"`
 }
 
+// SetPairs records the type of the pairs.
+func (p *pairFlags) SetPairs(t sweep.PairType) { *p = pairFlags{t == sweep.Float32, t == sweep.Int16} }
+
+func (p pairFlags) pairType() sweep.PairType {
+	switch {
+	case p.Int16:
+		return sweep.Int16
+	case p.Float32:
+		return sweep.Float32
+	}
+	return sweep.Float64
+}
+
+// resumeAdvice ends the refusal of a resume that differs from its run.
+const resumeAdvice = "resume it as it was started, use another folder, or go on from its best x with {Restart}"
+
 // admit returns an error that names how a run differs from the stored one.
-func (stored Identity) admit(now Identity, dir string, restart bool) error {
+func (stored Identity) admit(now Identity, dir string, restart bool, words advice.Wording) error {
 	if restart { // nothing is kept that depends on these
 		stored.Name, stored.Method, stored.Params, stored.M, stored.H0 = now.Name, now.Method, now.Params, now.M, now.H0
 		stored.Diagonal, stored.Box = stored.Diagonal || now.Diagonal, now.Box
-		stored.Float32, stored.Int16, stored.Blocks = now.Float32, now.Int16, now.Blocks
+		stored.pairFlags, stored.Blocks = now.pairFlags, now.Blocks
 		if stored.Ranks == 1 { // or the halo decides where x is cut
 			stored.Halo = now.Halo
 		}
 	}
-	advice := sweep.ResumeAdvice
+	remedy := resumeAdvice
 	if stored.N != now.N || stored.Ranks != now.Ranks || stored.Ranks > 1 && stored.Halo != now.Halo {
-		advice = "resume it as it was started, or write its best x with `hugeopt export` and start a new run, in another folder, from a vector made of that"
+		remedy = "resume it as it was started, or write its best x with {Export} and start a new run, in another folder, from a vector made of that"
 	}
 	var differences []string
 	compare := func(what string, was, is any) {
@@ -94,14 +109,14 @@ func (stored Identity) admit(now Identity, dir string, restart bool) error {
 		compare("H0 from", either(stored.Diagonal, "a diagonal", "the identity"), either(stored.Diagonal || now.Diagonal, "a diagonal", "the identity"))
 	}
 	if len(differences) > 0 {
-		return fmt.Errorf("the run in %s has %s; %s", dir, strings.Join(differences, ", and "), advice)
+		return fmt.Errorf("the run in %s has %s; %s", dir, strings.Join(differences, ", and "), words.Sprintf(remedy))
 	}
 	return nil
 }
 
 // Peek returns the most pairs in any checkpoint of this rank, and completes id with
 // what a resume may leave out. It refuses another run before anything is touched.
-func Peek(dir string, id *Identity, boxGiven [3]bool, restart bool) (pairs int, err error) {
+func Peek(dir string, id *Identity, boxGiven [3]bool, restart bool, words advice.Wording) (pairs int, err error) {
 	if dir == "" {
 		return 0, nil
 	}
@@ -125,7 +140,7 @@ func Peek(dir string, id *Identity, boxGiven [3]bool, restart bool) (pairs int, 
 						id.Box[part] = rec.Identity.Box[part]
 					}
 				}
-				err = rec.Identity.admit(*id, dir, restart)
+				err = rec.Identity.admit(*id, dir, restart, words)
 				id.Diagonal = id.Diagonal || rec.Identity.Diagonal
 			}
 			if err != nil {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/hugeopt/hugeopt/solver/internal/iteration"
 	"github.com/hugeopt/hugeopt/solver/internal/meter"
+	"github.com/hugeopt/hugeopt/solver/internal/ranks"
 	"github.com/hugeopt/hugeopt/solver/internal/sweep"
 	"github.com/hugeopt/hugeopt/vecstore"
 )
@@ -34,12 +35,13 @@ func decodeRecord(c *vecstore.Checkpoint, dir string) (*Record, error) {
 	if err == nil {
 		rec.box, err = rec.Identity.Box.Parse()
 	}
-	if id := &rec.Identity; err == nil && (id.Ranks < 1 || !rec.State.Consistent(id.N, max(id.M, rec.State.History.M))) {
+	if id := &rec.Identity; err == nil && (id.Rank < 0 || id.Rank >= id.Ranks || id.Ranks > 1<<24 || !rec.State.Consistent(id.N, max(id.M, rec.State.History.M))) {
 		err = errors.New("its sizes do not agree")
 	}
 	if err != nil {
 		return nil, fmt.Errorf("the checkpoint in %s is not a solver's: %w", dir, err)
 	}
+	rec.Identity.Owners = ranks.Divide(rec.Identity.N, rec.Identity.Halo, rec.Identity.Ranks)
 	rec.State.Upgrade(rec.Status)
 	return rec, nil
 }

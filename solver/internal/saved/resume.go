@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/hugeopt/hugeopt/kernels"
+	"github.com/hugeopt/hugeopt/solver/internal/advice"
 	"github.com/hugeopt/hugeopt/solver/internal/fault"
 	"github.com/hugeopt/hugeopt/solver/internal/iteration"
 	"github.com/hugeopt/hugeopt/solver/internal/sweep"
@@ -97,7 +98,7 @@ func (k *Keeper) goOn(ctx context.Context, c *candidate, in sweep.Inputs, damage
 		if st.Trial.Asked {
 			k.Vectors.AwaitAnswer(st.Evaluations+1, st.Trial.XSum)
 		}
-		k.Vectors.Compare(ctx, in, k.Dir)
+		k.Vectors.Compare(ctx, in, k.errOtherInput)
 	}
 	if err := k.Team.Agree(nil); err != nil {
 		return found, err
@@ -109,7 +110,7 @@ func (k *Keeper) goOn(ctx context.Context, c *candidate, in sweep.Inputs, damage
 		return found, err
 	}
 	if !k.Restart {
-		k.Vectors.Refill(ctx, in, c.Checkpoint, k.Dir)
+		k.Vectors.Refill(ctx, in, c.Checkpoint, k.errOtherInput)
 	}
 	damage = append(damage, c.mended...)
 	for _, role := range slices.Sorted(maps.Keys(c.lost)) {
@@ -119,6 +120,10 @@ func (k *Keeper) goOn(ctx context.Context, c *candidate, in sweep.Inputs, damage
 		k.warnOf(damage, fmt.Sprintf("going on from the checkpoint at iteration %d%s", st.Iterations, cost))
 	}
 	return found, err
+}
+
+func (k *Keeper) errOtherInput(role string) error {
+	return errors.New(k.Wording.Sprintf("the run in %s has another %s; "+resumeAdvice, k.Dir, sweep.InputName(role)))
 }
 
 // setAside keeps a damaged x from being overwritten, since all but a byte of it may be right.
@@ -168,7 +173,7 @@ func describe(damage []error) string {
 
 func (k *Keeper) warnOf(damage []error, outcome string) {
 	if len(damage) > 0 {
-		k.Warn(describe(damage) + "; " + outcome)
+		k.Warn(advice.Damage, describe(damage)+"; "+outcome)
 	}
 }
 
@@ -182,8 +187,8 @@ func (k *Keeper) noCheckpoint(list []*vecstore.Checkpoint, damage []error, spoil
 			path, _ := spoilt.Vector(sweep.RoleX)
 			rescue = fmt.Sprintf("%s has what is left of the x of iteration %d, as .npy", path, spoilt.Record.State.Iterations)
 		}
-		k.Team.Hold(fmt.Errorf("no checkpoint of the run has a whole x: %s. Nothing was changed; %s. Check its values, and give it as -x0 to a new run in another folder",
-			describe(damage), rescue))
+		k.Team.Hold(errors.New(k.Wording.Sprintf("no checkpoint of the run has a whole x: %s. Nothing was changed; %s. Check its values, and give it as {Start} to a new run in another folder",
+			describe(damage), rescue)))
 	}
 	if err := k.Team.Agree(nil); err != nil {
 		return err
@@ -198,7 +203,7 @@ func (k *Keeper) adopt(c *candidate) (err error) {
 		return err
 	}
 	if rec.Kernels != kernels.Name() && !k.Restart {
-		k.Warn(fmt.Sprintf("the run was on the %s kernels and is now on %s, so the last bits may differ from an unbroken run's", rec.Kernels, kernels.Name()))
+		k.Warn(advice.OtherKernels, fmt.Sprintf("the run was on the %s kernels and is now on %s, so the last bits may differ from an unbroken run's", rec.Kernels, kernels.Name()))
 	}
 	k.Identity.Shape, k.Identity.ColumnMajor = rec.Identity.Shape, rec.Identity.ColumnMajor
 	k.last, k.at = Record{Status: rec.Status, Tags: rec.Tags}, time.Now()

@@ -9,7 +9,6 @@ import (
 
 	"github.com/hugeopt/hugeopt/solver/internal/fault"
 	"github.com/hugeopt/hugeopt/solver/internal/iteration"
-	"github.com/hugeopt/hugeopt/solver/internal/ranks"
 	"github.com/hugeopt/hugeopt/solver/internal/sweep"
 	"github.com/hugeopt/hugeopt/vecstore"
 )
@@ -29,7 +28,7 @@ type candidate struct {
 func (k *Keeper) examine(ctx context.Context, c *vecstore.Checkpoint, in sweep.Inputs) (*candidate, error) {
 	rec, err := decodeRecord(c, k.folder())
 	if err == nil {
-		err = rec.Identity.admit(k.Identity, k.Dir, k.Restart)
+		err = rec.Identity.admit(k.Identity, k.Dir, k.Restart, k.Wording)
 	}
 	if err == nil && !k.hasConstants(in, rec.Identity) {
 		err = fmt.Errorf("the checkpoint in %s is from before a restart; give again the vectors that the restart brought", k.folder())
@@ -98,11 +97,11 @@ func (k *Keeper) checkConstants(c *candidate, in sweep.Inputs) error {
 		if c.lost[role] == nil || diagonal && k.Restart {
 			continue
 		}
-		otherwise := "`hugeopt export` can still write the best x"
+		otherwise := "{Export} can still write the best x"
 		if diagonal {
-			otherwise = "or go on without it by -restart"
+			otherwise = "or go on without it by {Restart}"
 		}
-		return fmt.Errorf("%w. It is the run's copy of its %s: give that again; %s", c.lost[role], sweep.InputName(role), otherwise)
+		return fmt.Errorf("%w. It is the run's copy of its %s: give that again; %s", c.lost[role], sweep.InputName(role), k.Wording.Sprintf(otherwise))
 	}
 	return nil
 }
@@ -139,7 +138,7 @@ func (c *candidate) restartInputs(in sweep.Inputs) (_ sweep.Inputs, kept map[str
 	if slices.ContainsFunc(recipe.Roles(), func(role string) bool { return c.lost[role] != nil }) {
 		recipe.Step = 0
 	}
-	first, _ := ranks.Partition(id.N, id.Halo, id.Rank, id.Ranks)
+	first, _ := id.Owners.Range(id.Rank)
 	in.Start = func(lo int, x []float64) error {
 		pieces := [][]float64{x}
 		for i, role := range recipe.Roles() {

@@ -118,7 +118,7 @@ func (w *worker) gradientAtX() []float64 {
 
 // clipPoint is formPoint in a box. x, s and p include the halo.
 func (w *worker) clipPoint(xt, x, s, p []float64) {
-	if p == nil || w.Probing {
+	if p == nil || w.Checking {
 		p = s // no variable is held, unless s leaves it alone
 	}
 	clip := func(lo, hi int, keep bool) {

@@ -34,16 +34,26 @@ type Objective struct {
 // usesFiles reports whether the objective reads and writes the vectors' files.
 func (o *Objective) usesFiles() bool { return o.Eval == nil && o.Func == nil }
 
+// PairType is solver.PairType.
+type PairType string
+
+// The types.
+const (
+	Float64 PairType = "float64"
+	Float32 PairType = "float32"
+	Int16   PairType = "int16"
+)
+
 // Config describes one rank's vectors.
 type Config struct {
 	Objective
 	// The rank holds the variables from Lo to Hi, out of N.
 	N, Lo, Hi int
 	// M is the most pairs kept, or negative for all.
-	M              int
-	Float32, Int16 bool // the type of the pairs, if not float64
-	Diagonal       bool
-	Box            Box
+	M        int
+	Pairs    PairType
+	Diagonal bool
+	Box      Box
 	// Renews says that [Vectors.Renew] will be used.
 	Renews bool
 	// Memory is what the rest of the process needs.
@@ -57,10 +67,10 @@ type Config struct {
 // resume will bring.
 func (c *Config) Size(stored int) {
 	s := &c.Store
-	s.Len, s.Float32, s.Int16 = c.Hi-c.Lo, c.Float32, c.Int16
+	s.Len, s.Float32, s.Int16 = c.Hi-c.Lo, c.Pairs == Float32, c.Pairs == Int16
 	s.Halo = roundUp(c.Halo, 16) // so that tiles with halos need no scalar tail
-	if c.Int16 {
-		s.Halo = roundUp(c.Halo, vecstore.PackedLen) // rounding an entry takes its whole run
+	if c.Pairs == Int16 {
+		s.Halo = roundUp(c.Halo, vecstore.PackedLen) // rounding an entry takes its whole block
 	}
 	s.Lends, s.Publishes = c.Eval == nil, c.usesFiles()
 	s.Iterates = 4 // x and g, here and at the trial point

@@ -17,7 +17,7 @@ type pairTiles interface {
 	// combine is MultiAxpy, with a coefficient for g and each vector of the history.
 	combine(s, g, coef []float64, off int)
 	// multiDot takes the history from vector first on.
-	multiDot(sums []float64, probes [][]float64, first, off int, pf kernels.Prefetch)
+	multiDot(sums []float64, operands [][]float64, first, off int, pf kernels.Prefetch)
 	storeS(sums *[2]float64, s, g []float64, off int)
 	storeY(sums *[5]float64, y, g, old, s []float64, scale float64, off int) (largest float64)
 	// round rounds part of a halo as the tile that stores it does.
@@ -32,10 +32,10 @@ type pairTiles interface {
 
 // newPairTiles takes a buffer for what must be stored and is not kept.
 func newPairTiles(c *Config, unwanted []float64) pairTiles {
-	switch {
-	case c.Int16:
+	switch c.Pairs {
+	case Int16:
 		return &int16Pairs{unwanted: make([]vecstore.Packed, quant.Runs(len(unwanted)))}
-	case c.Float32:
+	case Float32:
 		return &floatPairs[float32]{unwanted: unsafe.Slice((*float32)(unsafe.Pointer(&unwanted[0])), len(unwanted))}
 	}
 	return &floatPairs[float64]{unwanted: unwanted}
@@ -80,8 +80,8 @@ func (p *floatPairs[T]) combine(s, g, coef []float64, off int) {
 	}
 }
 
-func (p *floatPairs[T]) multiDot(sums []float64, probes [][]float64, first, off int, pf kernels.Prefetch) {
-	kernels.MultiDot(sums, probes, p.history[first:], off, pf)
+func (p *floatPairs[T]) multiDot(sums []float64, operands [][]float64, first, off int, pf kernels.Prefetch) {
+	kernels.MultiDot(sums, operands, p.history[first:], off, pf)
 }
 
 func (p *floatPairs[T]) storeS(sums *[2]float64, s, g []float64, off int) {
@@ -117,7 +117,7 @@ func widened[T kernels.Float](buffer []float64, stored []T) []float64 {
 	return *any(&stored).(*[]float64)
 }
 
-// renewedChunks lists those of the history that a renewal writes, in the room of list.
+// renewedChunks lists those of the history that a renewal writes, reusing list.
 func renewedChunks[T any](list []T, get func(*vecstore.Chunk, int) T, c *vecstore.Chunk, ps *pass) []T {
 	if list = list[:0]; ps.has(renew) {
 		for j := range ps.rewriting.history {

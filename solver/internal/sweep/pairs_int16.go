@@ -49,8 +49,8 @@ func (p *int16Pairs) combine(s, g, coef []float64, off int) {
 	quant.MultiAxpy(s, coef[0], g, coef[1:], p.history, off, shared)
 }
 
-func (p *int16Pairs) multiDot(sums []float64, probes [][]float64, first, off int, _ kernels.Prefetch) {
-	quant.MultiDot(sums, probes, p.history[first:], off, p.sharesPrefetch())
+func (p *int16Pairs) multiDot(sums []float64, operands [][]float64, first, off int, _ kernels.Prefetch) {
+	quant.MultiDot(sums, operands, p.history[first:], off, p.sharesPrefetch())
 }
 
 func (p *int16Pairs) storeS(sums *[2]float64, s, g []float64, off int) {

@@ -154,7 +154,7 @@ func (v *Vectors) prepare(st stages, t work.Trial) vecstore.Sweep {
 	if st.has(addSums) {
 		sw.Sums += v.cfg.Sums
 	} else if st.has(project) {
-		sw.Sums += (p.vectors - p.outgoing) * t.Probes
+		sw.Sums += (p.vectors - p.outgoing) * t.Operands
 	} else if st.has(renew) {
 		sw.Sums += v.rewriting.gramSums()
 	}

@@ -88,7 +88,7 @@ func (v *Vectors) placeRenewal(ctx context.Context, r work.Renewal) *rewriting {
 	v.Drop(work.Direction) // what a sweep that was cut short may have left
 	if k := len(r.Vectors); r.Rewrite && k < len(v.history) {
 		v.s = replace(v.history[k])
-	} else if v.makeRoom() {
+	} else if v.growHistory() {
 		v.s = v.take(vecstore.History)
 	}
 	switch {

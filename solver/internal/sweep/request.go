@@ -13,10 +13,6 @@ import (
 	"github.com/hugeopt/hugeopt/vecstore"
 )
 
-// ErrHandedOut says that the trial point is in its file, and that [Vectors.Receive]
-// takes the answer.
-var ErrHandedOut = errors.New("the trial point awaits its answer")
-
 // unwritten is the NaN that fills a gradient before it is handed out, so that one
 // which was not written cannot pass for an answer. No arithmetic makes this NaN.
 const unwritten = 0x7ff8_6875_6765_6f70
@@ -36,14 +32,12 @@ type handout struct {
 	request *Request
 }
 
-// HandedOut returns the checksum of the point that has just been handed out.
-func (v *Vectors) HandedOut() (xSum uint64) { return v.handedOut.xSum }
-
 // AwaitAnswer says that an earlier process handed out the restored trial point.
 func (v *Vectors) AwaitAnswer(id int, xSum uint64) { v.handedOut = handout{id: id, xSum: xSum} }
 
-// handOut publishes the trial point, which is stored, and a blank gradient.
-func (v *Vectors) handOut(ctx context.Context, id int) error {
+// HandOut publishes the trial point, which is stored, and a blank gradient, for
+// [Vectors.Receive] to take back. It returns the point's checksum.
+func (v *Vectors) HandOut(ctx context.Context, id int) (xSum uint64, _ error) {
 	v.fill(ctx, v.gt, func(_ int, g []float64) error {
 		for i := range g {
 			g[i] = math.Float64frombits(unwritten)
@@ -57,7 +51,7 @@ func (v *Vectors) handOut(ctx context.Context, id int) error {
 		v.team.Hold(errors.Join(errX, errG))
 	}
 	v.AwaitAnswer(id, sum)
-	return v.team.Agree(nil)
+	return sum, v.team.Agree(nil)
 }
 
 // Request describes the point that has been handed out.
@@ -104,12 +98,12 @@ func (v *Vectors) checksumX(ctx context.Context) uint64 {
 // verifiesByNorm reports whether a change to x is left for Measure to notice. Two
 // checksums would add a tenth to the solver's time, which only a quick objective feels.
 func (v *Vectors) verifiesByNorm() bool {
-	return v.cfg.Func != nil || v.cfg.Store.Lasting && !v.HandOut
+	return v.cfg.Func != nil || v.cfg.Store.Lasting
 }
 
 // Receive checks an answer, takes in its gradient, and returns f over all ranks.
 // A nil gradient has been written in place.
-func (v *Vectors) Receive(ctx context.Context, f float64, gradient Source) (float64, error) {
+func (v *Vectors) Receive(ctx context.Context, f float64, gradient Source) (work.Sums, error) {
 	refuse := func(format string, args ...any) { v.team.Hold(fault.New(fault.Objective, fmt.Errorf(format, args...))) }
 	req, g, sameX, length := v.Request(), v.gt, v.sameX(ctx), v.cfg.Store.Len
 	intact := v.store.Intact(g, "")
@@ -141,7 +135,7 @@ func (v *Vectors) Receive(ctx context.Context, f float64, gradient Source) (floa
 		}
 		v.store.Release(g)
 	}
-	return f, err
+	return evaluated(f, err)
 }
 
 func (v *Vectors) countUnwritten(ctx context.Context, g *vecstore.Vec) int {
@@ -158,10 +152,11 @@ func (v *Vectors) countUnwritten(ctx context.Context, g *vecstore.Vec) int {
 }
 
 // callExternal hands out the point and takes the answer within one process.
-func (v *Vectors) callExternal(ctx context.Context, id int) (f float64, err error) {
-	if err := v.handOut(ctx, id); err != nil {
-		return 0, err
+func (v *Vectors) callExternal(ctx context.Context, id int) (sums work.Sums, err error) {
+	if _, err := v.HandOut(ctx, id); err != nil {
+		return sums, err
 	}
+	var f float64
 	var gradient Source
 	if req := v.Request(); v.cfg.Store.Len > 0 {
 		stop := meter.Time(&v.stats.Objective)
@@ -170,11 +165,11 @@ func (v *Vectors) callExternal(ctx context.Context, id int) (f float64, err erro
 		v.team.Hold(fault.InterruptedOr(ctx, fault.New(fault.Objective, err)))
 	}
 	// An answer may have cost hours, so it is taken in even after a signal.
-	f, err = v.Receive(context.WithoutCancel(ctx), f, gradient)
-	abandon := err != nil || !finite(f)
+	sums, err = v.Receive(context.WithoutCancel(ctx), f, gradient)
+	abandon := err != nil || !finite(sums.F)
 	if abandon {
 		v.Drop(work.TrialPoint)
 	}
 	v.team.Hold(v.store.Withdraw(abandon))
-	return f, err
+	return sums, err
 }

@@ -95,9 +95,9 @@ func (in Inputs) readRoot(lo int, dst []float64) error {
 	return nil
 }
 
-// Compare holds an error if the inputs of a resume differ from those that the run
-// in dir has kept.
-func (v *Vectors) Compare(ctx context.Context, in Inputs, dir string) {
+// Compare holds the error that differs gives, if an input of a resume is not the one that the
+// run has kept.
+func (v *Vectors) Compare(ctx context.Context, in Inputs, differs func(role string) error) {
 	buffers := make([][]float64, len(v.workers))
 	for _, kept := range v.constants(in) {
 		if *kept.vec == nil {
@@ -109,16 +109,16 @@ func (v *Vectors) Compare(ctx context.Context, in Inputs, dir string) {
 			buffers[c.Worker] = given
 			err := kept.from(v.cfg.Lo+c.Lo, given)
 			if err == nil && !slices.Equal(given, stored) {
-				err = errOtherInput(dir, kept.role)
+				err = differs(kept.role)
 			}
 			return err
 		}})
 	}
 }
 
-// Refill makes the damaged constants of a checkpoint again, and holds an error unless
-// the inputs give what it had.
-func (v *Vectors) Refill(ctx context.Context, in Inputs, c *vecstore.Checkpoint, dir string) {
+// Refill makes the damaged constants of a checkpoint again from the inputs, and compares
+// them by their checksums as [Vectors.Compare] does.
+func (v *Vectors) Refill(ctx context.Context, in Inputs, c *vecstore.Checkpoint, differs func(role string) error) {
 	for _, lost := range v.constants(in) {
 		if *lost.vec != nil {
 			continue
@@ -129,15 +129,8 @@ func (v *Vectors) Refill(ctx context.Context, in Inputs, c *vecstore.Checkpoint,
 		}
 		sum, err := v.store.Checksum(ctx, *lost.vec)
 		if _, want := c.Vector(lost.role); err == nil && sum != want {
-			err = errOtherInput(dir, lost.role)
+			err = differs(lost.role)
 		}
 		v.team.Hold(fault.InterruptedOr(ctx, err))
 	}
 }
-
-func errOtherInput(dir, role string) error {
-	return fmt.Errorf("the run in %s has another %s; %s", dir, InputName(role), ResumeAdvice)
-}
-
-// ResumeAdvice ends the refusal of a resume that differs from its run.
-const ResumeAdvice = "resume it as it was started, use another folder, or go on from its best x with -restart"

@@ -164,8 +164,8 @@ func (w *worker) measureGradient(raw, rawOld, s []float64) {
 	largest := w.pairs.storeY(&w.five, y, g, old, s, scale, w.lo)
 	sums.GG, sums.Slope, sums.GY, sums.SY, sums.YY = w.five[0], w.five[1], w.five[2], w.five[3], w.five[4]
 	if w.has(project) {
-		w.probes[0], w.probes[1], w.probes[2] = g, y, s
-		w.pairs.multiDot(w.rest, w.probes[:w.Probes], w.outgoing, w.lo, w.projectPF)
+		w.operands[0], w.operands[1], w.operands[2] = g, y, s
+		w.pairs.multiDot(w.rest, w.operands[:w.Operands], w.outgoing, w.lo, w.projectPF)
 	}
 	if w.src.root != nil { // the stop rules want the norms without the diagonal
 		plain := w.inUnits(w.spare, raw)

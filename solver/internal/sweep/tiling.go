@@ -15,7 +15,7 @@ const (
 // the objective runs. A long history of floats gains more from being read a page at a
 // time, and a halo is computed twice.
 func (c *Config) tileSize() int {
-	if c.Halo == 0 && (c.Int16 || !c.keepsAll() && c.M <= 16) {
+	if c.Halo == 0 && (c.Pairs == Int16 || !c.keepsAll() && c.M <= 16) {
 		return 256
 	}
 	return max(512, 8*c.Store.Halo)

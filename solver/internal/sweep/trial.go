@@ -41,21 +41,19 @@ func (v *Vectors) Place(ctx context.Context, t work.Trial) (work.Sums, error) {
 	return sums, nil
 }
 
-// Evaluate finds f and stores the gradient at the point that has been placed.
-func (v *Vectors) Evaluate(ctx context.Context, t work.Trial) (sums work.Sums, err error) {
-	switch sums.Reached = work.Evaluated; {
+// Evaluate calls the objective at the point that has been placed, and stores its gradient.
+func (v *Vectors) Evaluate(ctx context.Context, t work.Trial) (work.Sums, error) {
+	switch {
 	case v.cfg.Eval != nil:
 		return v.sweep(ctx, evaluate|measuring(t), t)
 	case v.cfg.Func != nil:
-		sums.F, err = v.callFunc(ctx)
-	case !v.HandOut:
-		sums.F, err = v.callExternal(ctx, t.ID)
-	default:
-		if err = v.handOut(ctx, t.ID); err == nil {
-			err = ErrHandedOut
-		}
+		return evaluated(v.callFunc(ctx))
 	}
-	return sums, err
+	return v.callExternal(ctx, t.ID)
+}
+
+func evaluated(f float64, err error) (work.Sums, error) {
+	return work.Sums{Reached: work.Evaluated, F: f}, err
 }
 
 // Measure takes the sums of a trial whose gradient is stored.
@@ -87,7 +85,7 @@ func surveying(t work.Trial) stages {
 }
 
 func measuring(t work.Trial) stages {
-	if t.Probes > 0 {
+	if t.Operands > 0 {
 		return measure | project
 	}
 	return measure

@@ -21,8 +21,6 @@ import (
 type Vectors struct {
 	// OtherKernels says that sums of an earlier process cannot be had again.
 	OtherKernels bool
-	// HandOut makes Evaluate end with [ErrHandedOut], and not call the objective.
-	HandOut bool
 
 	cfg   Config
 	store *vecstore.Store
@@ -107,7 +105,7 @@ func (v *Vectors) Drop(part work.Part) {
 	}
 }
 
-// takePair finds room for the line's s and y.
+// takePair takes vectors for the line's s and y.
 func (v *Vectors) takePair(t work.Trial) {
 	c := &v.cfg
 	if !t.OnLine || v.y != nil {
@@ -117,7 +115,7 @@ func (v *Vectors) takePair(t work.Trial) {
 		v.s, v.y = v.history[0], v.history[1]
 		return
 	}
-	if !v.makeRoom() {
+	if !v.growHistory() {
 		return
 	}
 	if v.s == nil {
@@ -126,8 +124,8 @@ func (v *Vectors) takePair(t work.Trial) {
 	v.y = v.take(vecstore.History)
 }
 
-// makeRoom lets a history that keeps all pairs grow by one.
-func (v *Vectors) makeRoom() (ok bool) {
+// growHistory lets a history that keeps all pairs grow by one.
+func (v *Vectors) growHistory() (ok bool) {
 	c := &v.cfg
 	if vectors, heap := c.needs(len(v.history)/2 + 1); c.keepsAll() && vectors > c.Store.History {
 		err := v.store.Grow(vectors, heap)

@@ -36,19 +36,19 @@ type worker struct {
 	lo, hi, from, to int
 	caughtUp         int // the end of the part of x that no longer lags
 
-	// Buffers have room for a tile and its halo. unwanted takes what a kernel must
+	// Buffers hold a tile and its halo. unwanted takes what a kernel must
 	// store and the pass does not keep.
 	s, x, g, y, weighted, weightedNew, spare, unwanted, p, pt []float64
 	renewalBuffers
 	// These are here so that passing them on allocates nothing. Set them element by
 	// element: the copy of a literal waits for the stores that bypass the cache.
-	block  Block
-	probes [3][]float64
-	two    [2]float64
-	three  [3]float64
-	four   [4]float64
-	five   [5]float64
-	box    simd.Box
+	block    Block
+	operands [3][]float64
+	two      [2]float64
+	three    [3]float64
+	four     [4]float64
+	five     [5]float64
+	box      simd.Box
 }
 
 func (v *Vectors) newWorker() *worker {

@@ -19,10 +19,10 @@ type Trial struct {
 	// coefficients. With DropOldest, the oldest pair then leaves the history.
 	Coef       []float64
 	DropOldest bool
-	// Probes, if not zero, says to store y = (new g - g) / YScale, and to multiply
+	// Operands, if not zero, says to store y = (new g - g) / YScale, and to multiply
 	// the history with the new g, with y and, if it is 3, with s.
-	Probes int
-	YScale float64
+	Operands int
+	YScale   float64
 	// Survey, if not nil, asks for Sums.Survey while s is formed. It has the weights of
 	// the last vectors of the history.
 	Survey []float64
@@ -30,8 +30,8 @@ type Trial struct {
 	XNorm float64
 	// SkipGX spares reading the point again for Sums.GX.
 	SkipGX bool
-	// Probing says that s tests the gradient, and may move a variable off its bound.
-	Probing bool
+	// Checking says that s tests the gradient, and may move a variable off its bound.
+	Checking bool
 }
 
 // Stage is how far a trial has got. One sweep may take it through several.
@@ -61,7 +61,7 @@ type Sums struct {
 	GG, Slope, PlainGG, GMax float64
 	// GX is the sum of abs(g[i] x[i]), in the user's units.
 	GX float64
-	// When measured with probes. Products has those of each history vector in turn,
+	// When measured with operands. Products has those of each history vector in turn,
 	// and is valid until the next sweep.
 	GY, SY, YY float64
 	Products   []float64

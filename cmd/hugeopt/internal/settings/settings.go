@@ -4,6 +4,7 @@ package settings
 
 import (
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flags"
@@ -55,7 +56,7 @@ func (s *Settings) Method() solver.Method {
 // Options translates the flags whose zero means something else to the library.
 func (s *Settings) Options() solver.Options {
 	o := s.Opts
-	o.Params = s.MethodParams
+	o.Params, o.Wording = s.MethodParams, wording
 	if s.Flags.Has("gtol") && o.GTol == 0 {
 		o.Stop = solver.StopNever
 	}
@@ -63,4 +64,12 @@ func (s *Settings) Options() solver.Options {
 		o.Checkpoint = -1
 	}
 	return o
+}
+
+// wording is solver.Options.Wording for the command.
+func wording(name, value string) string {
+	return strings.TrimSpace(map[string]string{
+		"Start": "-x0", "Diagonal": "-diag", "Lower": "-lower", "Upper": "-upper", "L1": "-l1", "Method": "-method", "MaxStep": "-max-step",
+		"Stop": "-stop", "GTol": "-gtol", "FTol": "-ftol", "Restart": "-restart", "Check": "`hugeopt check`", "Export": "`hugeopt export`",
+	}[name] + " " + value)
 }

@@ -9,9 +9,9 @@ import (
 	"github.com/hugeopt/hugeopt/vecstore"
 )
 
-// Probe is a direction for testing the gradient, which changes each variable by
+// CheckDirection is a direction for testing the gradient, which changes each variable by
 // about its own size, or the diagonal's. Steps of up to 1 along it stay in bounds.
-type Probe struct {
+type CheckDirection struct {
 	// Downhill gives each entry the sign of -g, and not a random one.
 	Downhill bool
 	// Typical is the size of a variable that is near zero.
@@ -19,9 +19,9 @@ type Probe struct {
 	Unit    float64
 }
 
-// StoreProbe makes s that direction; pairs must be float64. It returns the slope
+// StoreCheckDirection makes s that direction; pairs must be float64. It returns the slope
 // along it, and the size that a sum of those terms has by chance.
-func (v *Vectors) StoreProbe(ctx context.Context, p Probe) (slope, scale float64, err error) {
+func (v *Vectors) StoreCheckDirection(ctx context.Context, p CheckDirection) (slope, scale float64, err error) {
 	v.Drop(work.Direction)
 	v.takePair(work.Trial{OnLine: true})
 	roles := []string{RoleX, RoleG}

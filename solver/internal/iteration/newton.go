@@ -7,9 +7,9 @@ import (
 	"github.com/hugeopt/hugeopt/solver/internal/method"
 )
 
-// probeStep returns the share of a direction over which to difference the gradient:
+// sampleStep returns the share of a direction over which to difference the gradient:
 // little, so that the Hessian is that at x, but enough to move x by half its digits.
-func (m *Machine) probeStep(d method.Vec) float64 {
+func (m *Machine) sampleStep(d method.Vec) float64 {
 	resolution := math.Sqrt(m.spacing()) * m.At.XNorm
 	return min(max(resolution/m.History.Norm(d), 1e-3), 1)
 }
@@ -22,8 +22,8 @@ func (m *Machine) putLeastUsefulFirst() {
 	m.makeOldest(m.History.LeastUseful(m.Params))
 }
 
-// acceptProbe keeps the pair of a trial that was not a step, and stays at x.
-func (m *Machine) acceptProbe(ctx context.Context, t trial) (err error) {
+// acceptSample keeps the pair of a trial that was not a step, and stays at x.
+func (m *Machine) acceptSample(ctx context.Context, t trial) (err error) {
 	curved := finite(t.F)
 	if curved && t.Products == nil {
 		if t, err = m.project(ctx, t); err != nil {
@@ -41,7 +41,7 @@ func (m *Machine) acceptProbe(ctx context.Context, t trial) (err error) {
 			h.Set(0, j, product)
 		}
 	}
-	m.History.Probed(curved)
+	m.History.Sampled(curved)
 	m.dropLine()
 	return nil
 }
