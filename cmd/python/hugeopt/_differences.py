@@ -59,6 +59,7 @@ class Differences(Objective):
         if not callable(self._workers) and (self._workers < 1 and self._workers != -1):
             raise ValueError("workers must be a positive number, -1, or a function like map")
         self.cost = calls * self._free.size
+        self._last_steps = np.zeros(n)
 
     def _flat(self, value: Any, name: str) -> Any:
         if value is None:
@@ -72,9 +73,16 @@ class Differences(Objective):
         f = value_of(answer)
         if math.isfinite(f):
             slopes = np.zeros(at.size)
-            slopes[self._free] = self._slopes(at, f, self._steps(at, answer))
+            self._last_steps = self._steps(at, answer)
+            slopes[self._free] = self._slopes(at, f, self._last_steps)
             g[...] = slopes.reshape(g.shape)
         return f
+
+    def blur(self, x: Vector, g: Vector) -> float:
+        """Return the change in f over the steps, leaving out variables that a bound holds."""
+        x, g = x.ravel(), g.ravel()
+        movable = np.where(g > 0, x > self._lower, x < self._upper)
+        return 0 if self._scheme == "cs" else float(abs(g * self._last_steps)[movable].sum())
 
     def mark_unknown(self, g: Vector) -> None:
         g[(self._lower == self._upper).reshape(g.shape)] = np.nan

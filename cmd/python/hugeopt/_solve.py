@@ -20,7 +20,7 @@ from ._problem import Problem
 from ._progress import Display
 from ._result import STOPPED_BY_CALLBACK, Error, Message, Result, Vector, number, status_of
 from ._resume import disagreement
-from ._verdict import Verdict
+from ._verdict import Verdict, too_coarse
 
 _BY_CALLBACK = "the callback raised StopIteration"
 _BY_MAXFUN = "passed the limit on calls of fun"
@@ -45,7 +45,7 @@ class _Solve(Conversation):
         self._display = Display(options.get("disp"), options.get("iprint"))
         self._verdict: Verdict | None = None
         if options.speaks_scipy or differences:
-            self._verdict = Verdict(options, differences)
+            self._verdict = Verdict(options)
         self._iterates = Iterates(problem.layout.size, options)
         self._maxfun = options.take_maxfun(differences)
         self._iteration_seen = -1
@@ -113,10 +113,21 @@ class _Solve(Conversation):
             result["fun"] = self._bad_start
         if report["message"] == _BY_CALLBACK:
             result.status = STOPPED_BY_CALLBACK
-        if self._verdict and (excuse := self._verdict.excuse(report)):
-            result.update(success=True, status=0, message=excuse)
+        self._judge(report, result)
         self._display.end(result)
         return result
+
+    def _judge(self, report: Message, result: Result) -> None:
+        objective, blur = self.problem.objective, None
+        if isinstance(objective, Differences):
+            blur = objective.blur(*(self._read(file, mapped=False) for file in (self._x, self._g)))
+        if self._verdict and (excuse := self._verdict.excuse(report, blur)):
+            result.update(success=True, status=0, message=excuse)
+        elif blur and report["status"] == "stalled" and too_coarse(report, blur):
+            result.message = (
+                f"the steps of the finite differences change f by {blur:.3g}, which is too coarse: "
+                f"give an eps that suits each variable, or jac. The run ended: {result.message}"
+            )
 
     def _start(self, message: Message) -> str:
         objective = self.problem.objective
