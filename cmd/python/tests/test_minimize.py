@@ -252,8 +252,9 @@ def test_omp_num_threads_limits_the_default_threads(monkeypatch):
 
 def test_version_is_that_of_the_installed_copy(tmp_path):
     shutil.copytree(PACKAGE / "hugeopt", tmp_path / "hugeopt")
+    assert finish(script("print(hugeopt.__version__)", cwd=tmp_path)) == "0+source\n"
     record = tmp_path / "hugeopt-1.2.3.dist-info"
     record.mkdir()
     (record / "METADATA").write_text("Name: hugeopt\nVersion: 1.2.3\n")
     assert finish(script("print(hugeopt.__version__)", cwd=tmp_path)) == "1.2.3\n"
-    assert hugeopt.__version__ == "0+source" and not hasattr(hugeopt, "version")
+    assert not hasattr(hugeopt, "version")

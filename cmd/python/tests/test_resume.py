@@ -90,7 +90,7 @@ def test_another_function_is_refused(one, other, maxiter):
 ], ids=lambda change: next(iter(change)))
 def test_another_start_or_setting_is_refused(change):
     solve(maxiter=3)
-    with pytest.raises(hugeopt.Error, match="use another folder"):
+    with pytest.raises(hugeopt.Error, match="another folder"):
         solve(**change)
 
 
