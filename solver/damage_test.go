@@ -1,6 +1,7 @@
 package solver_test
 
 import (
+	"encoding/binary"
 	"encoding/json"
 	"errors"
 	"maps"
@@ -121,19 +122,52 @@ func TestDamagedHeaderIsMended(t *testing.T) {
 }
 
 func TestDamagedXIsKeptAside(t *testing.T) {
+	const aside = "hugeopt.damaged-x-12.npy"
+	for _, restart := range []bool{false, true} {
+		s := stopRun(t)
+		path := filesOf(t, s.o.Dir)["x"]
+		check(t, flipLast(path))
+		spoilt, warned := contents(t, s.o.Dir)[filepath.Base(path)], warnings(&s.o)
+		s.o.Restart = restart
+		got, gotX := solve(t, s.p, s.o)
+		wantSame(t, got, gotX, s.want, s.wantX)
+		if !strings.Contains(*warned, "iteration 0") || !strings.Contains(*warned, aside) || contents(t, s.o.Dir)[aside] != spoilt {
+			t.Errorf("warned %q", *warned)
+		}
+		check(t, solver.Remove(s.o.Dir))
+		if _, err := os.Stat(s.o.Dir); err == nil {
+			t.Errorf("left behind: %v", slices.Collect(maps.Keys(contents(t, s.o.Dir))))
+		}
+	}
+
+	p, o := builtin(t, "tridia", 20000), solver.Options{Dir: t.TempDir(), MaxIter: 12}
+	_, x, err := together(t, 2, p, o, nil)
+	check(t, errors.Join(err, flipLast(filesOf(t, filepath.Join(o.Dir, "rank-0001"))["x"])))
+	o.MaxIter = 3
+	_, _, err = together(t, 2, p, o, nil)
+	check(t, err)
+	kept := make([]float64, p.N/2)
+	_, err = binary.Decode([]byte(contents(t, filepath.Join(o.Dir, "rank-0000"))[aside][4096:]), binary.LittleEndian, kept)
+	if check(t, err); !slices.Equal(kept, x[:p.N/2]) {
+		t.Error("the first rank's slice was not kept")
+	}
+}
+
+// As in a folder of a release that kept no copy.
+func TestLostManifestDoesNotCostTheNewerX(t *testing.T) {
 	s := stopRun(t)
-	path := filesOf(t, s.o.Dir)["x"]
-	check(t, flipLast(path))
-	spoilt, warned := contents(t, s.o.Dir)[filepath.Base(path)], warnings(&s.o)
+	manifest := filepath.Join(s.o.Dir, "hugeopt.manifest")
+	check(t, errors.Join(flipLast(manifest), os.Remove(manifest+".copy")))
+	before := contents(t, s.o.Dir)
+	_, errOpen := solver.Open(t.Context(), s.p, s.o)
+	_, errExport := solver.Export(t.Context(), s.o.Dir, into(make([]float64, 300)))
+	wantError(t, errOpen, "iterate files", "copy hugeopt.manifest.older")
+	if wantError(t, errExport, "iterate files"); !maps.Equal(before, contents(t, s.o.Dir)) {
+		t.Error("the folder changed")
+	}
+	check(t, os.WriteFile(manifest, []byte(before["hugeopt.manifest.older"]), 0o644))
 	got, gotX := solve(t, s.p, s.o)
 	wantSame(t, got, gotX, s.want, s.wantX)
-	if !strings.Contains(*warned, "iteration 0") || !strings.Contains(*warned, "hugeopt.damaged-x.npy") || contents(t, s.o.Dir)["hugeopt.damaged-x.npy"] != spoilt {
-		t.Errorf("warned %q", *warned)
-	}
-	check(t, solver.Remove(s.o.Dir))
-	if _, err := os.Stat(s.o.Dir); err == nil {
-		t.Errorf("left behind: %v", slices.Collect(maps.Keys(contents(t, s.o.Dir))))
-	}
 }
 
 func TestRunThatCannotGoOnSaysWhatIsLeft(t *testing.T) {

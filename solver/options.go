@@ -82,8 +82,8 @@ type Options struct {
 	// OnWarning receives what a user should know but need not stop the run.
 	OnWarning func(message string)
 	// OnNotice receives the same warnings, each with a code that does not change when the
-	// words do: "folder", "damage", "kernels", "start-moved", "start-accepted",
-	// "zero-gradient", "gradient-factor" or "crawl". Later releases may add to these.
+	// words do: "folder", "damage", "pairs-dropped", "kernels", "start-moved",
+	// "start-accepted", "zero-gradient", "gradient-factor" or "crawl". Later releases may add to these.
 	OnNotice func(code, message string)
 	// Wording lets a front end put its own terms into errors and advice. It is given the
 	// name of a field of Options or Problem, or "Check" or "Export", and the value that is

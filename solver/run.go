@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/hugeopt/hugeopt/kernels"
+	"github.com/hugeopt/hugeopt/solver/internal/advice"
 	"github.com/hugeopt/hugeopt/solver/internal/fault"
 	"github.com/hugeopt/hugeopt/solver/internal/iteration"
 	"github.com/hugeopt/hugeopt/solver/internal/meter"
@@ -121,10 +122,22 @@ func (r *Run) checkpointIfDue() (err error) {
 	return err
 }
 
+// checkpoint gives up the pairs rather than x, if their inner products, which grow as the
+// square of their number, find no room.
 func (r *Run) checkpoint() error {
 	if r.keeper == nil {
 		return nil
 	}
+	err := r.save()
+	if pairs := len(r.machine.History.Pairs); fault.LevelOf(err) == fault.Shortage && pairs > 0 {
+		r.opts.warn(advice.PairsDropped, fmt.Sprintf("%v; saving it without its %d pairs", err, pairs))
+		r.machine.LoseHistory()
+		return r.save()
+	}
+	return err
+}
+
+func (r *Run) save() error {
 	status, message := r.outcome()
 	rec := saved.Record{Status: status, Message: message, Standing: r.machine.Standing(status), Kernels: kernels.Name(), Tags: r.opts.Tags, State: r.machine.State}
 	cost, err := r.keeper.Save(rec, r.machine.Revision)
@@ -187,6 +200,10 @@ func (r *Run) outcome() (iteration.Status, string) {
 		return status, r.machine.Explain(status)
 	case fault.Interruption:
 		return iteration.Status(Interrupted), r.stopped.Error()
+	case fault.Shortage:
+		if r.keeper != nil && r.opts.M == AllPairs {
+			return iteration.Failed, r.machine.Wording.Sprintf("%v. The work is kept: resume with a good deal more room, or go on by {Restart} with a fixed number of pairs", r.stopped)
+		}
 	case fault.Objective:
 		if where := r.machine.ExplainFailure(); where != "" && !errors.Is(r.stopped, work.ErrChangedX) {
 			return iteration.Failed, r.stopped.Error() + "; " + where

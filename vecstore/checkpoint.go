@@ -15,7 +15,8 @@ import (
 // Loose vectors are kept without a checksum, for another program to write.
 //
 // The folder holds a whole checkpoint at every instant. After an error it may be
-// either the old or the new one, so the store must then only be closed.
+// either the old or the new one, so the store must then only be closed; but after
+// [ErrNoRoom] it is the old one, and a smaller state may be tried.
 func (s *Store) Commit(state []byte, vecs, loose map[string]*Vec) error {
 	if !s.durable() {
 		return errors.New("vecstore: a temporary store takes no checkpoints")
@@ -56,7 +57,7 @@ func (s *Store) Commit(state []byte, vecs, loose map[string]*Vec) error {
 		m.Vectors[name] = entry{File: v.name}
 	}
 	if err := sys.Replace(s.folder.path(olderName), s.manifest); err != nil {
-		return fmt.Errorf("writing the checkpoint: %w", err)
+		return fmt.Errorf("writing the checkpoint: %w", withLimit(err))
 	}
 	if err := s.writeManifest(m); err != nil {
 		return err
@@ -93,7 +94,7 @@ func (s *Store) writeManifest(m manifest) error {
 		err = s.folder.replaceManifest(text)
 	}
 	if err != nil {
-		return fmt.Errorf("writing the checkpoint: %w", err)
+		return fmt.Errorf("writing the checkpoint: %w", withLimit(err))
 	}
 	s.generation, s.manifest = m.Generation, text
 	return nil

@@ -30,7 +30,7 @@ const (
 var (
 	vectorName    = regexp.MustCompile(`^(?:iterate-(\d\d?)\.npy|history-(\d{1,7})\.bin)$`)
 	publishedName = regexp.MustCompile(`^eval-\d+-[a-z]+\.npy$`)
-	recordName    = regexp.MustCompile(`^hugeopt\.(manifest|manifest\.older|manifest\.copy|damaged-x\.npy|progress|journal|journal\.start)(\.tmp)?$`)
+	recordName    = regexp.MustCompile(`^hugeopt\.(manifest|manifest\.older|manifest\.copy|damaged-x-\d+\.npy|progress|journal|journal\.start)(\.tmp)?$`)
 )
 
 // These names are the system's doing, and a folder that has only them is empty to its

@@ -104,6 +104,9 @@ type Checkpoint struct {
 	Generation int
 	// State is the JSON that was given to [Store.Commit].
 	State []byte
+	// Superseded says that a later checkpoint was taken, whose manifest is lost. The
+	// files that this one does not name may hold newer work.
+	Superseded bool
 
 	dir      string
 	text     []byte
@@ -135,7 +138,7 @@ func Checkpoints(dir string) (list []*Checkpoint, damage []error, err error) {
 			return nil, nil, withLimit(err)
 		}
 		m, err := decodeManifest(text)
-		c := &Checkpoint{m.Generation, m.State, dir, text, m}
+		c := &Checkpoint{m.Generation, m.State, name == olderName && len(list) == 0, dir, text, m}
 		switch {
 		case errors.Is(err, errNewerFormat):
 			return nil, nil, fmt.Errorf("%s %w", path, err)

@@ -21,6 +21,8 @@ import (
 // Lengths and offsets are ints, so 32-bit platforms must not compile.
 const _ int = 1 << 40
 
+const spareDescriptors = 16
+
 // Config describes the vectors that a Store holds.
 type Config struct {
 	// Dir is the folder of a store that takes checkpoints. Without it, the store
@@ -129,6 +131,12 @@ func (s *Store) Reserve() error {
 	if err := s.dropSurplus(); err != nil {
 		return err
 	}
+	// The vectors must not take the last descriptors: saving the work needs some too.
+	for range spareDescriptors {
+		if spare, err := os.Open(os.DevNull); err == nil {
+			defer spare.Close()
+		}
+	}
 	for class := range s.pool {
 		for id := range s.layout.files[class] {
 			if v := s.slot(Class(class), id); v.data == nil && !v.used && !v.pinned {
@@ -176,7 +184,7 @@ func (s *Store) Grow(history int, overhead int64) error {
 func (s *Store) grow(history int, overhead int64) error {
 	cfg := s.cfg
 	cfg.History, cfg.Overhead = history, overhead
-	layout, err := cfg.layout(s.layout.Disk)
+	layout, err := cfg.fit(s.layout.Disk)
 	if err != nil {
 		return err
 	}

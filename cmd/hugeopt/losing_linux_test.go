@@ -57,9 +57,9 @@ func TestResumeUnderALimitNamesTheLimit(t *testing.T) {
 func TestHistoryThatOutgrowsItsLimitsKeepsTheWork(t *testing.T) {
 	t.Parallel()
 	const run = "-problem bvp -n 1000 -gtol 0 -dir run -json -quiet "
-	for limit, flags := range map[string]string{"-n 4096": "-m all -mem 30MB", "-n 101": "-m all", "-n 102": "-m all"} {
+	for limit, flags := range map[string]string{"-n 4096": "-m all -mem 30MB", "-n 101": "-m all"} {
 		w := newWorkspace(t)
-		failed := w.underLimit(limit, run+flags).expect(1, "the history cannot grow").result()
+		failed := w.underLimit(limit, run+flags).expect(1, "the history cannot grow", "-restart").result()
 		if r := w.run("export -dir run -o x.npy -json").expect(0).result(); r.Iterations != failed.Iterations || r.F != failed.F || r.Iterations < 10 {
 			t.Fatalf("it failed at %+v, and kept %+v", failed, r)
 		}
@@ -96,5 +96,34 @@ func TestExportReadsTheManifestOnceForItsBounds(t *testing.T) {
 	// The command looks at the run to check its flags and to describe it, and then exports it.
 	if reads := strings.Count(string(w.read("calls")), `hugeopt.manifest"`); reads > 3 || reads == 0 {
 		t.Errorf("the manifest was read %d times", reads)
+	}
+}
+
+func TestTemporaryRunOutOfDescriptorsWritesItsBestPoint(t *testing.T) {
+	t.Parallel()
+	w := newWorkspace(t)
+	w.underLimit("-n 100", "-problem bvp -n 2000 -gtol 0 -m all -o x.npy").expect(1, "ulimit -n", "x.npy.unfinished")
+}
+
+func TestManifestThatFindsNoRoomCostsOnlyThePairs(t *testing.T) {
+	t.Parallel()
+	w := newWorkspace(t)
+	const run = "-problem bvp -n 1000 -gtol 0 -m all -max-iter 100 -dir run -json -quiet"
+	want := w.underLimit("-f 100", run).expect(3, "ulimit -f", "without its 100 pairs").result()
+	if got := w.run("export -dir run -o x.npy -json").expect(0).result(); got.F != want.F || got.Iterations != 100 {
+		t.Errorf("it ended at %+v, and kept %+v", want, got)
+	}
+}
+
+func TestExportOfADamagedXSparesAnEarlierResult(t *testing.T) {
+	t.Parallel()
+	c := campaign{workspace: newWorkspace(t)}
+	c.run("-problem tridia -n 100 -max-iter 20 -dir run -o best.npy").expect(3)
+	m, _ := c.manifest()
+	c.write("run/"+m.Vectors["x"].File, "spoilt")
+	best := string(c.read("best.npy"))
+	c.run("export -dir run -o best.npy").expect(1, "x of iteration 20 is damaged", "new name")
+	if c.run("export -dir run -o old.npy").expect(0, "x of iteration 20 is damaged", "the starting point"); string(c.read("best.npy")) != best {
+		t.Error("the result was replaced")
 	}
 }

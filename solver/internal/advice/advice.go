@@ -50,6 +50,7 @@ type Code string
 const (
 	PoorFolder     Code = "folder"
 	Damage         Code = "damage"
+	PairsDropped   Code = "pairs-dropped"
 	OtherKernels   Code = "kernels"
 	StartMoved     Code = "start-moved"
 	StartAccepted  Code = "start-accepted"

@@ -39,6 +39,15 @@ func (m *Machine) Lose(loss Loss) {
 	}
 }
 
+// LoseHistory is Lose for every pair.
+func (m *Machine) LoseHistory() {
+	var loss Loss
+	for i := range m.History.Pairs {
+		loss.Pairs = append(loss.Pairs, i)
+	}
+	m.Lose(loss)
+}
+
 func (m *Machine) losePair(i int) {
 	if pairs := m.History.Pairs; i+1 < len(pairs) {
 		pairs[i+1].Follows = false

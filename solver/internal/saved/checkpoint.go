@@ -2,12 +2,14 @@ package saved
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"maps"
 	"sync/atomic"
 	"time"
 
 	"github.com/hugeopt/hugeopt/solver/internal/advice"
+	"github.com/hugeopt/hugeopt/solver/internal/fault"
 	"github.com/hugeopt/hugeopt/solver/internal/meter"
 	"github.com/hugeopt/hugeopt/solver/internal/ranks"
 	"github.com/hugeopt/hugeopt/solver/internal/sweep"
@@ -114,5 +116,8 @@ func (k *Keeper) commit(rec Record) error {
 		return fmt.Errorf("encoding the checkpoint: %w", err)
 	}
 	fixed, loose := rec.roles()
-	return k.Store.Commit(text, k.Vectors.Named(fixed), k.Vectors.Named(loose))
+	if err = k.Store.Commit(text, k.Vectors.Named(fixed), k.Vectors.Named(loose)); errors.Is(err, vecstore.ErrNoRoom) && k.Team.Size == 1 {
+		return fault.New(fault.Shortage, err) // of several ranks, others may have taken theirs
+	}
+	return err
 }

@@ -20,6 +20,10 @@ func Export(ctx context.Context, dir string, write sweep.Source) (*Record, error
 		if err != nil {
 			return nil, err
 		}
+		if list[0].Superseded {
+			_, damage, _ := vecstore.Checkpoints(dirs[0])
+			return nil, errSuperseded(dirs[0], damage, func(string, string) string { return "its start" })
+		}
 		live := isLive(dirs[0])
 		for _, c := range list {
 			rec, err := exportPoint(ctx, dirs, c, true, write)

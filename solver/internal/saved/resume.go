@@ -7,8 +7,6 @@ import (
 	"fmt"
 	"io/fs"
 	"maps"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"time"
@@ -38,6 +36,9 @@ func (k *Keeper) Resume(ctx context.Context, in sweep.Inputs) (Found, error) {
 	list, damage, err := vecstore.Checkpoints(k.folder())
 	if errors.Is(err, fs.ErrNotExist) {
 		list, err = []*vecstore.Checkpoint{nil}, nil // as good as generation 0
+	}
+	if generation(list) > 0 && list[0].Superseded {
+		err = errSuperseded(k.folder(), damage, k.Wording)
 	}
 	if err := k.Team.Agree(err); err != nil {
 		return Found{}, err
@@ -104,7 +105,11 @@ func (k *Keeper) goOn(ctx context.Context, c *candidate, in sweep.Inputs, damage
 		return found, err
 	}
 	if spoilt != nil {
-		cost += k.setAside(spoilt)
+		note, err := k.setAside(spoilt)
+		if err := k.Team.Agree(err); err != nil {
+			return found, fmt.Errorf("%s, and there is no room to keep what is left of it: %w", describe(damage), err)
+		}
+		cost += note
 	}
 	if err := k.adopt(c); err != nil {
 		return found, err
@@ -124,19 +129,6 @@ func (k *Keeper) goOn(ctx context.Context, c *candidate, in sweep.Inputs, damage
 
 func (k *Keeper) errOtherInput(role string) error {
 	return errors.New(k.Wording.Sprintf("the run in %s has another %s; "+resumeAdvice, k.Dir, sweep.InputName(role)))
-}
-
-// setAside keeps a damaged x from being overwritten, since all but a byte of it may be right.
-func (k *Keeper) setAside(c *candidate) (note string) {
-	path, _ := c.Vector(sweep.RoleX)
-	aside := filepath.Join(k.folder(), "hugeopt.damaged-x.npy")
-	if _, err := os.Stat(path); err != nil || k.Team.Size > 1 {
-		return ""
-	}
-	if _ = os.Remove(aside); os.Link(path, aside) != nil {
-		return ""
-	}
-	return fmt.Sprintf(". The damaged x of iteration %d is kept as %s", c.Record.State.Iterations, aside)
 }
 
 func (k *Keeper) folder() string { return k.Identity.Folder(k.Dir) }
@@ -182,13 +174,7 @@ func (k *Keeper) noCheckpoint(list []*vecstore.Checkpoint, damage []error, spoil
 		damage = append(damage, fmt.Errorf("%s is missing or empty", k.folder()))
 	}
 	if len(damage) > 0 {
-		rescue := "one of its iterate files is the best x, as .npy"
-		if spoilt != nil {
-			path, _ := spoilt.Vector(sweep.RoleX)
-			rescue = fmt.Sprintf("%s has what is left of the x of iteration %d, as .npy", path, spoilt.Record.State.Iterations)
-		}
-		k.Team.Hold(errors.New(k.Wording.Sprintf("no checkpoint of the run has a whole x: %s. Nothing was changed; %s. Check its values, and give it as {Start} to a new run in another folder",
-			describe(damage), rescue)))
+		k.Team.Hold(fmt.Errorf("no checkpoint of the run has a whole x: %s. Nothing was changed; %s", describe(damage), k.rescue(spoilt)))
 	}
 	if err := k.Team.Agree(nil); err != nil {
 		return err

@@ -26,7 +26,7 @@ const (
 	rankNames = `rank-\d{4,}`
 	rawNames  = `[xg]-\d+\.raw|\.[xg]-\d+\.raw\.partial`
 	// storeNames are those of package vecstore, which docs/format.md lists.
-	storeNames = `hugeopt\.(lock|manifest|journal|progress|damaged-x)(\..+)?|iterate-\d\d?\.npy|history-\d{1,7}\.bin|eval-\d+-[a-z]+\.npy`
+	storeNames = `hugeopt\.(lock|manifest|journal|progress|damaged-x-\d+)(\..+)?|iterate-\d\d?\.npy|history-\d{1,7}\.bin|eval-\d+-[a-z]+\.npy`
 )
 
 func matching(names string) *regexp.Regexp { return regexp.MustCompile(`^(` + names + `)$`) }

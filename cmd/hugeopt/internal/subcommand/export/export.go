@@ -73,6 +73,9 @@ func run(j *job.Job, wait time.Duration) error {
 	var at solver.Progress
 	best := func(ctx context.Context, write func(lo int, x []float64) error) (err error) {
 		at, err = solver.Export(ctx, j.Opts.Dir, write)
+		if _, absent := os.Stat(j.Out.Path); err == nil && absent == nil && fellBack(past, at) {
+			return fmt.Errorf("%s, which may be worse than %s; give a new name to write it", damagedX(past, at), j.Out.Path)
+		}
 		return err
 	}
 	out, warning := objective.OutputFormat(j.Out, past.Tags)
@@ -86,7 +89,9 @@ func run(j *job.Job, wait time.Duration) error {
 	if err := file.Write(j.Ctx, best); err != nil {
 		return fmt.Errorf("-o: %w", err)
 	}
-	if at.Evaluations < past.Evaluations {
+	if fellBack(past, at) {
+		j.Console.Warn(damagedX(past, at))
+	} else if at.Evaluations < past.Evaluations {
 		j.Console.Warn(fmt.Sprintf("the last checkpoint holds %s; the run has made %s, and is at %s; try again later, or with a longer -wait",
 			describe(at), console.Plural(past.Evaluations, "evaluation"), describe(past.Progress)))
 	}
@@ -94,8 +99,19 @@ func run(j *job.Job, wait time.Duration) error {
 	return j.PrintEither(exportJSON{"exported", j.Out.Path, summary.EncodePoint(at)}, text)
 }
 
+// fellBack reports that the point is from before the checkpoint that the run was seen to have.
+func fellBack(seen *solver.Snapshot, at solver.Progress) bool {
+	return !seen.Live && at.Evaluations < seen.Checkpoint.Evaluations
+}
+
+func damagedX(seen *solver.Snapshot, at solver.Progress) string {
+	return fmt.Sprintf("the x of iteration %d is damaged, and the checkpoint before it holds %s", seen.Checkpoint.Iterations, describe(at))
+}
+
 func describe(p solver.Progress) string {
-	if math.IsNaN(p.F) {
+	if math.IsNaN(p.F) && p.Iterations > 0 {
+		return fmt.Sprintf("iteration %d, which a restart has yet to evaluate", p.Iterations)
+	} else if math.IsNaN(p.F) {
 		return "the starting point"
 	}
 	return fmt.Sprintf("iteration %d, f = %v", p.Iterations, p.F)
