@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/hugeopt/hugeopt/vecstore/internal/sys"
+	"github.com/hugeopt/hugeopt/vecstore/pagecache"
 )
 
 func (s *Store) slot(class Class, id int) *Vec {
@@ -193,7 +194,7 @@ func (s *Store) shed(class Class) (err error) {
 func (v *Vec) evict() error {
 	v.resident = false
 	sys.Unfault(v.mapping)
-	if err := sys.Uncache(v.file, 0, 0); err != nil {
+	if err := pagecache.Evict(v.file, 0, 0); err != nil {
 		return fmt.Errorf("writing %s: %w", v.path(), err)
 	}
 	v.setDirect(true)
@@ -206,7 +207,7 @@ func (v *Vec) forget() error {
 	if v.bytes() == 0 {
 		return nil
 	}
-	if err := sys.Forget(v.file, v.offset(), int64(v.bytes())); err != nil {
+	if err := zero(v.file, v.offset(), int64(v.bytes())); err != nil {
 		return fmt.Errorf("clearing %s: %w", v.path(), err)
 	}
 	return nil

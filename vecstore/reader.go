@@ -10,6 +10,7 @@ import (
 	"unsafe"
 
 	"github.com/hugeopt/hugeopt/vecstore/internal/sys"
+	"github.com/hugeopt/hugeopt/vecstore/pagecache"
 )
 
 // Read passes the named vectors of a checkpoint to fn, piece by piece in order,
@@ -84,7 +85,7 @@ func (c *Checkpoint) open(name string) (reader, error) {
 	if err != nil {
 		return reader{}, err
 	}
-	sys.NoReadAhead(f)
+	pagecache.NoReadAhead(f)
 	cfg := Config{Len: m.Length, Float32: m.Float32, Int16: m.Int16}
 	return reader{file: f, offset: cfg.offset(class, id), encoding: cfg.encoding(class), want: e.Checksum}, nil
 }
@@ -116,7 +117,7 @@ func (r *reader) readBytes(data []byte, lo int) error {
 		return err
 	}
 	if len(data) > 0 {
-		_ = sys.Uncache(r.file, off, int64(len(data))) // a courtesy to the run's budget
+		_ = pagecache.Evict(r.file, off, int64(len(data))) // a courtesy to the run's budget
 	}
 	return nil
 }

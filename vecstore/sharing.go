@@ -5,6 +5,7 @@ import (
 	"path/filepath"
 
 	"github.com/hugeopt/hugeopt/vecstore/internal/sys"
+	"github.com/hugeopt/hugeopt/vecstore/pagecache"
 )
 
 // Shared reports whether the file system of dir lets each machine cache files in
@@ -27,7 +28,7 @@ func Refresh(path string) {
 	}
 	if f, err := os.Open(path); err == nil {
 		defer f.Close()
-		_ = sys.Uncache(f, 0, 0) // what cannot be written back was written here, and is current
+		_ = pagecache.Evict(f, 0, 0) // what cannot be written back was written here, and is current
 	}
 }
 
@@ -43,5 +44,5 @@ func refreshName(path string) {
 func (v *Vec) refresh() error {
 	sys.Revalidate(v.path())
 	sys.Unfault(v.mapping)
-	return sys.Uncache(v.file, 0, 0)
+	return pagecache.Evict(v.file, 0, 0)
 }

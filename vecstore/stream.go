@@ -10,7 +10,7 @@ import (
 
 	"github.com/edsrzf/mmap-go"
 
-	"github.com/hugeopt/hugeopt/vecstore/internal/sys"
+	"github.com/hugeopt/hugeopt/vecstore/pagecache"
 )
 
 // residentWindow is the chunks that a worker takes at a time in RAM: enough for
@@ -116,7 +116,7 @@ func (t *streamer) end(s *Store, err error) error {
 	}
 	for _, v := range slices.Concat(w.Read, w.Write) {
 		if !v.resident && !v.direct.Load() {
-			err = cmp.Or(err, sys.Uncache(v.file, 0, 0))
+			err = cmp.Or(err, pagecache.Evict(v.file, 0, 0))
 		}
 	}
 	if h := &t.head; slices.Contains(w.Write, h.owner) {

@@ -11,6 +11,7 @@ import (
 	"github.com/edsrzf/mmap-go"
 
 	"github.com/hugeopt/hugeopt/vecstore/internal/sys"
+	"github.com/hugeopt/hugeopt/vecstore/pagecache"
 )
 
 // newPages allocates memory that is fit for direct I/O.
@@ -53,7 +54,7 @@ func (v *Vec) transfer(move func(direct bool) error) error {
 			return err
 		}
 		v.setDirect(false)
-		sys.NoReadAhead(v.file)
+		pagecache.NoReadAhead(v.file)
 	}
 	return move(false)
 }
@@ -78,7 +79,7 @@ func (v *Vec) readAt(pages []byte, start int) error {
 		if direct {
 			return nil
 		}
-		return sys.Uncache(v.file, off, int64(len(pages)))
+		return pagecache.Evict(v.file, off, int64(len(pages)))
 	})
 	if err != nil {
 		return cmp.Or(v.checkFile(), fmt.Errorf("reading %s: %w", v.path(), err))
@@ -101,7 +102,7 @@ func (v *Vec) writeAt(pages []byte, start int) error {
 		if _, err := v.file.WriteAt(pages, off); err != nil || direct {
 			return err
 		}
-		return sys.Uncache(v.file, off, int64(len(pages)))
+		return pagecache.Evict(v.file, off, int64(len(pages)))
 	})
 	if err != nil {
 		return fmt.Errorf("writing %s: %w", v.path(), err)

@@ -13,6 +13,7 @@ import (
 	"github.com/edsrzf/mmap-go"
 
 	"github.com/hugeopt/hugeopt/vecstore/internal/sys"
+	"github.com/hugeopt/hugeopt/vecstore/pagecache"
 )
 
 // Class is the kind of a vector.
@@ -160,7 +161,7 @@ func (v *Vec) create() (err error) {
 	if err := sys.Before("write", v.path()); err != nil {
 		return err
 	}
-	if err := sys.Allocate(v.file, v.size(), !v.store.layout.allMapped()); err != nil {
+	if err := allocate(v.file, v.size(), !v.store.layout.allMapped()); err != nil {
 		return err
 	}
 	if err := v.mapFile(); err != nil {
@@ -194,7 +195,7 @@ func (v *Vec) open(check func() error) (err error) {
 		return errors.Join(err, v.detach())
 	}
 	if !v.store.layout.allMapped() {
-		return sys.Uncache(v.file, 0, 0) // an earlier process may have had a larger budget
+		return pagecache.Evict(v.file, 0, 0) // an earlier process may have had a larger budget
 	}
 	return nil
 }
@@ -268,7 +269,7 @@ func (v *Vec) checkHeader() error {
 		return err
 	}
 	defer f.Close()
-	sys.NoReadAhead(f)
+	pagecache.NoReadAhead(f)
 	want := v.header()
 	got := make([]byte, len(want))
 	if _, err := f.ReadAt(got, 0); err != nil {
@@ -306,4 +307,34 @@ func (v *Vec) sync() error {
 // touch records that the contents are about to change.
 func (v *Vec) touch() {
 	v.unsynced, v.stale, v.summed = true, true, false
+}
+
+// allocate reserves size bytes for an empty file, so that a full disk is an error now and
+// not a fault in the middle of a sweep. With uncached, it leaves nothing in the page cache.
+func allocate(f *os.File, size int64, uncached bool) error {
+	if err := sys.Allocate(f, size); !sys.Unsupported(err) {
+		return err
+	}
+	return writeZeros(f, 0, size, uncached)
+}
+
+func zero(f *os.File, off, size int64) error {
+	if err := sys.ZeroRange(f, off, size); !sys.Unsupported(err) {
+		return err
+	}
+	return writeZeros(f, off, size, false)
+}
+
+func writeZeros(f *os.File, off, size int64, uncached bool) error {
+	zeros := make([]byte, min(size, 1<<20))
+	for end := off + size; off < end; off += int64(len(zeros)) {
+		n, err := f.WriteAt(zeros[:min(int64(len(zeros)), end-off)], off)
+		if err == nil && uncached {
+			err = pagecache.Evict(f, off, int64(n))
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }

@@ -10,6 +10,8 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 	"github.com/gofrs/flock"
+
+	"github.com/hugeopt/hugeopt/vecstore/pagecache"
 )
 
 // loader gets a store for one file of the user's.
@@ -44,7 +46,7 @@ func (l *loader) load(ctx context.Context, path string) (*diskFile, *contents, e
 	l.input = &diskFile{File: f, keep: l.size}
 	if l.size > l.opts.Mem/8 {
 		l.input.keep = 0
-		readExactly(f)
+		pagecache.NoReadAhead(f)
 	}
 	if l.opts.Cache != "" && l.size >= 0 {
 		return l.throughCache(ctx)
@@ -77,7 +79,7 @@ func (l *loader) throughCache(ctx context.Context) (*diskFile, *contents, error)
 	path := filepath.Join(l.opts.Cache, l.name)
 	if f, err := os.Open(path); err == nil {
 		file := &diskFile{File: f, keep: l.keep}
-		readExactly(f)
+		pagecache.NoReadAhead(f)
 		c, err := readStore(ctx, file, func(s *summary) bool {
 			return (l.labels == nil || slices.Equal(s.Labels, l.labels)) && s.Source == checksum(ctx, l.fromStart())
 		})

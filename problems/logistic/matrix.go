@@ -15,6 +15,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/hugeopt/hugeopt/vecstore"
+	"github.com/hugeopt/hugeopt/vecstore/pagecache"
 )
 
 // readAhead is how many bytes of streamed segments are requested before their turn.
@@ -86,9 +87,9 @@ func newMatrix(file *diskFile, c *contents, opts Options, resident bool) (*matri
 func (m *matrix) settle(keep, size int64) (err error) {
 	if m.streams = keep < size; m.streams {
 		keep -= keep % pageSize
-		readExactly(m.file.File)
+		pagecache.NoReadAhead(m.file.File)
 		// Twice, to wait for the writes that the first call starts.
-		if err := errors.Join(writeBehind(m.file.File, keep), writeBehind(m.file.File, keep)); err != nil {
+		if err := errors.Join(pagecache.WriteBehind(m.file.File, keep), pagecache.WriteBehind(m.file.File, keep)); err != nil {
 			return err
 		}
 	}
@@ -113,7 +114,7 @@ func (m *matrix) startPass() { m.requested = 0 }
 
 func (m *matrix) endPass() {
 	if m.streams {
-		drop(m.file.File, m.file.keep, 0) // what page faults read ahead
+		pagecache.Drop(m.file.File, m.file.keep, 0) // what page faults read ahead
 	}
 }
 
@@ -141,7 +142,7 @@ func (m *matrix) prefetchFrom(i int) {
 	defer m.mu.Unlock()
 	for ; m.requested < len(m.segments) && m.before[m.requested] < m.before[i]+readAhead; m.requested++ {
 		if s := m.segments[m.requested]; s.end() > m.file.keep {
-			prefetch(m.file.File, s.Offset, s.size())
+			pagecache.Prefetch(m.file.File, s.Offset, s.size())
 		}
 	}
 }

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"io"
 	"sync"
+
+	"github.com/hugeopt/hugeopt/vecstore/pagecache"
 )
 
 // vectorFile holds a vector that may exceed RAM, in a file without a name.
@@ -18,7 +20,7 @@ func newVectorFile(scratch string) (*vectorFile, error) {
 	if err != nil {
 		return nil, err
 	}
-	readExactly(file.File)
+	pagecache.NoReadAhead(file.File)
 	return &vectorFile{diskFile: file}, nil
 }
 

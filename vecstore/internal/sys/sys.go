@@ -63,39 +63,6 @@ func Unsupported(err error) bool {
 	return errors.Is(err, errors.ErrUnsupported) || runtime.GOOS == "linux" && errors.Is(err, enotsupp)
 }
 
-// Allocate reserves size bytes for an empty file, so that a full disk is an
-// error now and not a fault in the middle of a sweep. With uncached, it
-// leaves nothing in the page cache.
-func Allocate(f *os.File, size int64, uncached bool) error {
-	if err := allocate(f, size); !Unsupported(err) {
-		return err
-	}
-	return writeZeros(f, 0, size, uncached)
-}
-
-// Forget zeroes a range without reading it, so that a store through a mapping
-// need not fetch the old contents from disk first.
-func Forget(f *os.File, off, size int64) error {
-	if err := zeroRange(f, off, size); !Unsupported(err) {
-		return err
-	}
-	return writeZeros(f, off, size, false)
-}
-
-func writeZeros(f *os.File, off, size int64, uncached bool) error {
-	zeros := make([]byte, min(size, 1<<20))
-	for end := off + size; off < end; off += int64(len(zeros)) {
-		n, err := f.WriteAt(zeros[:min(int64(len(zeros)), end-off)], off)
-		if err == nil && uncached {
-			err = Uncache(f, off, int64(n))
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
 // Sync makes a file's contents durable.
 func Sync(f *os.File) error {
 	if err := Before("sync", f.Name()); err != nil {

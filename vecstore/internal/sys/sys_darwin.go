@@ -10,7 +10,8 @@ import (
 
 func namelessFile(string) (*os.File, error) { return nil, errors.ErrUnsupported }
 
-func allocate(f *os.File, size int64) error {
+// Allocate reserves size bytes for an empty file, unless that is [Unsupported].
+func Allocate(f *os.File, size int64) error {
 	store := unix.Fstore_t{Flags: unix.F_ALLOCATEALL, Posmode: unix.F_PEOFPOSMODE, Length: size}
 	if err := unix.FcntlFstore(f.Fd(), unix.F_PREALLOCATE, &store); err != nil {
 		return err

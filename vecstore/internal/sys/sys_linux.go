@@ -32,14 +32,16 @@ func fallocate(f *os.File, mode uint32, off, size int64) error {
 	}
 }
 
-func allocate(f *os.File, size int64) error { return fallocate(f, 0, 0, size) }
+// Allocate reserves size bytes for an empty file, unless that is [Unsupported].
+func Allocate(f *os.File, size int64) error { return fallocate(f, 0, 0, size) }
 
-func zeroRange(f *os.File, off, size int64) error {
+// ZeroRange zeroes a range without reading or writing it, unless that is [Unsupported].
+func ZeroRange(f *os.File, off, size int64) error {
 	return fallocate(f, unix.FALLOC_FL_ZERO_RANGE, off, size)
 }
 
 // Direct switches a file's reads and writes to go past the page cache, or back.
-// It reports whether they now do; if not, the caller must Uncache after them.
+// It reports whether they now do; if not, the caller must evict their pages.
 func Direct(f *os.File, on bool) bool {
 	flags, advice := 0, unix.FADV_NORMAL
 	if on {
@@ -51,25 +53,6 @@ func Direct(f *os.File, on bool) bool {
 	}
 	_, err := unix.FcntlInt(f.Fd(), unix.F_SETFL, flags)
 	return on && err == nil
-}
-
-// NoReadAhead keeps a small read from bringing megabytes into the cache.
-func NoReadAhead(f *os.File) { _ = unix.Fadvise(int(f.Fd()), 0, 0, unix.FADV_RANDOM) }
-
-// Uncache writes a range back and drops it from the page cache; size 0 means to
-// the end. Pages that are mapped stay, so Unfault comes first.
-func Uncache(f *os.File, off, size int64) error {
-	const wait = unix.SYNC_FILE_RANGE_WAIT_BEFORE | unix.SYNC_FILE_RANGE_WRITE | unix.SYNC_FILE_RANGE_WAIT_AFTER
-	err := unix.SyncFileRange(int(f.Fd()), off, size, wait)
-	if Unsupported(err) {
-		err = unix.Fdatasync(int(f.Fd()))
-	}
-	// Only whole pages are dropped, and the system's may be 64 KiB.
-	if mask := int64(os.Getpagesize() - 1); size > 0 {
-		off, size = off&^mask, (off&mask+size+mask)&^mask
-	}
-	_ = unix.Fadvise(int(f.Fd()), off, size, unix.FADV_DONTNEED)
-	return err
 }
 
 // Revalidate fetches the attributes of a file, link or folder from its server. For a

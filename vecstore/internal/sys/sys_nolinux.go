@@ -8,13 +8,8 @@ import (
 	"os"
 )
 
-func zeroRange(*os.File, int64, int64) error { return errors.ErrUnsupported }
-
-// Uncache leaves eviction to the system, which offers no way to ask for it.
-func Uncache(*os.File, int64, int64) error { return nil }
-
-// NoReadAhead does nothing: what it would keep out could not be dropped anyway.
-func NoReadAhead(*os.File) {}
+// ZeroRange is only on Linux.
+func ZeroRange(*os.File, int64, int64) error { return errors.ErrUnsupported }
 
 // HugePages does nothing: only Linux maps files with them.
 func HugePages([]byte) {}

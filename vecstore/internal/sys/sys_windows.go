@@ -17,8 +17,8 @@ func TempFile(dir string) (*os.File, error) {
 	return os.OpenFile(path, os.O_RDWR|os.O_CREATE|os.O_EXCL|windows.O_FILE_FLAG_DELETE_ON_CLOSE, 0o600)
 }
 
-// allocate only sets the size: NTFS then reserves the clusters.
-func allocate(f *os.File, size int64) error { return f.Truncate(size) }
+// Allocate only sets the size: NTFS then reserves the clusters.
+func Allocate(f *os.File, size int64) error { return f.Truncate(size) }
 
 // syncDir does nothing: Windows cannot flush a folder, and NTFS journals names.
 func syncDir(string) error { return nil }

@@ -11,6 +11,8 @@ import (
 	"path/filepath"
 
 	"github.com/cespare/xxhash/v2"
+
+	"github.com/hugeopt/hugeopt/vecstore/pagecache"
 )
 
 var errBusy = errors.New("another process is writing this file")
@@ -127,7 +129,7 @@ func (d *draft) commit() error {
 		return err
 	}
 	if info, err := d.file.Stat(); err == nil && info.Size() > writeBehind {
-		drop(d.file, 0, 0)
+		pagecache.Drop(d.file, 0, 0)
 	}
 	if !d.owned {
 		return nil

@@ -11,6 +11,7 @@ import (
 	"github.com/cespare/xxhash/v2"
 
 	"github.com/hugeopt/hugeopt/vecstore"
+	"github.com/hugeopt/hugeopt/vecstore/pagecache"
 )
 
 const (
@@ -36,7 +37,7 @@ type stream struct {
 // willRead prepares for reading a file of the given size.
 func (s *stream) willRead(size int64) {
 	if s.big = size > smallRecent || size > smallFile && !s.recent; s.big {
-		noReadAhead(s.file)
+		pagecache.NoReadAhead(s.file)
 	}
 }
 
@@ -45,7 +46,7 @@ func (s *stream) ReadAt(b []byte, off int64) (int, error) {
 	if s.big && n > 0 {
 		// A page that the read only began is left for the next read to finish.
 		start := off - off%int64(os.Getpagesize())
-		drop(s.file, start, off+int64(n)-start)
+		pagecache.Drop(s.file, start, off+int64(n)-start)
 	}
 	return n, err
 }
@@ -59,15 +60,14 @@ func (s *stream) WriteAt(b []byte, off int64) (int, error) {
 	defer s.mu.Unlock()
 	if s.dirty += n; s.dirty >= writeBehind {
 		s.dirty = 0
-		err = awaitWrites(s.file)
-		drop(s.file, 0, 0)
+		err = pagecache.WriteBehind(s.file, 0)
 	}
 	return n, err
 }
 
 func (s *stream) Close() error {
 	if s.big {
-		drop(s.file, 0, 0)
+		pagecache.Drop(s.file, 0, 0)
 	}
 	return s.file.Close()
 }

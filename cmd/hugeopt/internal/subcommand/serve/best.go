@@ -9,6 +9,7 @@ import (
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
 	"github.com/hugeopt/hugeopt/solver"
+	"github.com/hugeopt/hugeopt/vecstore/pagecache"
 )
 
 // flushEvery is the most bytes of a bestFile that stay cached under a tight budget.
@@ -44,7 +45,8 @@ func (b *bestFile) write(v solver.Vector) error {
 	err := v(func(lo int, values []float64) error {
 		n, err := b.file.WriteAt(unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(values))), 8*len(values)), 8*int64(lo))
 		if total := written.Add(int64(n)); err == nil && !b.roomy && total%flushEvery < int64(n) {
-			err = uncache(b.file)
+			err = b.file.Sync()
+			pagecache.Drop(b.file, 0, 0)
 		}
 		return err
 	})

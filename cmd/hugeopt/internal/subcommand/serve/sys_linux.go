@@ -6,13 +6,6 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// uncache writes a file's pages to disk and drops them.
-func uncache(f *os.File) error {
-	err := f.Sync()
-	_ = unix.Fadvise(int(f.Fd()), 0, 0, unix.FADV_DONTNEED) // only advice
-	return err
-}
-
 // poll reports, without waiting, whether f can be read. If not, it offers the
 // processor to the program, which may have no other.
 func poll(f *os.File) (ready, known bool) {

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"os"
+
+	"github.com/hugeopt/hugeopt/vecstore/pagecache"
 )
 
 // pageSize must be the system's own, since the kernel evicts only whole pages.
@@ -31,7 +33,7 @@ func newTemporary(dir string, keep int64) (*diskFile, error) {
 func (f *diskFile) ReadAt(b []byte, off int64) (int, error) {
 	n, err := f.File.ReadAt(b, off)
 	if start, end := max(off, f.keep)&^(pageSize-1), off+int64(n); n > 0 && end > f.keep {
-		drop(f.File, start, (end-start+pageSize-1)&^(pageSize-1))
+		pagecache.Drop(f.File, start, (end-start+pageSize-1)&^(pageSize-1))
 	}
 	return n, err
 }
@@ -41,7 +43,7 @@ func (f *diskFile) WriteAt(b []byte, off int64) (int, error) {
 	n, err := f.File.WriteAt(b, off)
 	if err == nil && off+int64(n) > f.keep {
 		if f.unflushed += n; f.unflushed >= flushEvery {
-			f.unflushed, err = 0, writeBehind(f.File, f.keep)
+			f.unflushed, err = 0, pagecache.WriteBehind(f.File, f.keep)
 		}
 	}
 	return n, err
