@@ -1,5 +1,5 @@
 // Package kernels holds the loops over slices that hugeopt spends its time in:
-// AVX-512, AVX2 and NEON assembly, chosen at start-up, and portable Go twins.
+// AVX-512, AVX2 and NEON assembly, chosen at start-up, and the same loops in plain Go.
 //
 // The environment variable HUGEOPT_KERNELS forces a set by its [Name], and the
 // build tag purego leaves the assembly out. Sets differ in the last bits. Within
@@ -14,9 +14,9 @@ package kernels
 
 import (
 	"fmt"
-	"os"
-	"strings"
 	"unsafe"
+
+	"github.com/hugeopt/hugeopt/kernels/dispatch"
 )
 
 // Float is a type that vectors can be stored in. Arithmetic is always float64.
@@ -26,21 +26,21 @@ const (
 	// granule is the number of elements that assembly handles at a time. What is
 	// left over at the end of a slice is done in Go.
 	granule = 32
-	// The assembly prefetches so many elements ahead. Half of it leaves the memory
-	// idle at times; twice crowds the cache when the history is long.
+	// The assembly prefetches this many elements ahead, by prefetchNear. A shorter lead
+	// leaves the memory idle at times; a longer one crowds the cache when the history is long.
 	farLead, nearLead = 512, 256
 )
 
-// fetchNear has the assembly prefetch into the first-level cache, from nearLead, and
-// not into the second, from farLead. That gains up to a tenth on a Zen 5.
-var fetchNear bool
+var (
+	active       = sets[dispatch.Name()]
+	prefetchNear = dispatch.PrefetchNear() // the assembly reads it too
+)
 
-// A set is the assembly for one instruction set; the portable set has none.
-// Arrays are indexed by kind, and dot then by the number of probes less one.
+// A set is the assembly for one instruction set, and is empty for plain Go.
+// Arrays are indexed by [kind], and dot then by the number of operands less one.
 type set struct {
-	name       string
 	axpy       [2]axpyFunc
-	dot        [2][maxProbes]dotFunc
+	dot        [2][maxOperands]dotFunc
 	store      [2]storeFunc
 	difference [2]differenceFunc
 	step       func(dst, v, x, d *float64, t float64, n int, bypass bool) float64
@@ -52,7 +52,7 @@ type set struct {
 
 type (
 	axpyFunc       func(dst, src *float64, c float64, coef *float64, vs *byte, count, off, n, ahead, pace int)
-	dotFunc        func(sums *float64, probes *[]float64, vs *byte, count, off, n, ahead, pace int)
+	dotFunc        func(sums *float64, operands *[]float64, vs *byte, count, off, n, ahead, pace int)
 	storeFunc      func(sums *[2]float64, dst *byte, v, w *float64, n int, bypass bool)
 	differenceFunc func(sums *[5]float64, dst *byte, v, a, b, w *float64, c float64, n int, bypass bool) float64
 )
@@ -60,39 +60,21 @@ type (
 // kind is 0 for float32 and 1 for float64.
 func kind[T Float]() uintptr { return unsafe.Sizeof(T(0)) / 8 }
 
-func (s *set) simd() bool { return s.step != nil }
-
 // body returns how many of n elements the assembly takes.
 func (s *set) body(n int) int {
-	if !s.simd() {
+	if s.step == nil {
 		return 0
 	}
 	return n &^ (granule - 1)
 }
 
-var (
-	available         = append(simdSets(), &set{name: portableName})
-	active, errForced = choose(os.Getenv("HUGEOPT_KERNELS"))
-)
-
-func choose(name string) (*set, error) {
-	var names []string
-	for _, s := range available {
-		if name == "" || strings.EqualFold(name, s.name) {
-			return s, nil
-		}
-		names = append(names, s.name)
-	}
-	return available[0], fmt.Errorf("HUGEOPT_KERNELS=%q: this build can run only %s on this CPU", name, strings.Join(names, ", "))
-}
-
-// Name returns the set in use: "avx512", "avx2", "neon", or the twins in Go,
-// which are "arm64-fma" on arm64 and "portable" elsewhere.
-func Name() string { return active.name }
+// Name returns the set in use: "avx512", "avx2", "neon", or plain Go,
+// which is "arm64-fma" on arm64 and "portable" elsewhere.
+func Name() string { return dispatch.Name() }
 
 // Err returns an error if HUGEOPT_KERNELS names a set that cannot run here. The
 // best available set is then in use.
-func Err() error { return errForced }
+func Err() error { return dispatch.Err() }
 
 func mismatch(lengths ...int) {
 	panic(fmt.Sprintf("kernels: slices of lengths %v do not fit each other", lengths))

@@ -8,6 +8,8 @@ import (
 	"strings"
 	"testing"
 	"unsafe"
+
+	"github.com/hugeopt/hugeopt/kernels/dispatch"
 )
 
 // An arena hands out random slices that end gap elements before a guard page.
@@ -39,16 +41,17 @@ func vectors[T Float](a *arena, count, n int) [][]T {
 
 // everyShape runs check on each set, at each tail length and alignment.
 func everyShape(t *testing.T, check func(t *testing.T, a *arena, n int)) {
-	defer func(s *set, near bool) { active, fetchNear = s, near }(active, fetchNear)
-	for _, active = range available {
-		t.Run(active.name, func(t *testing.T) {
+	defer func(s set, near bool) { active, prefetchNear = s, near }(active, prefetchNear)
+	for _, name := range dispatch.Available() {
+		active = sets[name]
+		t.Run(name, func(t *testing.T) {
 			a := &arena{rng: rand.New(rand.NewPCG(1, 2))}
 			for range 13 {
 				a.pages = append(a.pages, guarded(t))
 			}
 			for n := 0; n <= 3*granule+1; n++ {
 				for a.gap = range 16 {
-					fetchNear = (n+a.gap)%2 == 0
+					prefetchNear = (n+a.gap)%2 == 0
 					a.used = 0
 					if check(t, a, n); t.Failed() {
 						t.Fatalf("at length %d, %d elements from the end of a page", n, a.gap)
@@ -100,15 +103,15 @@ func checkMultiAxpy[T Float](t *testing.T, a *arena, n int) {
 
 func checkMultiDot[T Float](t *testing.T, a *arena, n int) {
 	const off = 5
-	all, probes := vectors[T](a, 9, off+n), vectors[float64](a, maxProbes, n)
-	for np := 1; np <= maxProbes; np++ {
+	all, operands := vectors[T](a, 9, off+n), vectors[float64](a, maxOperands, n)
+	for np := 1; np <= maxOperands; np++ {
 		for _, k := range []int{0, 1, 2, 4, 7, 9} {
 			got, twin := slices.Repeat([]float64{1}, k*np), slices.Repeat([]float64{1}, k*np)
-			MultiDot(got, probes[:np], all[:k], off, Prefetch((k+np)%4))
-			multiDotGo(twin, probes[:np], all[:k], off, 0)
+			MultiDot(got, operands[:np], all[:k], off, Prefetch((k+np)%4))
+			multiDotGo(twin, operands[:np], all[:k], off, 0)
 			for s := range got {
 				want := 1.0
-				for i, p := range probes[s%np] {
+				for i, p := range operands[s%np] {
 					want += p * float64(all[s/np][off+i])
 				}
 				near(t, "kernel", got[s], want)
@@ -247,14 +250,13 @@ func TestMismatchedLengthsPanic(t *testing.T) {
 	}
 }
 
-func TestChoose(t *testing.T) {
-	for _, want := range available {
-		if got, err := choose(strings.ToUpper(want.name)); got != want || err != nil {
-			t.Errorf("choose(%s) = %s, %v", want.name, got.name, err)
+// A misspelt key would leave a CPU on plain Go, with every other test passing.
+func TestEverySetButTheLastHasAssembly(t *testing.T) {
+	names := dispatch.Available()
+	for i, name := range names {
+		if s := sets[name]; (s.body(granule) > 0) != (i < len(names)-1) {
+			t.Errorf("%s takes %d of %d elements in assembly", name, s.body(granule), granule)
 		}
-	}
-	if _, err := choose("sse9"); err == nil || !strings.Contains(err.Error(), portableName) {
-		t.Errorf("an unknown set gave %v", err)
 	}
 }
 

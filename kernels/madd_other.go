@@ -2,8 +2,6 @@
 
 package kernels
 
-const portableName = "portable"
-
 // madd returns a*b + c. The conversion forbids fusing, so that the result does
 // not depend on the compiler's choices.
 func madd(a, b, c float64) float64 { return float64(a*b) + c }

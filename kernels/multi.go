@@ -5,8 +5,8 @@ import (
 	"unsafe"
 )
 
-// maxProbes is the most probes that fit the registers beside four vectors.
-const maxProbes = 3
+// maxOperands is the most operands that fit the registers beside four vectors.
+const maxOperands = 3
 
 // Prefetch says how much a call should fetch into cache, while it computes, of a
 // tile that lies further along its vectors. A caller that makes two calls per
@@ -21,9 +21,10 @@ const (
 	SecondHalf
 )
 
-// cursor returns the first element to prefetch, and how many per granule.
+// cursor returns the first element to prefetch in a tile of n, and how many elements
+// to prefetch for each granule that is computed.
 func (p Prefetch) cursor(n int) (ahead, pace int) {
-	if ahead = max(n, farLead); fetchNear {
+	if ahead = max(n, farLead); prefetchNear {
 		ahead = max(n, nearLead)
 	}
 	switch p {
@@ -66,28 +67,28 @@ func MultiAxpy[T Float](dst []float64, c float64, src, coef []float64, vs [][]T,
 		active.axpy[kind[T]()](&dst[0], &src[0], c, &coef[0], (*byte)(unsafe.Pointer(&vs[0])), len(vs), off, body, ahead, pace)
 	}
 	if body < n {
-		multiAxpyGo(dst[body:], c, src[body:], coef, vs, off+body, active.simd())
+		multiAxpyGo(dst[body:], c, src[body:], coef, vs, off+body, active.step != nil)
 	}
 }
 
-// MultiDot adds to sums[j*len(probes)+p] the inner product of probes[p] with
-// vs[j][off:]. There are one to three probes, all of one length.
-func MultiDot[T Float](sums []float64, probes [][]float64, vs [][]T, off int, pf Prefetch) {
-	np := len(probes)
-	if np < 1 || np > maxProbes {
-		panic(fmt.Sprintf("kernels: %d probes", np))
+// MultiDot adds to sums[j*len(operands)+p] the inner product of operands[p] with
+// vs[j][off:]. There are one to three operands, all of one length.
+func MultiDot[T Float](sums []float64, operands [][]float64, vs [][]T, off int, pf Prefetch) {
+	np := len(operands)
+	if np < 1 || np > maxOperands {
+		panic(fmt.Sprintf("kernels: %d operands", np))
 	}
-	n := len(probes[0])
-	if len(probes[np/2]) != n || len(probes[np-1]) != n || len(sums) != np*len(vs) {
-		mismatch(n, len(probes[np/2]), len(probes[np-1]), len(sums), len(vs))
+	n := len(operands[0])
+	if len(operands[np/2]) != n || len(operands[np-1]) != n || len(sums) != np*len(vs) {
+		mismatch(n, len(operands[np/2]), len(operands[np-1]), len(sums), len(vs))
 	}
 	mustReach(vs, off, n)
 	body := active.body(n)
 	if body > 0 && len(vs) > 0 {
 		ahead, pace := pf.cursor(body)
-		active.dot[kind[T]()][np-1](&sums[0], &probes[0], (*byte)(unsafe.Pointer(&vs[0])), len(vs), off, body, ahead, pace)
+		active.dot[kind[T]()][np-1](&sums[0], &operands[0], (*byte)(unsafe.Pointer(&vs[0])), len(vs), off, body, ahead, pace)
 	}
 	if body < n {
-		multiDotGo(sums, probes, vs, off, body)
+		multiDotGo(sums, operands, vs, off, body)
 	}
 }

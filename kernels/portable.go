@@ -2,10 +2,11 @@ package kernels
 
 import "math"
 
-// The twins of the assembly. They serve CPUs that have none, and every tail.
+// The loops in plain Go serve CPUs that have no assembly, and the elements that the
+// assembly leaves at the end of a slice.
 
-// multiAxpyGo must round as the assembly does when it finishes a tail for it,
-// which is what fused asks for.
+// multiAxpyGo rounds as the assembly does if fused is set, so that the last elements
+// of a slice get the same arithmetic as the rest.
 func multiAxpyGo[T Float](dst []float64, c float64, src, coef []float64, vs [][]T, off int, fused bool) {
 	n := len(dst)
 	src = src[:n]
@@ -37,53 +38,53 @@ func multiAxpyGo[T Float](dst []float64, c float64, src, coef []float64, vs [][]
 	}
 }
 
-// multiDotGo covers the probes' elements from index from on.
-func multiDotGo[T Float](sums []float64, probes [][]float64, vs [][]T, off, from int) {
-	np := len(probes)
+// multiDotGo covers the operands' elements from index from on.
+func multiDotGo[T Float](sums []float64, operands [][]float64, vs [][]T, off, from int) {
+	np := len(operands)
 	for j := 0; j < len(vs); j += 4 {
 		group := vs[j:min(j+4, len(vs))]
-		for p, probe := range probes {
+		for p, operand := range operands {
 			if len(group) == 4 {
-				for k, sum := range dot4Go(probe[from:], group, off+from) {
+				for k, sum := range dot4Go(operand[from:], group, off+from) {
 					sums[(j+k)*np+p] += sum
 				}
 				continue
 			}
 			for k, v := range group {
-				sums[(j+k)*np+p] += dotGo(probe[from:], v[off+from:])
+				sums[(j+k)*np+p] += dotGo(operand[from:], v[off+from:])
 			}
 		}
 	}
 }
 
 // dot4Go keeps eight sums going, to hide the latency of the multiply-add.
-func dot4Go[T Float](probe []float64, vs [][]T, off int) [4]float64 {
-	n := len(probe)
+func dot4Go[T Float](operand []float64, vs [][]T, off int) [4]float64 {
+	n := len(operand)
 	v0, v1, v2, v3 := vs[0][off:][:n], vs[1][off:][:n], vs[2][off:][:n], vs[3][off:][:n]
 	var a0, a1, a2, a3, b0, b1, b2, b3 float64
 	// Testing for the end halfway also keeps the compiler from loading both halves
 	// first, which would spill the sums from amd64's registers.
 	for i := uint(0); i < uint(n); i++ {
-		p := probe[i]
+		p := operand[i]
 		a0, a1 = madd(p, float64(v0[i]), a0), madd(p, float64(v1[i]), a1)
 		a2, a3 = madd(p, float64(v2[i]), a2), madd(p, float64(v3[i]), a3)
 		if i++; i >= uint(n) {
 			break
 		}
-		p = probe[i]
+		p = operand[i]
 		b0, b1 = madd(p, float64(v0[i]), b0), madd(p, float64(v1[i]), b1)
 		b2, b3 = madd(p, float64(v2[i]), b2), madd(p, float64(v3[i]), b3)
 	}
 	return [4]float64{a0 + b0, a1 + b1, a2 + b2, a3 + b3}
 }
 
-func dotGo[T Float](probe []float64, v []T) float64 {
+func dotGo[T Float](operand []float64, v []T) float64 {
 	var a, b, c, d float64
-	for ; len(probe) >= 4 && len(v) >= 4; probe, v = probe[4:], v[4:] {
-		a, b = madd(probe[0], float64(v[0]), a), madd(probe[1], float64(v[1]), b)
-		c, d = madd(probe[2], float64(v[2]), c), madd(probe[3], float64(v[3]), d)
+	for ; len(operand) >= 4 && len(v) >= 4; operand, v = operand[4:], v[4:] {
+		a, b = madd(operand[0], float64(v[0]), a), madd(operand[1], float64(v[1]), b)
+		c, d = madd(operand[2], float64(v[2]), c), madd(operand[3], float64(v[3]), d)
 	}
-	for i, p := range probe {
+	for i, p := range operand {
 		a = madd(p, float64(v[i]), a)
 	}
 	return (a + b) + (c + d)

@@ -2,50 +2,33 @@
 
 package kernels
 
-import "golang.org/x/sys/cpu"
-
-func init() { fetchNear = isZen5() }
-
-// simdSets returns the sets that this CPU can run, best first.
-func simdSets() []*set {
-	var sets []*set
-	if !cpu.X86.HasAVX2 || !cpu.X86.HasFMA {
-		return nil
-	}
-	if cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ && cpu.X86.HasAVX512VL {
-		sets = append(sets, &avx512)
-	}
-	return append(sets, &avx2)
-}
-
-var avx512 = set{
-	name: "avx512",
-	axpy: [2]axpyFunc{axpyF32AVX512, axpyF64AVX512},
-	dot: [2][maxProbes]dotFunc{
-		{dot1F32AVX512, dot2F32AVX512, dot3F32AVX512},
-		{dot1F64AVX512, dot2F64AVX512, dot3F64AVX512},
+var sets = map[string]set{
+	"avx512": {
+		axpy: [2]axpyFunc{axpyF32AVX512, axpyF64AVX512},
+		dot: [2][maxOperands]dotFunc{
+			{dot1F32AVX512, dot2F32AVX512, dot3F32AVX512},
+			{dot1F64AVX512, dot2F64AVX512, dot3F64AVX512},
+		},
+		store:      [2]storeFunc{storeF32AVX512, storeF64AVX512},
+		difference: [2]differenceFunc{differenceF32AVX512, differenceF64AVX512},
+		step:       stepAVX512,
+		multiply:   multiplyAVX512,
+		widen:      widenAVX512,
+		copy:       copyAVX512,
+		fence:      storeFence,
 	},
-	store:      [2]storeFunc{storeF32AVX512, storeF64AVX512},
-	difference: [2]differenceFunc{differenceF32AVX512, differenceF64AVX512},
-	step:       stepAVX512,
-	multiply:   multiplyAVX512,
-	widen:      widenAVX512,
-	copy:       copyAVX512,
-	fence:      storeFence,
-}
-
-var avx2 = set{
-	name: "avx2",
-	axpy: [2]axpyFunc{axpyF32AVX2, axpyF64AVX2},
-	dot: [2][maxProbes]dotFunc{
-		{dot1F32AVX2, dot2F32AVX2, dot3F32AVX2},
-		{dot1F64AVX2, dot2F64AVX2, dot3F64AVX2},
+	"avx2": {
+		axpy: [2]axpyFunc{axpyF32AVX2, axpyF64AVX2},
+		dot: [2][maxOperands]dotFunc{
+			{dot1F32AVX2, dot2F32AVX2, dot3F32AVX2},
+			{dot1F64AVX2, dot2F64AVX2, dot3F64AVX2},
+		},
+		store:      [2]storeFunc{storeF32AVX2, storeF64AVX2},
+		difference: [2]differenceFunc{differenceF32AVX2, differenceF64AVX2},
+		step:       stepAVX2,
+		multiply:   multiplyAVX2,
+		widen:      widenAVX2,
+		copy:       copyAVX2,
+		fence:      storeFence,
 	},
-	store:      [2]storeFunc{storeF32AVX2, storeF64AVX2},
-	difference: [2]differenceFunc{differenceF32AVX2, differenceF64AVX2},
-	step:       stepAVX2,
-	multiply:   multiplyAVX2,
-	widen:      widenAVX2,
-	copy:       copyAVX2,
-	fence:      storeFence,
 }

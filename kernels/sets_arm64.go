@@ -4,13 +4,9 @@ package kernels
 
 import "unsafe"
 
-// simdSets returns NEON, which every arm64 CPU has.
-func simdSets() []*set { return []*set{&neon} }
-
-var neon = set{
-	name: "neon",
+var sets = map[string]set{"neon": {
 	axpy: [2]axpyFunc{axpyF32NEON, axpyF64NEON},
-	dot: [2][maxProbes]dotFunc{
+	dot: [2][maxOperands]dotFunc{
 		{dot1F32NEON, dot2F32NEON, dot3F32NEON},
 		{dot1F64NEON, dot2F64NEON, dot3F64NEON},
 	},
@@ -20,4 +16,4 @@ var neon = set{
 	multiply:   multiplyNEON,
 	widen:      widenNEON,
 	copy:       func(dst, v *float64, n int, _ bool) { copy(unsafe.Slice(dst, n), unsafe.Slice(v, n)) },
-}
+}}

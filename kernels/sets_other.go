@@ -2,4 +2,4 @@
 
 package kernels
 
-func simdSets() []*set { return nil }
+var sets map[string]set

@@ -8,13 +8,13 @@ package kernels
 func axpyF64AVX512(dst *float64, src *float64, c float64, coef *float64, vs *byte, count int, off int, n int, ahead int, pace int)
 
 //go:noescape
-func dot1F64AVX512(sums *float64, probes *[]float64, vs *byte, count int, off int, n int, ahead int, pace int)
+func dot1F64AVX512(sums *float64, operands *[]float64, vs *byte, count int, off int, n int, ahead int, pace int)
 
 //go:noescape
-func dot2F64AVX512(sums *float64, probes *[]float64, vs *byte, count int, off int, n int, ahead int, pace int)
+func dot2F64AVX512(sums *float64, operands *[]float64, vs *byte, count int, off int, n int, ahead int, pace int)
 
 //go:noescape
-func dot3F64AVX512(sums *float64, probes *[]float64, vs *byte, count int, off int, n int, ahead int, pace int)
+func dot3F64AVX512(sums *float64, operands *[]float64, vs *byte, count int, off int, n int, ahead int, pace int)
 
 //go:noescape
 func storeF64AVX512(sums *[2]float64, dst *byte, v *float64, w *float64, n int, bypass bool)
@@ -26,13 +26,13 @@ func differenceF64AVX512(sums *[5]float64, dst *byte, v *float64, a *float64, b 
 func axpyF32AVX512(dst *float64, src *float64, c float64, coef *float64, vs *byte, count int, off int, n int, ahead int, pace int)
 
 //go:noescape
-func dot1F32AVX512(sums *float64, probes *[]float64, vs *byte, count int, off int, n int, ahead int, pace int)
+func dot1F32AVX512(sums *float64, operands *[]float64, vs *byte, count int, off int, n int, ahead int, pace int)
 
 //go:noescape
-func dot2F32AVX512(sums *float64, probes *[]float64, vs *byte, count int, off int, n int, ahead int, pace int)
+func dot2F32AVX512(sums *float64, operands *[]float64, vs *byte, count int, off int, n int, ahead int, pace int)
 
 //go:noescape
-func dot3F32AVX512(sums *float64, probes *[]float64, vs *byte, count int, off int, n int, ahead int, pace int)
+func dot3F32AVX512(sums *float64, operands *[]float64, vs *byte, count int, off int, n int, ahead int, pace int)
 
 //go:noescape
 func storeF32AVX512(sums *[2]float64, dst *byte, v *float64, w *float64, n int, bypass bool)
@@ -56,13 +56,13 @@ func copyAVX512(dst *float64, v *float64, n int, bypass bool)
 func axpyF64AVX2(dst *float64, src *float64, c float64, coef *float64, vs *byte, count int, off int, n int, ahead int, pace int)
 
 //go:noescape
-func dot1F64AVX2(sums *float64, probes *[]float64, vs *byte, count int, off int, n int, ahead int, pace int)
+func dot1F64AVX2(sums *float64, operands *[]float64, vs *byte, count int, off int, n int, ahead int, pace int)
 
 //go:noescape
-func dot2F64AVX2(sums *float64, probes *[]float64, vs *byte, count int, off int, n int, ahead int, pace int)
+func dot2F64AVX2(sums *float64, operands *[]float64, vs *byte, count int, off int, n int, ahead int, pace int)
 
 //go:noescape
-func dot3F64AVX2(sums *float64, probes *[]float64, vs *byte, count int, off int, n int, ahead int, pace int)
+func dot3F64AVX2(sums *float64, operands *[]float64, vs *byte, count int, off int, n int, ahead int, pace int)
 
 //go:noescape
 func storeF64AVX2(sums *[2]float64, dst *byte, v *float64, w *float64, n int, bypass bool)
@@ -74,13 +74,13 @@ func differenceF64AVX2(sums *[5]float64, dst *byte, v *float64, a *float64, b *f
 func axpyF32AVX2(dst *float64, src *float64, c float64, coef *float64, vs *byte, count int, off int, n int, ahead int, pace int)
 
 //go:noescape
-func dot1F32AVX2(sums *float64, probes *[]float64, vs *byte, count int, off int, n int, ahead int, pace int)
+func dot1F32AVX2(sums *float64, operands *[]float64, vs *byte, count int, off int, n int, ahead int, pace int)
 
 //go:noescape
-func dot2F32AVX2(sums *float64, probes *[]float64, vs *byte, count int, off int, n int, ahead int, pace int)
+func dot2F32AVX2(sums *float64, operands *[]float64, vs *byte, count int, off int, n int, ahead int, pace int)
 
 //go:noescape
-func dot3F32AVX2(sums *float64, probes *[]float64, vs *byte, count int, off int, n int, ahead int, pace int)
+func dot3F32AVX2(sums *float64, operands *[]float64, vs *byte, count int, off int, n int, ahead int, pace int)
 
 //go:noescape
 func storeF32AVX2(sums *[2]float64, dst *byte, v *float64, w *float64, n int, bypass bool)
@@ -101,6 +101,3 @@ func widenAVX2(dst *float64, v *float32, n int)
 func copyAVX2(dst *float64, v *float64, n int, bypass bool)
 
 func storeFence()
-
-// isZen5 reports whether the CPU is AMD's, of family 26 or later.
-func isZen5() bool

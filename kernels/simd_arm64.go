@@ -8,13 +8,13 @@ package kernels
 func axpyF64NEON(dst *float64, src *float64, c float64, coef *float64, vs *byte, count int, off int, n int, ahead int, pace int)
 
 //go:noescape
-func dot1F64NEON(sums *float64, probes *[]float64, vs *byte, count int, off int, n int, ahead int, pace int)
+func dot1F64NEON(sums *float64, operands *[]float64, vs *byte, count int, off int, n int, ahead int, pace int)
 
 //go:noescape
-func dot2F64NEON(sums *float64, probes *[]float64, vs *byte, count int, off int, n int, ahead int, pace int)
+func dot2F64NEON(sums *float64, operands *[]float64, vs *byte, count int, off int, n int, ahead int, pace int)
 
 //go:noescape
-func dot3F64NEON(sums *float64, probes *[]float64, vs *byte, count int, off int, n int, ahead int, pace int)
+func dot3F64NEON(sums *float64, operands *[]float64, vs *byte, count int, off int, n int, ahead int, pace int)
 
 //go:noescape
 func storeF64NEON(sums *[2]float64, dst *byte, v *float64, w *float64, n int, bypass bool)
@@ -26,13 +26,13 @@ func differenceF64NEON(sums *[5]float64, dst *byte, v *float64, a *float64, b *f
 func axpyF32NEON(dst *float64, src *float64, c float64, coef *float64, vs *byte, count int, off int, n int, ahead int, pace int)
 
 //go:noescape
-func dot1F32NEON(sums *float64, probes *[]float64, vs *byte, count int, off int, n int, ahead int, pace int)
+func dot1F32NEON(sums *float64, operands *[]float64, vs *byte, count int, off int, n int, ahead int, pace int)
 
 //go:noescape
-func dot2F32NEON(sums *float64, probes *[]float64, vs *byte, count int, off int, n int, ahead int, pace int)
+func dot2F32NEON(sums *float64, operands *[]float64, vs *byte, count int, off int, n int, ahead int, pace int)
 
 //go:noescape
-func dot3F32NEON(sums *float64, probes *[]float64, vs *byte, count int, off int, n int, ahead int, pace int)
+func dot3F32NEON(sums *float64, operands *[]float64, vs *byte, count int, off int, n int, ahead int, pace int)
 
 //go:noescape
 func storeF32NEON(sums *[2]float64, dst *byte, v *float64, w *float64, n int, bypass bool)

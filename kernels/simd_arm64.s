@@ -376,10 +376,10 @@ fetched12:
 done10:
 	RET
 
-// func dot1F64NEON(sums *float64, probes *[]float64, vs *byte, count int, off int, n int, ahead int, pace int)
+// func dot1F64NEON(sums *float64, operands *[]float64, vs *byte, count int, off int, n int, ahead int, pace int)
 TEXT ·dot1F64NEON(SB), NOSPLIT, $0-64
 	MOVD sums+0(FP), R0
-	MOVD probes+8(FP), R1
+	MOVD operands+8(FP), R1
 	MOVD vs+16(FP), R2
 	MOVD count+24(FP), R3
 
@@ -747,10 +747,10 @@ fetched12:
 done10:
 	RET
 
-// func dot2F64NEON(sums *float64, probes *[]float64, vs *byte, count int, off int, n int, ahead int, pace int)
+// func dot2F64NEON(sums *float64, operands *[]float64, vs *byte, count int, off int, n int, ahead int, pace int)
 TEXT ·dot2F64NEON(SB), NOSPLIT, $0-64
 	MOVD sums+0(FP), R0
-	MOVD probes+8(FP), R1
+	MOVD operands+8(FP), R1
 	MOVD vs+16(FP), R2
 	MOVD count+24(FP), R3
 
@@ -1314,10 +1314,10 @@ fetched12:
 done10:
 	RET
 
-// func dot3F64NEON(sums *float64, probes *[]float64, vs *byte, count int, off int, n int, ahead int, pace int)
+// func dot3F64NEON(sums *float64, operands *[]float64, vs *byte, count int, off int, n int, ahead int, pace int)
 TEXT ·dot3F64NEON(SB), NOSPLIT, $0-64
 	MOVD sums+0(FP), R0
-	MOVD probes+8(FP), R1
+	MOVD operands+8(FP), R1
 	MOVD vs+16(FP), R2
 	MOVD count+24(FP), R3
 
@@ -2880,10 +2880,10 @@ fetched12:
 done10:
 	RET
 
-// func dot1F32NEON(sums *float64, probes *[]float64, vs *byte, count int, off int, n int, ahead int, pace int)
+// func dot1F32NEON(sums *float64, operands *[]float64, vs *byte, count int, off int, n int, ahead int, pace int)
 TEXT ·dot1F32NEON(SB), NOSPLIT, $0-64
 	MOVD sums+0(FP), R0
-	MOVD probes+8(FP), R1
+	MOVD operands+8(FP), R1
 	MOVD vs+16(FP), R2
 	MOVD count+24(FP), R3
 
@@ -3349,10 +3349,10 @@ fetched12:
 done10:
 	RET
 
-// func dot2F32NEON(sums *float64, probes *[]float64, vs *byte, count int, off int, n int, ahead int, pace int)
+// func dot2F32NEON(sums *float64, operands *[]float64, vs *byte, count int, off int, n int, ahead int, pace int)
 TEXT ·dot2F32NEON(SB), NOSPLIT, $0-64
 	MOVD sums+0(FP), R0
-	MOVD probes+8(FP), R1
+	MOVD operands+8(FP), R1
 	MOVD vs+16(FP), R2
 	MOVD count+24(FP), R3
 
@@ -4014,10 +4014,10 @@ fetched12:
 done10:
 	RET
 
-// func dot3F32NEON(sums *float64, probes *[]float64, vs *byte, count int, off int, n int, ahead int, pace int)
+// func dot3F32NEON(sums *float64, operands *[]float64, vs *byte, count int, off int, n int, ahead int, pace int)
 TEXT ·dot3F32NEON(SB), NOSPLIT, $0-64
 	MOVD sums+0(FP), R0
-	MOVD probes+8(FP), R1
+	MOVD operands+8(FP), R1
 	MOVD vs+16(FP), R2
 	MOVD count+24(FP), R3
 

@@ -16,8 +16,8 @@ func main() {
 		set := isa{base}
 		for _, elem := range []avx.Element{avx.F64, avx.F32} {
 			set.axpy(elem)
-			for probes := 1; probes <= 3; probes++ {
-				set.dot(elem, probes)
+			for operands := 1; operands <= 3; operands++ {
+				set.dot(elem, operands)
 			}
 			set.store(elem)
 			set.difference(elem)
@@ -28,6 +28,5 @@ func main() {
 		set.copy()
 	}
 	fence()
-	avx.Zen5()
 	build.Generate()
 }

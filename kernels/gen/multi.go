@@ -9,18 +9,6 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-const sliceHeader = 24 // bytes
-
-// pointers loads the data pointers of the first count slices at headers.
-func pointers(headers reg.Register, count int) []reg.Register {
-	ps := make([]reg.Register, count)
-	for j := range ps {
-		ps[j] = build.GP64()
-		build.MOVQ(operand.Mem{Base: headers, Disp: j * sliceHeader}, ps[j])
-	}
-	return ps
-}
-
 // A group is the vectors that one pass of a multi-kernel takes, from element off on.
 type group struct {
 	elem  avx.Element
@@ -28,24 +16,8 @@ type group struct {
 	ahead reg.Register
 }
 
-// eachGroup runs pass on four of the count vectors at a time, then on two and on one.
 func eachGroup(elem avx.Element, pass func(group)) {
-	vs, left := avx.Param("vs"), avx.Param("count")
-	for _, width := range []int{4, 2, 1} {
-		next, done := avx.Label("group"), avx.Label("done")
-		build.Label(next)
-		build.CMPQ(left, operand.U8(width))
-		build.JLT(operand.LabelRef(done))
-		ptrs, off := pointers(vs, width), avx.Param("off")
-		for _, p := range ptrs {
-			build.LEAQ(operand.Mem{Base: p, Index: off, Scale: uint8(elem.Size)}, p)
-		}
-		pass(group{elem, ptrs, avx.Param("ahead")})
-		build.ADDQ(operand.U8(width*sliceHeader), vs)
-		build.SUBQ(operand.U8(width), left)
-		build.JMP(operand.LabelRef(next))
-		build.Label(done)
-	}
+	avx.EachGroup(elem, func(ptrs []reg.Register) { pass(group{elem, ptrs, avx.Param("ahead")}) })
 }
 
 // prefetch asks for the next pace elements of each vector: none, half a granule
@@ -78,8 +50,7 @@ func (s isa) axpy(elem avx.Element) {
 	eachGroup(elem, func(g group) {
 		coef := make([]reg.VecVirtual, len(g.ptrs))
 		for j := range coef {
-			coef[j] = s.Vec()
-			build.VBROADCASTSD(operand.Mem{Base: coefs, Disp: 8 * j}, coef[j])
+			coef[j] = s.Spread(operand.Mem{Base: coefs, Disp: 8 * j})
 		}
 		avx.Loop(func(i reg.Register) {
 			g.prefetch()
@@ -104,12 +75,15 @@ func (s isa) axpy(elem avx.Element) {
 	avx.Ret()
 }
 
-func (s isa) dot(elem avx.Element, probes int) {
-	s.Text("func(sums *float64, probes *[]float64, vs *byte, count, off, n, ahead, pace int)", "dot%d%s", probes, elem.Name)
-	sums, ps := avx.Param("sums"), pointers(avx.Param("probes"), probes)
+func (s isa) dot(elem avx.Element, operands int) {
+	s.Text("func(sums *float64, operands *[]float64, vs *byte, count, off, n, ahead, pace int)", "dot%d%s", operands, elem.Name)
+	sums, headers, ps := avx.Param("sums"), avx.Param("operands"), make([]reg.Register, operands)
+	for p := range ps {
+		ps[p] = avx.Pointer(headers, p)
+	}
 	eachGroup(elem, func(g group) {
 		// Eight independent sums hide the latency of the multiply-add.
-		acc := make([][]reg.VecVirtual, len(g.ptrs)*probes)
+		acc := make([][]reg.VecVirtual, len(g.ptrs)*operands)
 		copies := min(max(8/len(acc), 1), 4)
 		for a := range acc {
 			acc[a] = s.Zeros(copies)
@@ -117,14 +91,14 @@ func (s isa) dot(elem avx.Element, probes int) {
 		avx.Loop(func(i reg.Register) {
 			g.prefetch()
 			for k := range avx.Granule / s.Lanes {
-				probe := make([]reg.VecVirtual, probes)
-				for p := range probe {
-					probe[p] = s.Load(s.At(ps[p], i, avx.F64, k), avx.F64)
+				loaded := make([]reg.VecVirtual, operands)
+				for p := range loaded {
+					loaded[p] = s.Load(s.At(ps[p], i, avx.F64, k), avx.F64)
 				}
 				for j, ptr := range g.ptrs {
 					v := s.Load(s.At(ptr, i, elem, k), elem)
-					for p := range probe {
-						build.VFMADD231PD(v, probe[p], acc[j*probes+p][k%copies])
+					for p := range loaded {
+						build.VFMADD231PD(v, loaded[p], acc[j*operands+p][k%copies])
 					}
 				}
 			}

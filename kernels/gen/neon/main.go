@@ -44,8 +44,8 @@ func main() {
 func kernels() {
 	for _, elem := range []element{f64, f32} {
 		axpy(elem)
-		for probes := 1; probes <= 3; probes++ {
-			dot(elem, probes)
+		for operands := 1; operands <= 3; operands++ {
+			dot(elem, operands)
 		}
 		store(elem)
 		difference(elem)
@@ -57,8 +57,8 @@ func kernels() {
 
 func quant() {
 	packedAxpy()
-	for probes := 1; probes <= 3; probes++ {
-		packedDot(probes)
+	for operands := 1; operands <= 3; operands++ {
+		packedDot(operands)
 	}
 }
 
@@ -114,11 +114,15 @@ func (f *function) param(name string) string {
 	return r
 }
 
-// loop runs body once for each granule of the parameter n, which is positive.
-func (f *function) loop(body func()) {
-	left, top := f.param("n"), f.label("loop")
+// repeat runs body once for each step in count, an operand that is positive.
+func (f *function) repeat(count string, step int, body func()) {
+	left, top := f.word(), f.label("loop")
+	emit("MOVD %s, %s", count, left)
 	place(top)
 	body()
-	emit("SUBS $%d, %s", granule, left)
+	emit("SUBS $%d, %s", step, left)
 	emit("BGT %s", top)
 }
+
+// loop runs body once for each granule of the parameter n.
+func (f *function) loop(body func()) { f.repeat(f.arg("n"), granule, body) }

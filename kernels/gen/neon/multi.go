@@ -98,33 +98,33 @@ func axpy(elem element) {
 	})
 }
 
-func dot(elem element, probes int) {
-	f := begin(fmt.Sprint("dot", probes, elem.name), "", append([]string{"sums *float64", "probes *[]float64"}, multiParams...)...)
-	sums, headers := f.param("sums"), f.param("probes")
+func dot(elem element, operands int) {
+	f := begin(fmt.Sprint("dot", operands, elem.name), "", append([]string{"sums *float64", "operands *[]float64"}, multiParams...)...)
+	sums, headers := f.param("sums"), f.param("operands")
 	f.eachGroup(elem, func(ptrs []string, loop func(func())) {
 		// Each product gets as many sums as fit, to hide the latency of the multiply-add.
 		copies := 2
-		if len(ptrs)*probes <= 4 {
+		if len(ptrs)*operands <= 4 {
 			copies = 4
 		}
-		ps, vs := f.pointers(headers, probes), f.vectors(copies)
-		probe, acc := make([][]vec, probes), make([][]vec, len(ptrs)*probes)
-		for p := range probe {
-			probe[p] = f.vectors(copies)
+		ps, vs := f.pointers(headers, operands), f.vectors(copies)
+		loaded, acc := make([][]vec, operands), make([][]vec, len(ptrs)*operands)
+		for p := range loaded {
+			loaded[p] = f.vectors(copies)
 		}
 		for a := range acc {
 			acc[a] = f.zeros(copies)
 		}
 		loop(func() {
 			for range granule / (2 * copies) {
-				for p := range probe {
-					load(probe[p], ps[p], f64)
+				for p := range loaded {
+					load(loaded[p], ps[p], f64)
 				}
 				for j, ptr := range ptrs {
 					load(vs, ptr, elem)
-					for p := range probe {
+					for p := range loaded {
 						for k, v := range vs {
-							madd(acc[j*probes+p][k], v, probe[p][k])
+							madd(acc[j*operands+p][k], v, loaded[p][k])
 						}
 					}
 				}

@@ -4,8 +4,8 @@ import "fmt"
 
 // These are as in package vecstore.
 const (
-	runLen   = 256
-	valuesAt = 8 // the bytes of a run's scale
+	blockLen = 256
+	valuesAt = 8 // the bytes of a block's scale
 )
 
 // loadValues turns the next eight int16s at p into four registers of float64s.
@@ -21,24 +21,14 @@ func loadValues(vs []vec, p string) {
 	}
 }
 
-// repeat runs body count times, which is an operand that is at least 1.
-func (f *function) repeat(count string, body func()) {
-	left, top := f.word(), f.label("loop")
-	emit("MOVD %s, %s", count, left)
-	place(top)
-	body()
-	emit("SUBS $1, %s", left)
-	emit("BGT %s", top)
-}
-
-// eachRun runs body on the values of each vector's run, with its scale in a register.
-func (f *function) eachRun(body func(values string, scale vec)) {
-	headers, off, run, scale := f.param("vs"), f.param("off"), f.word(), f.vectors(1)[0]
-	f.repeat(f.arg("count"), func() {
-		emit("MOVD.P %d(%s), %s", sliceHeader, headers, run)
-		emit("ADD %s, %s", off, run)
-		emit("VLD1R.P %d(%s), [%v]", valuesAt, run, scale)
-		body(run, scale)
+// eachBlock runs body on the values of each vector's block, with its scale in a register.
+func (f *function) eachBlock(body func(values string, scale vec)) {
+	headers, off, block, scale := f.param("vs"), f.param("off"), f.word(), f.vectors(1)[0]
+	f.repeat(f.arg("count"), 1, func() {
+		emit("MOVD.P %d(%s), %s", sliceHeader, headers, block)
+		emit("ADD %s, %s", off, block)
+		emit("VLD1R.P %d(%s), [%v]", valuesAt, block, scale)
+		body(block, scale)
 	})
 }
 
@@ -49,7 +39,7 @@ func packedAxpy() {
 	dst, src, ahead, done, further := f.param("dst"), f.param("src"), f.param("ahead"), f.word(), f.word()
 	sums, vs, c, term := f.vectors(granule/2), f.vectors(4), f.broadcast("c"), f.vectors(1)[0]
 	emit("MOVD $0, %s", done)
-	f.repeat(fmt.Sprint("$", runLen/granule), func() {
+	f.repeat(fmt.Sprint("$", blockLen/granule), 1, func() {
 		for k := 0; k < len(sums); k += 4 {
 			load(sums[k:k+4], src, f64)
 		}
@@ -57,7 +47,7 @@ func packedAxpy() {
 			fmul.set(sum, sum, c)
 		}
 		coefs := f.param("coef")
-		f.eachRun(func(values string, scale vec) {
+		f.eachBlock(func(values string, scale vec) {
 			emit("VLD1R.P 8(%s), [%v]", coefs, term)
 			fmul.set(term, term, scale)
 			emit("ADD %s, %s", done, values)
@@ -79,18 +69,18 @@ func packedAxpy() {
 }
 
 // packedDot prefetches only if no axpy has.
-func packedDot(probes int) {
-	f := begin(fmt.Sprint("dot", probes), "", "sums *float64", "probes *[]float64", "at int", "vs *byte", "count int", "off int", "ahead int", "alone bool")
-	sums, headers, at, ahead, alone, further := f.param("sums"), f.param("probes"), f.param("at"), f.param("ahead"), f.word(), f.word()
+func packedDot(operands int) {
+	f := begin(fmt.Sprint("dot", operands), "", "sums *float64", "operands *[]float64", "at int", "vs *byte", "count int", "off int", "ahead int", "alone bool")
+	sums, headers, at, ahead, alone, further := f.param("sums"), f.param("operands"), f.param("at"), f.param("ahead"), f.word(), f.word()
 	emit("MOVBU %s, %s", f.arg("alone"), alone)
-	vs, probe := f.vectors(4), f.vectors(4)
-	f.eachRun(func(values string, scale vec) {
-		ps, acc := f.pointers(headers, probes), make([][]vec, probes)
+	vs, loaded := f.vectors(4), f.vectors(4)
+	f.eachBlock(func(values string, scale vec) {
+		ps, acc := f.pointers(headers, operands), make([][]vec, operands)
 		for p := range ps {
 			emit("ADD %s<<3, %s", at, ps[p])
 			acc[p] = f.zeros(4)
 		}
-		f.repeat(fmt.Sprint("$", runLen/granule), func() {
+		f.repeat(fmt.Sprint("$", blockLen/granule), 1, func() {
 			fetched := f.label("fetched")
 			emit("CBZ %s, %s", alone, fetched)
 			emit("ADD %s, %s, %s", ahead, values, further)
@@ -99,9 +89,9 @@ func packedDot(probes int) {
 			for range granule / 8 {
 				loadValues(vs, values)
 				for p := range ps {
-					load(probe, ps[p], f64)
+					load(loaded, ps[p], f64)
 					for k, v := range vs {
-						madd(acc[p][k], v, probe[k])
+						madd(acc[p][k], v, loaded[k])
 					}
 				}
 			}

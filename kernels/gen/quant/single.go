@@ -11,7 +11,7 @@ import (
 )
 
 // lead is how many bytes ahead a vector that is read or written singly is prefetched.
-const lead = 4 * runBytes
+const lead = 4 * blockBytes
 
 var int16s = avx.Element{Name: "I16", Size: 2}
 
@@ -21,26 +21,14 @@ func (s isa) largest() {
 	avx.Ret()
 }
 
-// streaming prefetches further along the vectors, as much as a turn of eachRegister reads.
-func (s isa) streaming(at func(reg.Register) operand.Mem, k int, vectors ...reg.Register) {
-	if k > 0 {
-		return
-	}
-	avx.Fetching(func(prefetch func(operand.Op), lead int) {
-		for _, p := range vectors {
-			for b := 0; b < 4*8*s.Lanes; b += avx.CacheLine {
-				prefetch(at(p).Offset(8*lead + b))
-			}
-		}
-	})
-}
-
 func (s isa) subtract() {
 	s.Text("func(sums *[2]float64, v, a, b, w *float64, c float64) (peakA, peakV float64)", "subtract")
 	pv, pa, pb, pw, c := avx.Param("v"), avx.Param("a"), avx.Param("b"), avx.Param("w"), s.Broadcast("c")
 	aa, aw, peakA, peakV, mask := s.Zeros(2), s.Zeros(2), s.Zeros(2), s.Zeros(2), s.magnitudeMask()
 	s.eachRegister(func(at func(reg.Register) operand.Mem, k int) {
-		s.streaming(at, k, pa, pb)
+		if k == 0 {
+			avx.PrefetchSome(4*s.Lanes, at(pa).Index, avx.F64, pa, pb)
+		}
 		a, v := s.Load(at(pa), avx.F64), s.Vec()
 		build.VSUBPD(at(pb), a, v)
 		build.VMULPD(c, v, v)
@@ -64,11 +52,11 @@ func (s isa) round(products int) {
 	// Adding this rounds to a whole number, and leaves that in the lowest bits.
 	magic := s.Constant(math.Float64bits(0x1.8p52))
 	av, vw, vv := s.Zeros(2), s.Zeros(2), s.Zeros(2)
-	fetch(0, runLines, operand.Mem{Base: dst, Disp: lead - valuesAt})
+	fetch(0, blockLines, operand.Mem{Base: dst, Disp: lead - valuesAt})
 	var pending reg.VecVirtual
 	s.eachRegister(func(at func(reg.Register) operand.Mem, k int) {
-		if products == 1 { // else subtract has read them
-			s.streaming(at, k, pw)
+		if k == 0 && products == 1 { // with two, subtract has read w
+			avx.PrefetchSome(4*s.Lanes, at(pw).Index, avx.F64, pw)
 		}
 		v, out := s.Load(at(pv), avx.F64), s.At(dst, at(pv).Index, int16s, k)
 		if build.VFMADD213PD(magic, inverse, v); s.Lanes == 8 {
@@ -98,11 +86,11 @@ func (s isa) round(products int) {
 func (s isa) widen() {
 	s.Text("func(dst *float64, values *int16, scale float64)", "widen")
 	dst, values, scale := avx.Param("dst"), avx.Param("values"), s.Broadcast("scale")
-	fetch(0, runLines, operand.Mem{Base: values, Disp: lead - valuesAt})
+	fetch(0, blockLines, operand.Mem{Base: values, Disp: lead - valuesAt})
 	s.eachRegister(func(at func(reg.Register) operand.Mem, k int) {
 		v := s.Vec()
-		build.VPMOVSXWD(s.At(values, at(dst).Index, int16s, k), s.half(v))
-		build.VCVTDQ2PD(s.half(v), v)
+		build.VPMOVSXWD(s.At(values, at(dst).Index, int16s, k), s.Half(v))
+		build.VCVTDQ2PD(s.Half(v), v)
 		build.VMULPD(scale, v, v)
 		build.VMOVUPD(v, at(dst))
 	})

@@ -60,11 +60,7 @@ func (s lanes) eachShape(loop func(box)) {
 	build.Label(done)
 }
 
-func (s lanes) all(values operand.Mem) vec {
-	v := s.Vec()
-	build.VBROADCASTSD(values.Offset(allAt), v)
-	return v
-}
+func (s lanes) all(values operand.Mem) vec { return s.Spread(values.Offset(allAt)) }
 
 func (s lanes) cursor(values, copies operand.Mem) cursor {
 	c, ready := cursor{build.GP64(), build.GP64()}, avx.Label("ready")

@@ -21,7 +21,6 @@ func main() {
 		step(set)
 		measure(set)
 	}
-	avx.Zen5()
 	build.Generate()
 }
 

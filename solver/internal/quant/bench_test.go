@@ -41,7 +41,7 @@ func BenchmarkSweep(b *testing.B) {
 				}
 				return nil
 			})
-			b.SetBytes(int64(len(vecs) * Runs(c.n) * runBytes))
+			b.SetBytes(int64(len(vecs) * Runs(c.n) * blockBytes))
 			iterate := iteration(len(vecs))
 			var times []float64
 			for b.Loop() {
@@ -53,29 +53,29 @@ func BenchmarkSweep(b *testing.B) {
 				})
 			}
 			slices.Sort(times)
-			b.ReportMetric(times[len(times)/2], "median-ns/run") // which other processes disturb little
+			b.ReportMetric(times[len(times)/2], "median-ns/block") // which other processes disturb little
 		})
 	}
 }
 
-var pattern = vecstore.Packed{Scale: 1, Values: [runLen]int16{32767, 5, -9}}
+var pattern = vecstore.Packed{Scale: 1, Values: [blockLen]int16{32767, 5, -9}}
 
 func iteration(count int) func(*vecstore.Chunk) {
-	tiles, coef, sums := make([]float64, 4*runLen), make([]float64, count), make([]float64, 2*count+7)
+	tiles, coef, sums := make([]float64, 4*blockLen), make([]float64, count), make([]float64, 2*count+7)
 	tiles[0], coef[count-1] = 1, 0.5
-	vs, probes := make([][]vecstore.Packed, count), make([][]float64, 2)
+	vs, operands := make([][]vecstore.Packed, count), make([][]float64, 2)
 	return func(c *vecstore.Chunk) {
 		for j := range vs {
 			vs[j] = vecstore.InPacked(c, j)
 		}
-		for lo := 0; lo < c.Hi-c.Lo; lo += runLen {
-			n, k := min(runLen, c.Hi-c.Lo-lo), lo/runLen
-			g, old, s, y := tiles[:n], tiles[runLen:][:n], tiles[2*runLen:][:n], tiles[3*runLen:][:n]
+		for lo := 0; lo < c.Hi-c.Lo; lo += blockLen {
+			n, k := min(blockLen, c.Hi-c.Lo-lo), lo/blockLen
+			g, old, s, y := tiles[:n], tiles[blockLen:][:n], tiles[2*blockLen:][:n], tiles[3*blockLen:][:n]
 			MultiAxpy(s, 1, old, coef, vs, lo, count-2)
 			Store((*[2]float64)(sums), vs[0][k:k+1], s, old)
 			Difference((*[5]float64)(sums[2:]), vs[1][k:k+1], y, g, old, s, 1)
-			probes[0], probes[1] = g, y
-			MultiDot(sums[11:], probes, vs[2:], lo, true)
+			operands[0], operands[1] = g, y
+			MultiDot(sums[11:], operands, vs[2:], lo, true)
 		}
 	}
 }

@@ -6,8 +6,8 @@ import (
 	"github.com/hugeopt/hugeopt/vecstore"
 )
 
-// The twins of the assembly, for CPUs that have none and for a vector's last run.
-// Each takes run k, or as much of it as its slices hold.
+// The loops in plain Go serve CPUs that have no assembly, and a vector's last block.
+// Each takes block k, or as much of it as its slices hold.
 
 func axpyGo(dst []float64, c float64, src, coef []float64, vs [][]vecstore.Packed, k int) {
 	n := len(dst)
@@ -33,25 +33,25 @@ func axpyGo(dst []float64, c float64, src, coef []float64, vs [][]vecstore.Packe
 	}
 }
 
-// dotGo takes the probes' elements from lo to hi. It converts two runs at a time,
-// once for two probes.
-func dotGo(sums []float64, probes [][]float64, lo, hi int, vs [][]vecstore.Packed, k int) {
-	np := len(probes)
+// dotGo takes the operands' elements from lo to hi. It converts two blocks at a time,
+// once for two operands.
+func dotGo(sums []float64, operands [][]float64, lo, hi int, vs [][]vecstore.Packed, k int) {
+	np := len(operands)
 	for j := 0; j < len(vs); j += 2 {
-		runs := [2]*vecstore.Packed{&vs[j][k], &vs[min(j+1, len(vs)-1)][k]}
+		blocks := [2]*vecstore.Packed{&vs[j][k], &vs[min(j+1, len(vs)-1)][k]}
 		for p := 0; p < np; p += 2 {
-			products := dot2x2(runs, probes[p][lo:hi], probes[min(p+1, np-1)][lo:hi])
+			products := dot2x2(blocks, operands[p][lo:hi], operands[min(p+1, np-1)][lo:hi])
 			for r := range min(2, len(vs)-j) {
 				for q := range min(2, np-p) {
-					sums[(j+r)*np+p+q] += runs[r].Scale * products[r][q]
+					sums[(j+r)*np+p+q] += blocks[r].Scale * products[r][q]
 				}
 			}
 		}
 	}
 }
 
-func dot2x2(runs [2]*vecstore.Packed, p, q []float64) [2][2]float64 {
-	us, vs, q := runs[0].Values[:len(p)], runs[1].Values[:len(p)], q[:len(p)]
+func dot2x2(blocks [2]*vecstore.Packed, p, q []float64) [2][2]float64 {
+	us, vs, q := blocks[0].Values[:len(p)], blocks[1].Values[:len(p)], q[:len(p)]
 	var up, uq, vp, vq float64
 	for i := range p {
 		u, v := float64(us[i]), float64(vs[i])
@@ -80,8 +80,9 @@ func subtractGo(sums *[2]float64, v, a, b, w []float64, c float64) (peakA, peakV
 	return largestGo(a), largestGo(v)
 }
 
-// roundGo adds to sums v.w, after a.v if there is room for both.
-func roundGo(sums []float64, dst *[runLen]int16, v, a, w []float64, scale, inverse float64) (squares float64) {
+// roundGo rounds v in place and into dst. It adds v.w to the last of sums and, if there
+// are two, a.v to the first.
+func roundGo(sums []float64, dst *[blockLen]int16, v, a, w []float64, scale, inverse float64) (squares float64) {
 	const magic = 0x1.8p52 // adding it rounds to a whole number, which is left in the lowest bits
 	values, a, w := dst[:len(v)], a[:len(v)], w[:len(v)]
 	if inverse > math.MaxFloat64 {
@@ -92,9 +93,9 @@ func roundGo(sums []float64, dst *[runLen]int16, v, a, w []float64, scale, inver
 	}
 	var av, vw float64
 	for i, e := range v {
-		if active == nil {
+		if active.axpy == nil {
 			e = e*inverse + magic
-		} else { // as the other runs are rounded
+		} else { // as the other blocks are rounded
 			e = math.FMA(e, inverse, magic)
 		}
 		values[i] = int16(math.Float64bits(e))
@@ -110,8 +111,8 @@ func roundGo(sums []float64, dst *[runLen]int16, v, a, w []float64, scale, inver
 	return squares
 }
 
-func widenGo(dst []float64, run *vecstore.Packed) {
-	for i, v := range run.Values[:len(dst)] {
-		dst[i] = run.Scale * float64(v)
+func widenGo(dst []float64, block *vecstore.Packed) {
+	for i, v := range block.Values[:len(dst)] {
+		dst[i] = block.Scale * float64(v)
 	}
 }

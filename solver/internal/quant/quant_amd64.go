@@ -8,13 +8,13 @@ package quant
 func axpyAVX512(dst *float64, src *float64, c float64, coef *float64, vs *byte, count int, off int, ahead int, alone int)
 
 //go:noescape
-func dot1AVX512(sums *float64, probes *[]float64, at int, vs *byte, count int, off int, ahead int, alone bool)
+func dot1AVX512(sums *float64, operands *[]float64, at int, vs *byte, count int, off int, ahead int, alone bool)
 
 //go:noescape
-func dot2AVX512(sums *float64, probes *[]float64, at int, vs *byte, count int, off int, ahead int, alone bool)
+func dot2AVX512(sums *float64, operands *[]float64, at int, vs *byte, count int, off int, ahead int, alone bool)
 
 //go:noescape
-func dot3AVX512(sums *float64, probes *[]float64, at int, vs *byte, count int, off int, ahead int, alone bool)
+func dot3AVX512(sums *float64, operands *[]float64, at int, vs *byte, count int, off int, ahead int, alone bool)
 
 //go:noescape
 func largestAVX512(v *float64) float64
@@ -35,13 +35,13 @@ func widenAVX512(dst *float64, values *int16, scale float64)
 func axpyAVX2(dst *float64, src *float64, c float64, coef *float64, vs *byte, count int, off int, ahead int, alone int)
 
 //go:noescape
-func dot1AVX2(sums *float64, probes *[]float64, at int, vs *byte, count int, off int, ahead int, alone bool)
+func dot1AVX2(sums *float64, operands *[]float64, at int, vs *byte, count int, off int, ahead int, alone bool)
 
 //go:noescape
-func dot2AVX2(sums *float64, probes *[]float64, at int, vs *byte, count int, off int, ahead int, alone bool)
+func dot2AVX2(sums *float64, operands *[]float64, at int, vs *byte, count int, off int, ahead int, alone bool)
 
 //go:noescape
-func dot3AVX2(sums *float64, probes *[]float64, at int, vs *byte, count int, off int, ahead int, alone bool)
+func dot3AVX2(sums *float64, operands *[]float64, at int, vs *byte, count int, off int, ahead int, alone bool)
 
 //go:noescape
 func largestAVX2(v *float64) float64
@@ -57,6 +57,3 @@ func round2AVX2(sums *float64, dst *int16, v *float64, a *float64, w *float64, s
 
 //go:noescape
 func widenAVX2(dst *float64, values *int16, scale float64)
-
-// isZen5 reports whether the CPU is AMD's, of family 26 or later.
-func isZen5() bool

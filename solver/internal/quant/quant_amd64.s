@@ -75,7 +75,7 @@ vector2:
 	VCVTSD2SS    X19, X19, X19
 	VMOVSS       X19, 256(SP)(R9*4)
 	VBROADCASTSS 256(SP)(R9*4), Z19
-	CMPB         ·fetchNear+0(SB), $0x00
+	CMPB         ·prefetchNear+0(SB), $0x00
 	JEQ          far4
 	PREFETCHT0   (R10)(DX*1)
 	PREFETCHT0   64(R10)(DX*1)
@@ -94,7 +94,7 @@ far4:
 fetched5:
 	CMPQ       R9, BX
 	JGE        fetched3
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far6
 	PREFETCHT0 320(R10)(DX*1)
 	PREFETCHT0 384(R10)(DX*1)
@@ -309,12 +309,12 @@ fetched3:
 	VZEROUPPER
 	RET
 
-// func dot1AVX512(sums *float64, probes *[]float64, at int, vs *byte, count int, off int, ahead int, alone bool)
+// func dot1AVX512(sums *float64, operands *[]float64, at int, vs *byte, count int, off int, ahead int, alone bool)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL, FMA3, MMX+
 TEXT ·dot1AVX512(SB), $1096-57
 	LEAQ         71(SP), AX
 	ANDQ         $-64, AX
-	MOVQ         probes+8(FP), CX
+	MOVQ         operands+8(FP), CX
 	MOVQ         (CX), CX
 	MOVQ         at+16(FP), DX
 	LEAQ         (CX)(DX*8), CX
@@ -336,7 +336,7 @@ loop8:
 	VMAXPD        Z2, Z5, Z2
 	VANDPD        192(CX)(DX*8), Z4, Z5
 	VMAXPD        Z3, Z5, Z3
-	ADDQ          $0x00000020, DX
+	ADDQ          $0x20, DX
 	CMPQ          DX, $0x00000100
 	JLT           loop8
 	VMAXPD        Z1, Z0, Z0
@@ -376,7 +376,7 @@ loop9:
 	VCVTPD2PS    Z3, Y3
 	VINSERTF64X4 $0x01, Y3, Z2, Z2
 	VMOVUPS      Z2, 64(AX)(DX*4)
-	ADDQ         $0x00000020, DX
+	ADDQ         $0x20, DX
 	CMPQ         DX, $0x00000100
 	JLT          loop9
 	VMOVSD       X0, (SP)
@@ -389,13 +389,13 @@ group10:
 	JLT        done11
 	MOVQ       off+40(FP), SI
 	MOVQ       (DX), DI
-	ADDQ       SI, DI
+	LEAQ       (DI)(SI*1), DI
 	MOVQ       24(DX), R8
-	ADDQ       SI, R8
+	LEAQ       (R8)(SI*1), R8
 	MOVQ       48(DX), R9
-	ADDQ       SI, R9
+	LEAQ       (R9)(SI*1), R9
 	MOVQ       72(DX), R10
-	ADDQ       SI, R10
+	LEAQ       (R10)(SI*1), R10
 	VXORPD     Z0, Z0, Z0
 	VXORPD     Z1, Z1, Z1
 	VXORPD     Z2, Z2, Z2
@@ -404,7 +404,7 @@ group10:
 	MOVB       alone+56(FP), R11
 	TESTB      R11, R11
 	JEQ        fetched12
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far13
 	PREFETCHT0 (DI)(SI*1)
 	PREFETCHT0 (R8)(SI*1)
@@ -425,7 +425,7 @@ fetched12:
 loop15:
 	TESTB      R11, R11
 	JEQ        fetched16
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far17
 	PREFETCHT0 64(DI)(SI*1)
 	PREFETCHT0 64(R8)(SI*1)
@@ -441,7 +441,7 @@ far17:
 
 fetched18:
 fetched16:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far20
 	PREFETCHT0 320(DI)(SI*1)
 	PREFETCHT0 320(R8)(SI*1)
@@ -509,7 +509,7 @@ fetched21:
 	VPMOVSXWD     104(R10)(R12*2), Z5
 	VCVTDQ2PS     Z5, Z5
 	VFMADD231PS   Z5, Z4, Z3
-	ADDQ          $0x00000040, R12
+	ADDQ          $0x40, R12
 	CMPQ          R12, $0x00000100
 	JLT           loop15
 	VUNPCKLPS     Z1, Z0, Z4
@@ -523,7 +523,7 @@ fetched21:
 	VADDPS        Z4, Z1, Z1
 	VEXTRACTF64X4 $0x01, Z1, Y0
 	VADDPS        Y0, Y1, Y1
-	VEXTRACTF32X4 $0x01, Y1, X0
+	VEXTRACTF64X2 $0x01, Y1, X0
 	VADDPS        X0, X1, X1
 	VCVTPS2PD     X1, X0
 	VMOVSD        (DI), X2
@@ -553,16 +553,16 @@ group22:
 	JLT        done23
 	MOVQ       off+40(FP), SI
 	MOVQ       (DX), DI
-	ADDQ       SI, DI
+	LEAQ       (DI)(SI*1), DI
 	MOVQ       24(DX), R8
-	ADDQ       SI, R8
+	LEAQ       (R8)(SI*1), R8
 	VXORPD     Z0, Z0, Z0
 	VXORPD     Z1, Z1, Z1
 	MOVQ       ahead+48(FP), SI
 	MOVB       alone+56(FP), R9
 	TESTB      R9, R9
 	JEQ        fetched24
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far25
 	PREFETCHT0 (DI)(SI*1)
 	PREFETCHT0 (R8)(SI*1)
@@ -579,7 +579,7 @@ fetched24:
 loop27:
 	TESTB      R9, R9
 	JEQ        fetched28
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far29
 	PREFETCHT0 64(DI)(SI*1)
 	PREFETCHT0 64(R8)(SI*1)
@@ -591,7 +591,7 @@ far29:
 
 fetched30:
 fetched28:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far32
 	PREFETCHT0 320(DI)(SI*1)
 	PREFETCHT0 320(R8)(SI*1)
@@ -631,7 +631,7 @@ fetched33:
 	VPMOVSXWD     104(R8)(R10*2), Z3
 	VCVTDQ2PS     Z3, Z3
 	VFMADD231PS   Z3, Z2, Z1
-	ADDQ          $0x00000040, R10
+	ADDQ          $0x40, R10
 	CMPQ          R10, $0x00000100
 	JLT           loop27
 	VUNPCKLPS     Z1, Z0, Z2
@@ -642,7 +642,7 @@ fetched33:
 	VADDPS        Z2, Z0, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPS        Y1, Y0, Y0
-	VEXTRACTF32X4 $0x01, Y0, X1
+	VEXTRACTF64X2 $0x01, Y0, X1
 	VADDPS        X1, X0, X0
 	VCVTPS2PD     X0, X0
 	VMOVSD        (DI), X1
@@ -663,13 +663,13 @@ group34:
 	JLT        done35
 	MOVQ       off+40(FP), SI
 	MOVQ       (DX), DI
-	ADDQ       SI, DI
+	LEAQ       (DI)(SI*1), DI
 	VXORPD     Z0, Z0, Z0
 	MOVQ       ahead+48(FP), SI
 	MOVB       alone+56(FP), R8
 	TESTB      R8, R8
 	JEQ        fetched36
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far37
 	PREFETCHT0 (DI)(SI*1)
 	JMP        fetched38
@@ -684,7 +684,7 @@ fetched36:
 loop39:
 	TESTB      R8, R8
 	JEQ        fetched40
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far41
 	PREFETCHT0 64(DI)(SI*1)
 	JMP        fetched42
@@ -694,7 +694,7 @@ far41:
 
 fetched42:
 fetched40:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far44
 	PREFETCHT0 320(DI)(SI*1)
 	JMP        fetched45
@@ -720,7 +720,7 @@ fetched45:
 	VPMOVSXWD     104(DI)(R9*2), Z2
 	VCVTDQ2PS     Z2, Z2
 	VFMADD231PS   Z2, Z1, Z0
-	ADDQ          $0x00000040, R9
+	ADDQ          $0x40, R9
 	CMPQ          R9, $0x00000100
 	JLT           loop39
 	VUNPCKLPS     Z0, Z0, Z1
@@ -731,7 +731,7 @@ fetched45:
 	VADDPS        Z1, Z0, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPS        Y1, Y0, Y0
-	VEXTRACTF32X4 $0x01, Y0, X1
+	VEXTRACTF64X2 $0x01, Y0, X1
 	VADDPS        X1, X0, X0
 	VCVTPS2PD     X0, X0
 	VMOVSD        (DI), X1
@@ -748,12 +748,12 @@ done35:
 	VZEROUPPER
 	RET
 
-// func dot2AVX512(sums *float64, probes *[]float64, at int, vs *byte, count int, off int, ahead int, alone bool)
+// func dot2AVX512(sums *float64, operands *[]float64, at int, vs *byte, count int, off int, ahead int, alone bool)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL, FMA3, MMX+
 TEXT ·dot2AVX512(SB), $2128-57
 	LEAQ         79(SP), AX
 	ANDQ         $-64, AX
-	MOVQ         probes+8(FP), CX
+	MOVQ         operands+8(FP), CX
 	MOVQ         (CX), CX
 	MOVQ         at+16(FP), DX
 	LEAQ         (CX)(DX*8), CX
@@ -775,7 +775,7 @@ loop46:
 	VMAXPD        Z2, Z5, Z2
 	VANDPD        192(CX)(DX*8), Z4, Z5
 	VMAXPD        Z3, Z5, Z3
-	ADDQ          $0x00000020, DX
+	ADDQ          $0x20, DX
 	CMPQ          DX, $0x00000100
 	JLT           loop46
 	VMAXPD        Z1, Z0, Z0
@@ -815,11 +815,11 @@ loop47:
 	VCVTPD2PS    Z3, Y3
 	VINSERTF64X4 $0x01, Y3, Z2, Z2
 	VMOVUPS      Z2, 64(AX)(DX*4)
-	ADDQ         $0x00000020, DX
+	ADDQ         $0x20, DX
 	CMPQ         DX, $0x00000100
 	JLT          loop47
 	VMOVSD       X0, (SP)
-	MOVQ         probes+8(FP), CX
+	MOVQ         operands+8(FP), CX
 	MOVQ         24(CX), CX
 	MOVQ         at+16(FP), DX
 	LEAQ         (CX)(DX*8), CX
@@ -841,7 +841,7 @@ loop48:
 	VMAXPD        Z2, Z5, Z2
 	VANDPD        192(CX)(DX*8), Z4, Z5
 	VMAXPD        Z3, Z5, Z3
-	ADDQ          $0x00000020, DX
+	ADDQ          $0x20, DX
 	CMPQ          DX, $0x00000100
 	JLT           loop48
 	VMAXPD        Z1, Z0, Z0
@@ -881,7 +881,7 @@ loop49:
 	VCVTPD2PS    Z3, Y3
 	VINSERTF64X4 $0x01, Y3, Z2, Z2
 	VMOVUPS      Z2, 1088(AX)(DX*4)
-	ADDQ         $0x00000020, DX
+	ADDQ         $0x20, DX
 	CMPQ         DX, $0x00000100
 	JLT          loop49
 	VMOVSD       X0, 8(SP)
@@ -894,13 +894,13 @@ group50:
 	JLT        done51
 	MOVQ       off+40(FP), SI
 	MOVQ       (DX), DI
-	ADDQ       SI, DI
+	LEAQ       (DI)(SI*1), DI
 	MOVQ       24(DX), R8
-	ADDQ       SI, R8
+	LEAQ       (R8)(SI*1), R8
 	MOVQ       48(DX), R9
-	ADDQ       SI, R9
+	LEAQ       (R9)(SI*1), R9
 	MOVQ       72(DX), R10
-	ADDQ       SI, R10
+	LEAQ       (R10)(SI*1), R10
 	VXORPD     Z0, Z0, Z0
 	VXORPD     Z1, Z1, Z1
 	VXORPD     Z2, Z2, Z2
@@ -913,7 +913,7 @@ group50:
 	MOVB       alone+56(FP), R11
 	TESTB      R11, R11
 	JEQ        fetched52
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far53
 	PREFETCHT0 (DI)(SI*1)
 	PREFETCHT0 (R8)(SI*1)
@@ -934,7 +934,7 @@ fetched52:
 loop55:
 	TESTB      R11, R11
 	JEQ        fetched56
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far57
 	PREFETCHT0 64(DI)(SI*1)
 	PREFETCHT0 64(R8)(SI*1)
@@ -950,7 +950,7 @@ far57:
 
 fetched58:
 fetched56:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far60
 	PREFETCHT0 320(DI)(SI*1)
 	PREFETCHT0 320(R8)(SI*1)
@@ -1038,7 +1038,7 @@ fetched61:
 	VCVTDQ2PS     Z10, Z10
 	VFMADD231PS   Z10, Z8, Z6
 	VFMADD231PS   Z10, Z9, Z7
-	ADDQ          $0x00000040, R12
+	ADDQ          $0x40, R12
 	CMPQ          R12, $0x00000100
 	JLT           loop55
 	VUNPCKLPS     Z1, Z0, Z8
@@ -1052,7 +1052,7 @@ fetched61:
 	VADDPS        Z8, Z1, Z1
 	VEXTRACTF64X4 $0x01, Z1, Y0
 	VADDPS        Y0, Y1, Y1
-	VEXTRACTF32X4 $0x01, Y1, X0
+	VEXTRACTF64X2 $0x01, Y1, X0
 	VADDPS        X0, X1, X1
 	VCVTPS2PD     X1, X0
 	VMOVSD        (DI), X2
@@ -1082,7 +1082,7 @@ fetched61:
 	VADDPS        Z0, Z2, Z2
 	VEXTRACTF64X4 $0x01, Z2, Y0
 	VADDPS        Y0, Y2, Y2
-	VEXTRACTF32X4 $0x01, Y2, X0
+	VEXTRACTF64X2 $0x01, Y2, X0
 	VADDPS        X0, X2, X2
 	VCVTPS2PD     X2, X0
 	VMOVSD        (R9), X1
@@ -1112,9 +1112,9 @@ group62:
 	JLT        done63
 	MOVQ       off+40(FP), SI
 	MOVQ       (DX), DI
-	ADDQ       SI, DI
+	LEAQ       (DI)(SI*1), DI
 	MOVQ       24(DX), R8
-	ADDQ       SI, R8
+	LEAQ       (R8)(SI*1), R8
 	VXORPD     Z0, Z0, Z0
 	VXORPD     Z1, Z1, Z1
 	VXORPD     Z2, Z2, Z2
@@ -1123,7 +1123,7 @@ group62:
 	MOVB       alone+56(FP), R9
 	TESTB      R9, R9
 	JEQ        fetched64
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far65
 	PREFETCHT0 (DI)(SI*1)
 	PREFETCHT0 (R8)(SI*1)
@@ -1140,7 +1140,7 @@ fetched64:
 loop67:
 	TESTB      R9, R9
 	JEQ        fetched68
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far69
 	PREFETCHT0 64(DI)(SI*1)
 	PREFETCHT0 64(R8)(SI*1)
@@ -1152,7 +1152,7 @@ far69:
 
 fetched70:
 fetched68:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far72
 	PREFETCHT0 320(DI)(SI*1)
 	PREFETCHT0 320(R8)(SI*1)
@@ -1204,7 +1204,7 @@ fetched73:
 	VCVTDQ2PS     Z6, Z6
 	VFMADD231PS   Z6, Z4, Z2
 	VFMADD231PS   Z6, Z5, Z3
-	ADDQ          $0x00000040, R10
+	ADDQ          $0x40, R10
 	CMPQ          R10, $0x00000100
 	JLT           loop67
 	VUNPCKLPS     Z1, Z0, Z4
@@ -1218,7 +1218,7 @@ fetched73:
 	VADDPS        Z4, Z1, Z1
 	VEXTRACTF64X4 $0x01, Z1, Y0
 	VADDPS        Y0, Y1, Y1
-	VEXTRACTF32X4 $0x01, Y1, X0
+	VEXTRACTF64X2 $0x01, Y1, X0
 	VADDPS        X0, X1, X1
 	VCVTPS2PD     X1, X0
 	VMOVSD        (DI), X2
@@ -1248,14 +1248,14 @@ group74:
 	JLT        done75
 	MOVQ       off+40(FP), SI
 	MOVQ       (DX), DI
-	ADDQ       SI, DI
+	LEAQ       (DI)(SI*1), DI
 	VXORPD     Z0, Z0, Z0
 	VXORPD     Z1, Z1, Z1
 	MOVQ       ahead+48(FP), SI
 	MOVB       alone+56(FP), R8
 	TESTB      R8, R8
 	JEQ        fetched76
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far77
 	PREFETCHT0 (DI)(SI*1)
 	JMP        fetched78
@@ -1270,7 +1270,7 @@ fetched76:
 loop79:
 	TESTB      R8, R8
 	JEQ        fetched80
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far81
 	PREFETCHT0 64(DI)(SI*1)
 	JMP        fetched82
@@ -1280,7 +1280,7 @@ far81:
 
 fetched82:
 fetched80:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far84
 	PREFETCHT0 320(DI)(SI*1)
 	JMP        fetched85
@@ -1314,7 +1314,7 @@ fetched85:
 	VCVTDQ2PS     Z4, Z4
 	VFMADD231PS   Z4, Z2, Z0
 	VFMADD231PS   Z4, Z3, Z1
-	ADDQ          $0x00000040, R9
+	ADDQ          $0x40, R9
 	CMPQ          R9, $0x00000100
 	JLT           loop79
 	VUNPCKLPS     Z1, Z0, Z2
@@ -1325,7 +1325,7 @@ fetched85:
 	VADDPS        Z2, Z0, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPS        Y1, Y0, Y0
-	VEXTRACTF32X4 $0x01, Y0, X1
+	VEXTRACTF64X2 $0x01, Y0, X1
 	VADDPS        X1, X0, X0
 	VCVTPS2PD     X0, X0
 	VMOVSD        (DI), X1
@@ -1344,12 +1344,12 @@ done75:
 	VZEROUPPER
 	RET
 
-// func dot3AVX512(sums *float64, probes *[]float64, at int, vs *byte, count int, off int, ahead int, alone bool)
+// func dot3AVX512(sums *float64, operands *[]float64, at int, vs *byte, count int, off int, ahead int, alone bool)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL, FMA3, MMX+
 TEXT ·dot3AVX512(SB), $3160-57
 	LEAQ         87(SP), AX
 	ANDQ         $-64, AX
-	MOVQ         probes+8(FP), CX
+	MOVQ         operands+8(FP), CX
 	MOVQ         (CX), CX
 	MOVQ         at+16(FP), DX
 	LEAQ         (CX)(DX*8), CX
@@ -1371,7 +1371,7 @@ loop86:
 	VMAXPD        Z2, Z5, Z2
 	VANDPD        192(CX)(DX*8), Z4, Z5
 	VMAXPD        Z3, Z5, Z3
-	ADDQ          $0x00000020, DX
+	ADDQ          $0x20, DX
 	CMPQ          DX, $0x00000100
 	JLT           loop86
 	VMAXPD        Z1, Z0, Z0
@@ -1411,11 +1411,11 @@ loop87:
 	VCVTPD2PS    Z3, Y3
 	VINSERTF64X4 $0x01, Y3, Z2, Z2
 	VMOVUPS      Z2, 64(AX)(DX*4)
-	ADDQ         $0x00000020, DX
+	ADDQ         $0x20, DX
 	CMPQ         DX, $0x00000100
 	JLT          loop87
 	VMOVSD       X0, (SP)
-	MOVQ         probes+8(FP), CX
+	MOVQ         operands+8(FP), CX
 	MOVQ         24(CX), CX
 	MOVQ         at+16(FP), DX
 	LEAQ         (CX)(DX*8), CX
@@ -1437,7 +1437,7 @@ loop88:
 	VMAXPD        Z2, Z5, Z2
 	VANDPD        192(CX)(DX*8), Z4, Z5
 	VMAXPD        Z3, Z5, Z3
-	ADDQ          $0x00000020, DX
+	ADDQ          $0x20, DX
 	CMPQ          DX, $0x00000100
 	JLT           loop88
 	VMAXPD        Z1, Z0, Z0
@@ -1477,11 +1477,11 @@ loop89:
 	VCVTPD2PS    Z3, Y3
 	VINSERTF64X4 $0x01, Y3, Z2, Z2
 	VMOVUPS      Z2, 1088(AX)(DX*4)
-	ADDQ         $0x00000020, DX
+	ADDQ         $0x20, DX
 	CMPQ         DX, $0x00000100
 	JLT          loop89
 	VMOVSD       X0, 8(SP)
-	MOVQ         probes+8(FP), CX
+	MOVQ         operands+8(FP), CX
 	MOVQ         48(CX), CX
 	MOVQ         at+16(FP), DX
 	LEAQ         (CX)(DX*8), CX
@@ -1503,7 +1503,7 @@ loop90:
 	VMAXPD        Z2, Z5, Z2
 	VANDPD        192(CX)(DX*8), Z4, Z5
 	VMAXPD        Z3, Z5, Z3
-	ADDQ          $0x00000020, DX
+	ADDQ          $0x20, DX
 	CMPQ          DX, $0x00000100
 	JLT           loop90
 	VMAXPD        Z1, Z0, Z0
@@ -1543,7 +1543,7 @@ loop91:
 	VCVTPD2PS    Z3, Y3
 	VINSERTF64X4 $0x01, Y3, Z2, Z2
 	VMOVUPS      Z2, 2112(AX)(DX*4)
-	ADDQ         $0x00000020, DX
+	ADDQ         $0x20, DX
 	CMPQ         DX, $0x00000100
 	JLT          loop91
 	VMOVSD       X0, 16(SP)
@@ -1556,13 +1556,13 @@ group92:
 	JLT        done93
 	MOVQ       off+40(FP), SI
 	MOVQ       (DX), DI
-	ADDQ       SI, DI
+	LEAQ       (DI)(SI*1), DI
 	MOVQ       24(DX), R8
-	ADDQ       SI, R8
+	LEAQ       (R8)(SI*1), R8
 	MOVQ       48(DX), R9
-	ADDQ       SI, R9
+	LEAQ       (R9)(SI*1), R9
 	MOVQ       72(DX), R10
-	ADDQ       SI, R10
+	LEAQ       (R10)(SI*1), R10
 	VXORPD     Z0, Z0, Z0
 	VXORPD     Z1, Z1, Z1
 	VXORPD     Z2, Z2, Z2
@@ -1579,7 +1579,7 @@ group92:
 	MOVB       alone+56(FP), R11
 	TESTB      R11, R11
 	JEQ        fetched94
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far95
 	PREFETCHT0 (DI)(SI*1)
 	PREFETCHT0 (R8)(SI*1)
@@ -1600,7 +1600,7 @@ fetched94:
 loop97:
 	TESTB      R11, R11
 	JEQ        fetched98
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far99
 	PREFETCHT0 64(DI)(SI*1)
 	PREFETCHT0 64(R8)(SI*1)
@@ -1616,7 +1616,7 @@ far99:
 
 fetched100:
 fetched98:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far102
 	PREFETCHT0 320(DI)(SI*1)
 	PREFETCHT0 320(R8)(SI*1)
@@ -1724,7 +1724,7 @@ fetched103:
 	VFMADD231PS   Z15, Z12, Z9
 	VFMADD231PS   Z15, Z13, Z10
 	VFMADD231PS   Z15, Z14, Z11
-	ADDQ          $0x00000040, R12
+	ADDQ          $0x40, R12
 	CMPQ          R12, $0x00000100
 	JLT           loop97
 	VUNPCKLPS     Z1, Z0, Z12
@@ -1738,7 +1738,7 @@ fetched103:
 	VADDPS        Z12, Z1, Z1
 	VEXTRACTF64X4 $0x01, Z1, Y0
 	VADDPS        Y0, Y1, Y1
-	VEXTRACTF32X4 $0x01, Y1, X0
+	VEXTRACTF64X2 $0x01, Y1, X0
 	VADDPS        X0, X1, X1
 	VCVTPS2PD     X1, X0
 	VMOVSD        (DI), X2
@@ -1768,7 +1768,7 @@ fetched103:
 	VADDPS        Z0, Z2, Z2
 	VEXTRACTF64X4 $0x01, Z2, Y0
 	VADDPS        Y0, Y2, Y2
-	VEXTRACTF32X4 $0x01, Y2, X0
+	VEXTRACTF64X2 $0x01, Y2, X0
 	VADDPS        X0, X2, X2
 	VCVTPS2PD     X2, X0
 	VMOVSD        (R8), X1
@@ -1798,7 +1798,7 @@ fetched103:
 	VADDPS        Z0, Z2, Z2
 	VEXTRACTF64X4 $0x01, Z2, Y0
 	VADDPS        Y0, Y2, Y2
-	VEXTRACTF32X4 $0x01, Y2, X0
+	VEXTRACTF64X2 $0x01, Y2, X0
 	VADDPS        X0, X2, X2
 	VCVTPS2PD     X2, X0
 	VMOVSD        (R9), X1
@@ -1828,9 +1828,9 @@ group104:
 	JLT        done105
 	MOVQ       off+40(FP), SI
 	MOVQ       (DX), DI
-	ADDQ       SI, DI
+	LEAQ       (DI)(SI*1), DI
 	MOVQ       24(DX), R8
-	ADDQ       SI, R8
+	LEAQ       (R8)(SI*1), R8
 	VXORPD     Z0, Z0, Z0
 	VXORPD     Z1, Z1, Z1
 	VXORPD     Z2, Z2, Z2
@@ -1841,7 +1841,7 @@ group104:
 	MOVB       alone+56(FP), R9
 	TESTB      R9, R9
 	JEQ        fetched106
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far107
 	PREFETCHT0 (DI)(SI*1)
 	PREFETCHT0 (R8)(SI*1)
@@ -1858,7 +1858,7 @@ fetched106:
 loop109:
 	TESTB      R9, R9
 	JEQ        fetched110
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far111
 	PREFETCHT0 64(DI)(SI*1)
 	PREFETCHT0 64(R8)(SI*1)
@@ -1870,7 +1870,7 @@ far111:
 
 fetched112:
 fetched110:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far114
 	PREFETCHT0 320(DI)(SI*1)
 	PREFETCHT0 320(R8)(SI*1)
@@ -1934,7 +1934,7 @@ fetched115:
 	VFMADD231PS   Z9, Z6, Z3
 	VFMADD231PS   Z9, Z7, Z4
 	VFMADD231PS   Z9, Z8, Z5
-	ADDQ          $0x00000040, R10
+	ADDQ          $0x40, R10
 	CMPQ          R10, $0x00000100
 	JLT           loop109
 	VUNPCKLPS     Z1, Z0, Z6
@@ -1948,7 +1948,7 @@ fetched115:
 	VADDPS        Z6, Z1, Z1
 	VEXTRACTF64X4 $0x01, Z1, Y0
 	VADDPS        Y0, Y1, Y1
-	VEXTRACTF32X4 $0x01, Y1, X0
+	VEXTRACTF64X2 $0x01, Y1, X0
 	VADDPS        X0, X1, X1
 	VCVTPS2PD     X1, X0
 	VMOVSD        (DI), X2
@@ -1975,7 +1975,7 @@ fetched115:
 	VADDPS        Z0, Z1, Z1
 	VEXTRACTF64X4 $0x01, Z1, Y0
 	VADDPS        Y0, Y1, Y1
-	VEXTRACTF32X4 $0x01, Y1, X0
+	VEXTRACTF64X2 $0x01, Y1, X0
 	VADDPS        X0, X1, X1
 	VCVTPS2PD     X1, X0
 	VMOVSD        (R8), X1
@@ -1996,7 +1996,7 @@ group116:
 	JLT        done117
 	MOVQ       off+40(FP), SI
 	MOVQ       (DX), DI
-	ADDQ       SI, DI
+	LEAQ       (DI)(SI*1), DI
 	VXORPD     Z0, Z0, Z0
 	VXORPD     Z1, Z1, Z1
 	VXORPD     Z2, Z2, Z2
@@ -2004,7 +2004,7 @@ group116:
 	MOVB       alone+56(FP), R8
 	TESTB      R8, R8
 	JEQ        fetched118
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far119
 	PREFETCHT0 (DI)(SI*1)
 	JMP        fetched120
@@ -2019,7 +2019,7 @@ fetched118:
 loop121:
 	TESTB      R8, R8
 	JEQ        fetched122
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far123
 	PREFETCHT0 64(DI)(SI*1)
 	JMP        fetched124
@@ -2029,7 +2029,7 @@ far123:
 
 fetched124:
 fetched122:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far126
 	PREFETCHT0 320(DI)(SI*1)
 	JMP        fetched127
@@ -2071,7 +2071,7 @@ fetched127:
 	VFMADD231PS   Z6, Z3, Z0
 	VFMADD231PS   Z6, Z4, Z1
 	VFMADD231PS   Z6, Z5, Z2
-	ADDQ          $0x00000040, R9
+	ADDQ          $0x40, R9
 	CMPQ          R9, $0x00000100
 	JLT           loop121
 	VUNPCKLPS     Z1, Z0, Z3
@@ -2085,7 +2085,7 @@ fetched127:
 	VADDPS        Z3, Z1, Z1
 	VEXTRACTF64X4 $0x01, Z1, Y0
 	VADDPS        Y0, Y1, Y1
-	VEXTRACTF32X4 $0x01, Y1, X0
+	VEXTRACTF64X2 $0x01, Y1, X0
 	VADDPS        X0, X1, X1
 	VCVTPS2PD     X1, X0
 	VMOVSD        (DI), X2
@@ -2133,7 +2133,7 @@ loop128:
 	VMAXPD        Z2, Z5, Z2
 	VANDPD        192(AX)(CX*8), Z4, Z5
 	VMAXPD        Z3, Z5, Z3
-	ADDQ          $0x00000020, CX
+	ADDQ          $0x20, CX
 	CMPQ          CX, $0x00000100
 	JLT           loop128
 	VMAXPD        Z1, Z0, Z0
@@ -2172,7 +2172,7 @@ TEXT ·subtractAVX512(SB), NOSPLIT, $0-64
 	XORQ         SI, SI
 
 loop129:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far130
 	PREFETCHT0 2048(CX)(SI*8)
 	PREFETCHT0 2112(CX)(SI*8)
@@ -2235,7 +2235,7 @@ fetched131:
 	VMAXPD        Z6, Z10, Z6
 	VANDPD        Z11, Z9, Z10
 	VMAXPD        Z8, Z10, Z8
-	ADDQ          $0x00000020, SI
+	ADDQ          $0x20, SI
 	CMPQ          SI, $0x00000100
 	JLT           loop129
 	MOVQ          sums+0(FP), AX
@@ -2289,7 +2289,7 @@ TEXT ·round1AVX512(SB), NOSPLIT, $0-64
 	VXORPD       Z4, Z4, Z4
 	VXORPD       Z5, Z5, Z5
 	VXORPD       Z6, Z6, Z6
-	CMPB         ·fetchNear+0(SB), $0x00
+	CMPB         ·prefetchNear+0(SB), $0x00
 	JEQ          far132
 	PREFETCHT0   2072(AX)
 	PREFETCHT0   2136(AX)
@@ -2317,7 +2317,7 @@ fetched133:
 	XORQ BX, BX
 
 loop134:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far135
 	PREFETCHT0 2048(DX)(BX*8)
 	PREFETCHT0 2112(DX)(BX*8)
@@ -2364,7 +2364,7 @@ fetched136:
 	VMOVUPD       Z7, 192(CX)(BX*8)
 	VFMADD231PD   192(DX)(BX*8), Z7, Z4
 	VFMADD231PD   Z7, Z7, Z6
-	ADDQ          $0x00000020, BX
+	ADDQ          $0x20, BX
 	CMPQ          BX, $0x00000100
 	JLT           loop134
 	MOVQ          sums+0(FP), AX
@@ -2408,7 +2408,7 @@ TEXT ·round2AVX512(SB), NOSPLIT, $0-64
 	VXORPD       Z6, Z6, Z6
 	VXORPD       Z7, Z7, Z7
 	VXORPD       Z8, Z8, Z8
-	CMPB         ·fetchNear+0(SB), $0x00
+	CMPB         ·prefetchNear+0(SB), $0x00
 	JEQ          far137
 	PREFETCHT0   2072(AX)
 	PREFETCHT0   2136(AX)
@@ -2472,7 +2472,7 @@ loop139:
 	VFMADD231PD   192(DX)(SI*8), Z9, Z4
 	VFMADD231PD   192(BX)(SI*8), Z9, Z6
 	VFMADD231PD   Z9, Z9, Z8
-	ADDQ          $0x00000020, SI
+	ADDQ          $0x20, SI
 	CMPQ          SI, $0x00000100
 	JLT           loop139
 	MOVQ          sums+0(FP), AX
@@ -2505,7 +2505,7 @@ TEXT ·widenAVX512(SB), NOSPLIT, $0-24
 	MOVQ         values+8(FP), CX
 	MOVSD        scale+16(FP), X0
 	VBROADCASTSD X0, Z0
-	CMPB         ·fetchNear+0(SB), $0x00
+	CMPB         ·prefetchNear+0(SB), $0x00
 	JEQ          far140
 	PREFETCHT0   2072(CX)
 	PREFETCHT0   2136(CX)
@@ -2549,7 +2549,7 @@ loop142:
 	VCVTDQ2PD Y1, Z1
 	VMULPD    Z0, Z1, Z1
 	VMOVUPD   Z1, 192(AX)(DX*8)
-	ADDQ      $0x00000020, DX
+	ADDQ      $0x20, DX
 	CMPQ      DX, $0x00000100
 	JLT       loop142
 	VZEROUPPER
@@ -2618,7 +2618,7 @@ vector144:
 	VCVTSD2SS    X11, X11, X11
 	VMOVSS       X11, 256(SP)(R9*4)
 	VBROADCASTSS 256(SP)(R9*4), Y11
-	CMPB         ·fetchNear+0(SB), $0x00
+	CMPB         ·prefetchNear+0(SB), $0x00
 	JEQ          far146
 	PREFETCHT0   (R10)(DX*1)
 	JMP          fetched147
@@ -2629,7 +2629,7 @@ far146:
 fetched147:
 	CMPQ       R9, BX
 	JGE        fetched145
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far148
 	PREFETCHT0 320(R10)(DX*1)
 	JMP        fetched149
@@ -2756,7 +2756,7 @@ vector150:
 	MOVQ         (SI), R10
 	ADDQ         DI, R10
 	VBROADCASTSS 256(SP)(R9*4), Y10
-	CMPB         ·fetchNear+0(SB), $0x00
+	CMPB         ·prefetchNear+0(SB), $0x00
 	JEQ          far152
 	PREFETCHT0   64(R10)(DX*1)
 	JMP          fetched153
@@ -2767,7 +2767,7 @@ far152:
 fetched153:
 	CMPQ       R9, BX
 	JGE        fetched151
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far154
 	PREFETCHT0 384(R10)(DX*1)
 	JMP        fetched155
@@ -2894,7 +2894,7 @@ vector156:
 	MOVQ         (SI), R10
 	ADDQ         DI, R10
 	VBROADCASTSS 256(SP)(R9*4), Y10
-	CMPB         ·fetchNear+0(SB), $0x00
+	CMPB         ·prefetchNear+0(SB), $0x00
 	JEQ          far158
 	PREFETCHT0   128(R10)(DX*1)
 	JMP          fetched159
@@ -2905,7 +2905,7 @@ far158:
 fetched159:
 	CMPQ       R9, BX
 	JGE        fetched157
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far160
 	PREFETCHT0 448(R10)(DX*1)
 	JMP        fetched161
@@ -3032,7 +3032,7 @@ vector162:
 	MOVQ         (SI), R10
 	ADDQ         DI, R10
 	VBROADCASTSS 256(SP)(R9*4), Y10
-	CMPB         ·fetchNear+0(SB), $0x00
+	CMPB         ·prefetchNear+0(SB), $0x00
 	JEQ          far164
 	PREFETCHT0   192(R10)(DX*1)
 	PREFETCHT0   256(R10)(DX*1)
@@ -3045,7 +3045,7 @@ far164:
 fetched165:
 	CMPQ       R9, BX
 	JGE        fetched163
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far166
 	PREFETCHT0 512(R10)(DX*1)
 	JMP        fetched167
@@ -3158,12 +3158,12 @@ fetched163:
 	VZEROUPPER
 	RET
 
-// func dot1AVX2(sums *float64, probes *[]float64, at int, vs *byte, count int, off int, ahead int, alone bool)
+// func dot1AVX2(sums *float64, operands *[]float64, at int, vs *byte, count int, off int, ahead int, alone bool)
 // Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·dot1AVX2(SB), $1096-57
 	LEAQ         71(SP), AX
 	ANDQ         $-64, AX
-	MOVQ         probes+8(FP), CX
+	MOVQ         operands+8(FP), CX
 	MOVQ         (CX), CX
 	MOVQ         at+16(FP), DX
 	LEAQ         (CX)(DX*8), CX
@@ -3185,7 +3185,7 @@ loop168:
 	VMAXPD       Y2, Y5, Y2
 	VANDPD       96(CX)(DX*8), Y4, Y5
 	VMAXPD       Y3, Y5, Y3
-	ADDQ         $0x00000010, DX
+	ADDQ         $0x10, DX
 	CMPQ         DX, $0x00000100
 	JLT          loop168
 	VMAXPD       Y1, Y0, Y0
@@ -3223,7 +3223,7 @@ loop169:
 	VCVTPD2PSY  Y3, X3
 	VINSERTF128 $0x01, X3, Y2, Y2
 	VMOVUPS     Y2, 32(AX)(DX*4)
-	ADDQ        $0x00000010, DX
+	ADDQ        $0x10, DX
 	CMPQ        DX, $0x00000100
 	JLT         loop169
 	VMOVSD      X0, (SP)
@@ -3236,13 +3236,13 @@ group170:
 	JLT        done171
 	MOVQ       off+40(FP), SI
 	MOVQ       (DX), DI
-	ADDQ       SI, DI
+	LEAQ       (DI)(SI*1), DI
 	MOVQ       24(DX), R8
-	ADDQ       SI, R8
+	LEAQ       (R8)(SI*1), R8
 	MOVQ       48(DX), R9
-	ADDQ       SI, R9
+	LEAQ       (R9)(SI*1), R9
 	MOVQ       72(DX), R10
-	ADDQ       SI, R10
+	LEAQ       (R10)(SI*1), R10
 	VXORPD     Y0, Y0, Y0
 	VXORPD     Y1, Y1, Y1
 	VXORPD     Y2, Y2, Y2
@@ -3251,7 +3251,7 @@ group170:
 	MOVB       alone+56(FP), R11
 	TESTB      R11, R11
 	JEQ        fetched172
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far173
 	PREFETCHT0 (DI)(SI*1)
 	PREFETCHT0 (R8)(SI*1)
@@ -3272,7 +3272,7 @@ fetched172:
 loop175:
 	TESTB      R11, R11
 	JEQ        fetched176
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far177
 	PREFETCHT0 64(DI)(SI*1)
 	PREFETCHT0 64(R8)(SI*1)
@@ -3288,7 +3288,7 @@ far177:
 
 fetched178:
 fetched176:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far180
 	PREFETCHT0 320(DI)(SI*1)
 	PREFETCHT0 320(R8)(SI*1)
@@ -3408,7 +3408,7 @@ fetched181:
 	VPMOVSXWD    120(R10)(R12*2), Y5
 	VCVTDQ2PS    Y5, Y5
 	VFMADD231PS  Y5, Y4, Y3
-	ADDQ         $0x00000040, R12
+	ADDQ         $0x40, R12
 	CMPQ         R12, $0x00000100
 	JLT          loop175
 	VUNPCKLPS    Y1, Y0, Y4
@@ -3450,16 +3450,16 @@ group182:
 	JLT        done183
 	MOVQ       off+40(FP), SI
 	MOVQ       (DX), DI
-	ADDQ       SI, DI
+	LEAQ       (DI)(SI*1), DI
 	MOVQ       24(DX), R8
-	ADDQ       SI, R8
+	LEAQ       (R8)(SI*1), R8
 	VXORPD     Y0, Y0, Y0
 	VXORPD     Y1, Y1, Y1
 	MOVQ       ahead+48(FP), SI
 	MOVB       alone+56(FP), R9
 	TESTB      R9, R9
 	JEQ        fetched184
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far185
 	PREFETCHT0 (DI)(SI*1)
 	PREFETCHT0 (R8)(SI*1)
@@ -3476,7 +3476,7 @@ fetched184:
 loop187:
 	TESTB      R9, R9
 	JEQ        fetched188
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far189
 	PREFETCHT0 64(DI)(SI*1)
 	PREFETCHT0 64(R8)(SI*1)
@@ -3488,7 +3488,7 @@ far189:
 
 fetched190:
 fetched188:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far192
 	PREFETCHT0 320(DI)(SI*1)
 	PREFETCHT0 320(R8)(SI*1)
@@ -3556,7 +3556,7 @@ fetched193:
 	VPMOVSXWD    120(R8)(R10*2), Y3
 	VCVTDQ2PS    Y3, Y3
 	VFMADD231PS  Y3, Y2, Y1
-	ADDQ         $0x00000040, R10
+	ADDQ         $0x40, R10
 	CMPQ         R10, $0x00000100
 	JLT          loop187
 	VUNPCKLPS    Y1, Y0, Y2
@@ -3586,13 +3586,13 @@ group194:
 	JLT        done195
 	MOVQ       off+40(FP), SI
 	MOVQ       (DX), DI
-	ADDQ       SI, DI
+	LEAQ       (DI)(SI*1), DI
 	VXORPD     Y0, Y0, Y0
 	MOVQ       ahead+48(FP), SI
 	MOVB       alone+56(FP), R8
 	TESTB      R8, R8
 	JEQ        fetched196
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far197
 	PREFETCHT0 (DI)(SI*1)
 	JMP        fetched198
@@ -3607,7 +3607,7 @@ fetched196:
 loop199:
 	TESTB      R8, R8
 	JEQ        fetched200
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far201
 	PREFETCHT0 64(DI)(SI*1)
 	JMP        fetched202
@@ -3617,7 +3617,7 @@ far201:
 
 fetched202:
 fetched200:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far204
 	PREFETCHT0 320(DI)(SI*1)
 	JMP        fetched205
@@ -3659,7 +3659,7 @@ fetched205:
 	VPMOVSXWD    120(DI)(R9*2), Y2
 	VCVTDQ2PS    Y2, Y2
 	VFMADD231PS  Y2, Y1, Y0
-	ADDQ         $0x00000040, R9
+	ADDQ         $0x40, R9
 	CMPQ         R9, $0x00000100
 	JLT          loop199
 	VUNPCKLPS    Y0, Y0, Y1
@@ -3685,12 +3685,12 @@ done195:
 	VZEROUPPER
 	RET
 
-// func dot2AVX2(sums *float64, probes *[]float64, at int, vs *byte, count int, off int, ahead int, alone bool)
+// func dot2AVX2(sums *float64, operands *[]float64, at int, vs *byte, count int, off int, ahead int, alone bool)
 // Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·dot2AVX2(SB), $2128-57
 	LEAQ         79(SP), AX
 	ANDQ         $-64, AX
-	MOVQ         probes+8(FP), CX
+	MOVQ         operands+8(FP), CX
 	MOVQ         (CX), CX
 	MOVQ         at+16(FP), DX
 	LEAQ         (CX)(DX*8), CX
@@ -3712,7 +3712,7 @@ loop206:
 	VMAXPD       Y2, Y5, Y2
 	VANDPD       96(CX)(DX*8), Y4, Y5
 	VMAXPD       Y3, Y5, Y3
-	ADDQ         $0x00000010, DX
+	ADDQ         $0x10, DX
 	CMPQ         DX, $0x00000100
 	JLT          loop206
 	VMAXPD       Y1, Y0, Y0
@@ -3750,11 +3750,11 @@ loop207:
 	VCVTPD2PSY   Y3, X3
 	VINSERTF128  $0x01, X3, Y2, Y2
 	VMOVUPS      Y2, 32(AX)(DX*4)
-	ADDQ         $0x00000010, DX
+	ADDQ         $0x10, DX
 	CMPQ         DX, $0x00000100
 	JLT          loop207
 	VMOVSD       X0, (SP)
-	MOVQ         probes+8(FP), CX
+	MOVQ         operands+8(FP), CX
 	MOVQ         24(CX), CX
 	MOVQ         at+16(FP), DX
 	LEAQ         (CX)(DX*8), CX
@@ -3776,7 +3776,7 @@ loop208:
 	VMAXPD       Y2, Y5, Y2
 	VANDPD       96(CX)(DX*8), Y4, Y5
 	VMAXPD       Y3, Y5, Y3
-	ADDQ         $0x00000010, DX
+	ADDQ         $0x10, DX
 	CMPQ         DX, $0x00000100
 	JLT          loop208
 	VMAXPD       Y1, Y0, Y0
@@ -3814,7 +3814,7 @@ loop209:
 	VCVTPD2PSY  Y3, X3
 	VINSERTF128 $0x01, X3, Y2, Y2
 	VMOVUPS     Y2, 1056(AX)(DX*4)
-	ADDQ        $0x00000010, DX
+	ADDQ        $0x10, DX
 	CMPQ        DX, $0x00000100
 	JLT         loop209
 	VMOVSD      X0, 8(SP)
@@ -3827,13 +3827,13 @@ group210:
 	JLT        done211
 	MOVQ       off+40(FP), SI
 	MOVQ       (DX), DI
-	ADDQ       SI, DI
+	LEAQ       (DI)(SI*1), DI
 	MOVQ       24(DX), R8
-	ADDQ       SI, R8
+	LEAQ       (R8)(SI*1), R8
 	MOVQ       48(DX), R9
-	ADDQ       SI, R9
+	LEAQ       (R9)(SI*1), R9
 	MOVQ       72(DX), R10
-	ADDQ       SI, R10
+	LEAQ       (R10)(SI*1), R10
 	VXORPD     Y0, Y0, Y0
 	VXORPD     Y1, Y1, Y1
 	VXORPD     Y2, Y2, Y2
@@ -3846,7 +3846,7 @@ group210:
 	MOVB       alone+56(FP), R11
 	TESTB      R11, R11
 	JEQ        fetched212
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far213
 	PREFETCHT0 (DI)(SI*1)
 	PREFETCHT0 (R8)(SI*1)
@@ -3867,7 +3867,7 @@ fetched212:
 loop215:
 	TESTB      R11, R11
 	JEQ        fetched216
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far217
 	PREFETCHT0 64(DI)(SI*1)
 	PREFETCHT0 64(R8)(SI*1)
@@ -3883,7 +3883,7 @@ far217:
 
 fetched218:
 fetched216:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far220
 	PREFETCHT0 320(DI)(SI*1)
 	PREFETCHT0 320(R8)(SI*1)
@@ -4043,7 +4043,7 @@ fetched221:
 	VCVTDQ2PS    Y10, Y10
 	VFMADD231PS  Y10, Y8, Y6
 	VFMADD231PS  Y10, Y9, Y7
-	ADDQ         $0x00000040, R12
+	ADDQ         $0x40, R12
 	CMPQ         R12, $0x00000100
 	JLT          loop215
 	VUNPCKLPS    Y1, Y0, Y8
@@ -4113,9 +4113,9 @@ group222:
 	JLT        done223
 	MOVQ       off+40(FP), SI
 	MOVQ       (DX), DI
-	ADDQ       SI, DI
+	LEAQ       (DI)(SI*1), DI
 	MOVQ       24(DX), R8
-	ADDQ       SI, R8
+	LEAQ       (R8)(SI*1), R8
 	VXORPD     Y0, Y0, Y0
 	VXORPD     Y1, Y1, Y1
 	VXORPD     Y2, Y2, Y2
@@ -4124,7 +4124,7 @@ group222:
 	MOVB       alone+56(FP), R9
 	TESTB      R9, R9
 	JEQ        fetched224
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far225
 	PREFETCHT0 (DI)(SI*1)
 	PREFETCHT0 (R8)(SI*1)
@@ -4141,7 +4141,7 @@ fetched224:
 loop227:
 	TESTB      R9, R9
 	JEQ        fetched228
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far229
 	PREFETCHT0 64(DI)(SI*1)
 	PREFETCHT0 64(R8)(SI*1)
@@ -4153,7 +4153,7 @@ far229:
 
 fetched230:
 fetched228:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far232
 	PREFETCHT0 320(DI)(SI*1)
 	PREFETCHT0 320(R8)(SI*1)
@@ -4245,7 +4245,7 @@ fetched233:
 	VCVTDQ2PS    Y6, Y6
 	VFMADD231PS  Y6, Y4, Y2
 	VFMADD231PS  Y6, Y5, Y3
-	ADDQ         $0x00000040, R10
+	ADDQ         $0x40, R10
 	CMPQ         R10, $0x00000100
 	JLT          loop227
 	VUNPCKLPS    Y1, Y0, Y4
@@ -4287,14 +4287,14 @@ group234:
 	JLT        done235
 	MOVQ       off+40(FP), SI
 	MOVQ       (DX), DI
-	ADDQ       SI, DI
+	LEAQ       (DI)(SI*1), DI
 	VXORPD     Y0, Y0, Y0
 	VXORPD     Y1, Y1, Y1
 	MOVQ       ahead+48(FP), SI
 	MOVB       alone+56(FP), R8
 	TESTB      R8, R8
 	JEQ        fetched236
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far237
 	PREFETCHT0 (DI)(SI*1)
 	JMP        fetched238
@@ -4309,7 +4309,7 @@ fetched236:
 loop239:
 	TESTB      R8, R8
 	JEQ        fetched240
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far241
 	PREFETCHT0 64(DI)(SI*1)
 	JMP        fetched242
@@ -4319,7 +4319,7 @@ far241:
 
 fetched242:
 fetched240:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far244
 	PREFETCHT0 320(DI)(SI*1)
 	JMP        fetched245
@@ -4377,7 +4377,7 @@ fetched245:
 	VCVTDQ2PS    Y4, Y4
 	VFMADD231PS  Y4, Y2, Y0
 	VFMADD231PS  Y4, Y3, Y1
-	ADDQ         $0x00000040, R9
+	ADDQ         $0x40, R9
 	CMPQ         R9, $0x00000100
 	JLT          loop239
 	VUNPCKLPS    Y1, Y0, Y2
@@ -4405,12 +4405,12 @@ done235:
 	VZEROUPPER
 	RET
 
-// func dot3AVX2(sums *float64, probes *[]float64, at int, vs *byte, count int, off int, ahead int, alone bool)
+// func dot3AVX2(sums *float64, operands *[]float64, at int, vs *byte, count int, off int, ahead int, alone bool)
 // Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·dot3AVX2(SB), $3160-57
 	LEAQ         87(SP), AX
 	ANDQ         $-64, AX
-	MOVQ         probes+8(FP), CX
+	MOVQ         operands+8(FP), CX
 	MOVQ         (CX), CX
 	MOVQ         at+16(FP), DX
 	LEAQ         (CX)(DX*8), CX
@@ -4432,7 +4432,7 @@ loop246:
 	VMAXPD       Y2, Y5, Y2
 	VANDPD       96(CX)(DX*8), Y4, Y5
 	VMAXPD       Y3, Y5, Y3
-	ADDQ         $0x00000010, DX
+	ADDQ         $0x10, DX
 	CMPQ         DX, $0x00000100
 	JLT          loop246
 	VMAXPD       Y1, Y0, Y0
@@ -4470,11 +4470,11 @@ loop247:
 	VCVTPD2PSY   Y3, X3
 	VINSERTF128  $0x01, X3, Y2, Y2
 	VMOVUPS      Y2, 32(AX)(DX*4)
-	ADDQ         $0x00000010, DX
+	ADDQ         $0x10, DX
 	CMPQ         DX, $0x00000100
 	JLT          loop247
 	VMOVSD       X0, (SP)
-	MOVQ         probes+8(FP), CX
+	MOVQ         operands+8(FP), CX
 	MOVQ         24(CX), CX
 	MOVQ         at+16(FP), DX
 	LEAQ         (CX)(DX*8), CX
@@ -4496,7 +4496,7 @@ loop248:
 	VMAXPD       Y2, Y5, Y2
 	VANDPD       96(CX)(DX*8), Y4, Y5
 	VMAXPD       Y3, Y5, Y3
-	ADDQ         $0x00000010, DX
+	ADDQ         $0x10, DX
 	CMPQ         DX, $0x00000100
 	JLT          loop248
 	VMAXPD       Y1, Y0, Y0
@@ -4534,11 +4534,11 @@ loop249:
 	VCVTPD2PSY   Y3, X3
 	VINSERTF128  $0x01, X3, Y2, Y2
 	VMOVUPS      Y2, 1056(AX)(DX*4)
-	ADDQ         $0x00000010, DX
+	ADDQ         $0x10, DX
 	CMPQ         DX, $0x00000100
 	JLT          loop249
 	VMOVSD       X0, 8(SP)
-	MOVQ         probes+8(FP), CX
+	MOVQ         operands+8(FP), CX
 	MOVQ         48(CX), CX
 	MOVQ         at+16(FP), DX
 	LEAQ         (CX)(DX*8), CX
@@ -4560,7 +4560,7 @@ loop250:
 	VMAXPD       Y2, Y5, Y2
 	VANDPD       96(CX)(DX*8), Y4, Y5
 	VMAXPD       Y3, Y5, Y3
-	ADDQ         $0x00000010, DX
+	ADDQ         $0x10, DX
 	CMPQ         DX, $0x00000100
 	JLT          loop250
 	VMAXPD       Y1, Y0, Y0
@@ -4598,7 +4598,7 @@ loop251:
 	VCVTPD2PSY  Y3, X3
 	VINSERTF128 $0x01, X3, Y2, Y2
 	VMOVUPS     Y2, 2080(AX)(DX*4)
-	ADDQ        $0x00000010, DX
+	ADDQ        $0x10, DX
 	CMPQ        DX, $0x00000100
 	JLT         loop251
 	VMOVSD      X0, 16(SP)
@@ -4611,13 +4611,13 @@ group252:
 	JLT        done253
 	MOVQ       off+40(FP), SI
 	MOVQ       (DX), DI
-	ADDQ       SI, DI
+	LEAQ       (DI)(SI*1), DI
 	MOVQ       24(DX), R8
-	ADDQ       SI, R8
+	LEAQ       (R8)(SI*1), R8
 	MOVQ       48(DX), R9
-	ADDQ       SI, R9
+	LEAQ       (R9)(SI*1), R9
 	MOVQ       72(DX), R10
-	ADDQ       SI, R10
+	LEAQ       (R10)(SI*1), R10
 	VXORPD     Y0, Y0, Y0
 	VXORPD     Y1, Y1, Y1
 	VXORPD     Y2, Y2, Y2
@@ -4634,7 +4634,7 @@ group252:
 	MOVB       alone+56(FP), R11
 	TESTB      R11, R11
 	JEQ        fetched254
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far255
 	PREFETCHT0 (DI)(SI*1)
 	PREFETCHT0 (R8)(SI*1)
@@ -4655,7 +4655,7 @@ fetched254:
 loop257:
 	TESTB      R11, R11
 	JEQ        fetched258
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far259
 	PREFETCHT0 64(DI)(SI*1)
 	PREFETCHT0 64(R8)(SI*1)
@@ -4671,7 +4671,7 @@ far259:
 
 fetched260:
 fetched258:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far262
 	PREFETCHT0 320(DI)(SI*1)
 	PREFETCHT0 320(R8)(SI*1)
@@ -4871,7 +4871,7 @@ fetched263:
 	VFMADD231PS  Y15, Y12, Y9
 	VFMADD231PS  Y15, Y13, Y10
 	VFMADD231PS  Y15, Y14, Y11
-	ADDQ         $0x00000040, R12
+	ADDQ         $0x40, R12
 	CMPQ         R12, $0x00000100
 	JLT          loop257
 	VUNPCKLPS    Y1, Y0, Y12
@@ -4969,9 +4969,9 @@ group264:
 	JLT        done265
 	MOVQ       off+40(FP), SI
 	MOVQ       (DX), DI
-	ADDQ       SI, DI
+	LEAQ       (DI)(SI*1), DI
 	MOVQ       24(DX), R8
-	ADDQ       SI, R8
+	LEAQ       (R8)(SI*1), R8
 	VXORPD     Y0, Y0, Y0
 	VXORPD     Y1, Y1, Y1
 	VXORPD     Y2, Y2, Y2
@@ -4982,7 +4982,7 @@ group264:
 	MOVB       alone+56(FP), R9
 	TESTB      R9, R9
 	JEQ        fetched266
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far267
 	PREFETCHT0 (DI)(SI*1)
 	PREFETCHT0 (R8)(SI*1)
@@ -4999,7 +4999,7 @@ fetched266:
 loop269:
 	TESTB      R9, R9
 	JEQ        fetched270
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far271
 	PREFETCHT0 64(DI)(SI*1)
 	PREFETCHT0 64(R8)(SI*1)
@@ -5011,7 +5011,7 @@ far271:
 
 fetched272:
 fetched270:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far274
 	PREFETCHT0 320(DI)(SI*1)
 	PREFETCHT0 320(R8)(SI*1)
@@ -5127,7 +5127,7 @@ fetched275:
 	VFMADD231PS  Y9, Y6, Y3
 	VFMADD231PS  Y9, Y7, Y4
 	VFMADD231PS  Y9, Y8, Y5
-	ADDQ         $0x00000040, R10
+	ADDQ         $0x40, R10
 	CMPQ         R10, $0x00000100
 	JLT          loop269
 	VUNPCKLPS    Y1, Y0, Y6
@@ -5185,7 +5185,7 @@ group276:
 	JLT        done277
 	MOVQ       off+40(FP), SI
 	MOVQ       (DX), DI
-	ADDQ       SI, DI
+	LEAQ       (DI)(SI*1), DI
 	VXORPD     Y0, Y0, Y0
 	VXORPD     Y1, Y1, Y1
 	VXORPD     Y2, Y2, Y2
@@ -5193,7 +5193,7 @@ group276:
 	MOVB       alone+56(FP), R8
 	TESTB      R8, R8
 	JEQ        fetched278
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far279
 	PREFETCHT0 (DI)(SI*1)
 	JMP        fetched280
@@ -5208,7 +5208,7 @@ fetched278:
 loop281:
 	TESTB      R8, R8
 	JEQ        fetched282
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far283
 	PREFETCHT0 64(DI)(SI*1)
 	JMP        fetched284
@@ -5218,7 +5218,7 @@ far283:
 
 fetched284:
 fetched282:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far286
 	PREFETCHT0 320(DI)(SI*1)
 	JMP        fetched287
@@ -5292,7 +5292,7 @@ fetched287:
 	VFMADD231PS  Y6, Y3, Y0
 	VFMADD231PS  Y6, Y4, Y1
 	VFMADD231PS  Y6, Y5, Y2
-	ADDQ         $0x00000040, R9
+	ADDQ         $0x40, R9
 	CMPQ         R9, $0x00000100
 	JLT          loop281
 	VUNPCKLPS    Y1, Y0, Y3
@@ -5352,7 +5352,7 @@ loop288:
 	VMAXPD       Y2, Y5, Y2
 	VANDPD       96(AX)(CX*8), Y4, Y5
 	VMAXPD       Y3, Y5, Y3
-	ADDQ         $0x00000010, CX
+	ADDQ         $0x10, CX
 	CMPQ         CX, $0x00000100
 	JLT          loop288
 	VMAXPD       Y1, Y0, Y0
@@ -5389,7 +5389,7 @@ TEXT ·subtractAVX2(SB), NOSPLIT, $0-64
 	XORQ         SI, SI
 
 loop289:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far290
 	PREFETCHT0 2048(CX)(SI*8)
 	PREFETCHT0 2112(CX)(SI*8)
@@ -5444,7 +5444,7 @@ fetched291:
 	VMAXPD       Y6, Y10, Y6
 	VANDPD       Y11, Y9, Y10
 	VMAXPD       Y8, Y10, Y8
-	ADDQ         $0x00000010, SI
+	ADDQ         $0x10, SI
 	CMPQ         SI, $0x00000100
 	JLT          loop289
 	MOVQ         sums+0(FP), AX
@@ -5492,7 +5492,7 @@ TEXT ·round1AVX2(SB), NOSPLIT, $0-64
 	VXORPD       Y4, Y4, Y4
 	VXORPD       Y5, Y5, Y5
 	VXORPD       Y6, Y6, Y6
-	CMPB         ·fetchNear+0(SB), $0x00
+	CMPB         ·prefetchNear+0(SB), $0x00
 	JEQ          far292
 	PREFETCHT0   2072(AX)
 	PREFETCHT0   2136(AX)
@@ -5520,7 +5520,7 @@ fetched293:
 	XORQ BX, BX
 
 loop294:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far295
 	PREFETCHT0 2048(DX)(BX*8)
 	PREFETCHT0 2112(DX)(BX*8)
@@ -5567,7 +5567,7 @@ fetched296:
 	VMOVUPD      Y7, 96(CX)(BX*8)
 	VFMADD231PD  96(DX)(BX*8), Y7, Y4
 	VFMADD231PD  Y7, Y7, Y6
-	ADDQ         $0x00000010, BX
+	ADDQ         $0x10, BX
 	CMPQ         BX, $0x00000100
 	JLT          loop294
 	MOVQ         sums+0(FP), AX
@@ -5607,7 +5607,7 @@ TEXT ·round2AVX2(SB), NOSPLIT, $0-64
 	VXORPD       Y6, Y6, Y6
 	VXORPD       Y7, Y7, Y7
 	VXORPD       Y8, Y8, Y8
-	CMPB         ·fetchNear+0(SB), $0x00
+	CMPB         ·prefetchNear+0(SB), $0x00
 	JEQ          far297
 	PREFETCHT0   2072(AX)
 	PREFETCHT0   2136(AX)
@@ -5675,7 +5675,7 @@ loop299:
 	VFMADD231PD  96(DX)(SI*8), Y9, Y4
 	VFMADD231PD  96(BX)(SI*8), Y9, Y6
 	VFMADD231PD  Y9, Y9, Y8
-	ADDQ         $0x00000010, SI
+	ADDQ         $0x10, SI
 	CMPQ         SI, $0x00000100
 	JLT          loop299
 	MOVQ         sums+0(FP), AX
@@ -5704,7 +5704,7 @@ TEXT ·widenAVX2(SB), NOSPLIT, $0-24
 	MOVQ         values+8(FP), CX
 	MOVSD        scale+16(FP), X0
 	VBROADCASTSD X0, Y0
-	CMPB         ·fetchNear+0(SB), $0x00
+	CMPB         ·prefetchNear+0(SB), $0x00
 	JEQ          far300
 	PREFETCHT0   2072(CX)
 	PREFETCHT0   2136(CX)
@@ -5748,26 +5748,8 @@ loop302:
 	VCVTDQ2PD X1, Y1
 	VMULPD    Y0, Y1, Y1
 	VMOVUPD   Y1, 96(AX)(DX*8)
-	ADDQ      $0x00000010, DX
+	ADDQ      $0x10, DX
 	CMPQ      DX, $0x00000100
 	JLT       loop302
 	VZEROUPPER
-	RET
-
-// func isZen5() bool
-// Requires: CPUID
-TEXT ·isZen5(SB), NOSPLIT, $0-1
-	MOVL  $0x00000000, AX
-	XORL  CX, CX
-	CPUID
-	CMPL  CX, $0x444d4163
-	SETEQ R8
-	MOVL  $0x00000001, AX
-	XORL  CX, CX
-	CPUID
-	SHRL  $0x14, AX
-	CMPB  AL, $0x0b
-	SETCC AL
-	ANDB  R8, AL
-	MOVB  AL, ret+0(FP)
 	RET

@@ -8,10 +8,10 @@ package quant
 func axpyNEON(dst *float64, src *float64, c float64, coef *float64, vs *byte, count int, off int, ahead int, alone int)
 
 //go:noescape
-func dot1NEON(sums *float64, probes *[]float64, at int, vs *byte, count int, off int, ahead int, alone bool)
+func dot1NEON(sums *float64, operands *[]float64, at int, vs *byte, count int, off int, ahead int, alone bool)
 
 //go:noescape
-func dot2NEON(sums *float64, probes *[]float64, at int, vs *byte, count int, off int, ahead int, alone bool)
+func dot2NEON(sums *float64, operands *[]float64, at int, vs *byte, count int, off int, ahead int, alone bool)
 
 //go:noescape
-func dot3NEON(sums *float64, probes *[]float64, at int, vs *byte, count int, off int, ahead int, alone bool)
+func dot3NEON(sums *float64, operands *[]float64, at int, vs *byte, count int, off int, ahead int, alone bool)

@@ -112,10 +112,10 @@ loop2:
 	BGT loop1
 	RET
 
-// func dot1NEON(sums *float64, probes *[]float64, at int, vs *byte, count int, off int, ahead int, alone bool)
+// func dot1NEON(sums *float64, operands *[]float64, at int, vs *byte, count int, off int, ahead int, alone bool)
 TEXT ·dot1NEON(SB), NOSPLIT, $0-57
 	MOVD sums+0(FP), R0
-	MOVD probes+8(FP), R1
+	MOVD operands+8(FP), R1
 	MOVD at+16(FP), R2
 	MOVD ahead+48(FP), R3
 	MOVBU alone+56(FP), R4
@@ -211,10 +211,10 @@ fetched3:
 	BGT loop1
 	RET
 
-// func dot2NEON(sums *float64, probes *[]float64, at int, vs *byte, count int, off int, ahead int, alone bool)
+// func dot2NEON(sums *float64, operands *[]float64, at int, vs *byte, count int, off int, ahead int, alone bool)
 TEXT ·dot2NEON(SB), NOSPLIT, $0-57
 	MOVD sums+0(FP), R0
-	MOVD probes+8(FP), R1
+	MOVD operands+8(FP), R1
 	MOVD at+16(FP), R2
 	MOVD ahead+48(FP), R3
 	MOVBU alone+56(FP), R4
@@ -344,10 +344,10 @@ fetched3:
 	BGT loop1
 	RET
 
-// func dot3NEON(sums *float64, probes *[]float64, at int, vs *byte, count int, off int, ahead int, alone bool)
+// func dot3NEON(sums *float64, operands *[]float64, at int, vs *byte, count int, off int, ahead int, alone bool)
 TEXT ·dot3NEON(SB), NOSPLIT, $0-57
 	MOVD sums+0(FP), R0
-	MOVD probes+8(FP), R1
+	MOVD operands+8(FP), R1
 	MOVD at+16(FP), R2
 	MOVD ahead+48(FP), R3
 	MOVBU alone+56(FP), R4

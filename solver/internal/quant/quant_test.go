@@ -6,30 +6,29 @@ import (
 	"math/rand/v2"
 	"runtime"
 	"slices"
+	"strings"
 	"testing"
 	"unsafe"
 
-	"github.com/hugeopt/hugeopt/kernels"
+	"github.com/hugeopt/hugeopt/kernels/dispatch"
 	"github.com/hugeopt/hugeopt/solver/internal/simd/guard"
 	"github.com/hugeopt/hugeopt/vecstore"
 )
 
-// everySet runs a test on the twins, and on each set that this CPU has.
+// everySet runs a test on each set that this CPU has.
 func everySet(t *testing.T, test func(t *testing.T, a *arena)) {
-	defer func(s *set, near bool) { active, fetchNear = s, near }(active, fetchNear)
-	names := []string{"portable", kernels.Name()}
-	if kernels.Name() == "avx512" {
-		names = append(names, "avx2")
-	}
-	for _, name := range slices.Compact(names) {
-		active = sets[name]
-		for _, fetchNear = range []bool{false, true} {
+	defer func(s set, near bool) { active, prefetchNear = s, near }(active, prefetchNear)
+	for _, name := range dispatch.Available() {
+		if active = sets[name]; (name == "neon" || strings.HasPrefix(name, "avx")) && active.axpy == nil {
+			t.Errorf("%s has no assembly", name)
+		}
+		for _, prefetchNear = range []bool{false, true} {
 			t.Run(name, func(t *testing.T) { test(t, &arena{t: t, rng: rand.New(rand.NewPCG(1, 2))}) })
 		}
 	}
 }
 
-// lengths end in whole and in partial runs, and fit one page.
+// lengths end in whole and in partial blocks, and fit one page.
 var lengths = []int{0, 1, 31, 255, 256, 257, 511, 512}
 
 // An arena hands out slices that touch a guard page at one end or the other.
@@ -55,14 +54,14 @@ func (a *arena) floats(n int, size float64) []float64 {
 	return v
 }
 
-// stored returns count vectors of n elements, each run with a scale of its own.
+// stored returns count vectors of n elements, each block with a scale of its own.
 func (a *arena) stored(count, n int, size float64) [][]vecstore.Packed {
 	vs := make([][]vecstore.Packed, count)
 	for j := range vs {
 		vs[j] = guarded[vecstore.Packed](a, Runs(n))
 		for k := range vs[j] {
 			vs[j][k].Scale = size * a.rng.Float64() / math.MaxInt16
-			for i := range runLen {
+			for i := range blockLen {
 				vs[j][k].Values[i] = int16(a.rng.Uint32())
 			}
 		}
@@ -71,7 +70,7 @@ func (a *arena) stored(count, n int, size float64) [][]vecstore.Packed {
 }
 
 func element(v []vecstore.Packed, i int) float64 {
-	return v[i/runLen].Scale * float64(v[i/runLen].Values[i%runLen])
+	return v[i/blockLen].Scale * float64(v[i/blockLen].Values[i%blockLen])
 }
 
 // A sum knows the size of its terms, which bounds its error.
@@ -88,7 +87,7 @@ func (s sum) check(t *testing.T, got, tolerance float64, format string, args ...
 
 // tolerance is that of a product with stored vectors.
 func tolerance() float64 {
-	if active == nil || runtime.GOARCH == "arm64" {
+	if active.axpy == nil || runtime.GOARCH == "arm64" {
 		return 1e-14
 	}
 	return 5e-7
@@ -102,7 +101,7 @@ func dot(a, b []float64) (s sum) {
 }
 
 func TestMultiAxpy(t *testing.T) {
-	const off = runLen
+	const off = blockLen
 	everySet(t, func(t *testing.T, a *arena) {
 		for _, size := range []float64{1, 1e-290, 1e300} {
 			for _, n := range lengths {
@@ -119,8 +118,8 @@ func TestMultiAxpy(t *testing.T) {
 						want.check(t, got, tolerance(), "size %v, %d vectors, element %d of %d", size, count, i, n)
 					}
 					pieces := slices.Clone(src)
-					for lo := 0; lo < n; lo += runLen {
-						part := pieces[lo:min(lo+runLen, n)]
+					for lo := 0; lo < n; lo += blockLen {
+						part := pieces[lo:min(lo+blockLen, n)]
 						MultiAxpy(part, -0.7, part, coef[:count], all[:count], off+lo, 0)
 					}
 					if !slices.Equal(pieces, dst) {
@@ -133,19 +132,19 @@ func TestMultiAxpy(t *testing.T) {
 }
 
 func TestMultiDot(t *testing.T) {
-	const off = runLen
+	const off = blockLen
 	everySet(t, func(t *testing.T, a *arena) {
 		for _, size := range []float64{1, 1e-290, 1e290} {
 			for _, n := range lengths {
-				all, probes := a.stored(11, off+n, size), [][]float64{a.floats(n, 1/size), a.floats(n, 1e-3/size), a.floats(n, 1e5)}
-				for np := 1; np <= len(probes); np++ {
+				all, operands := a.stored(11, off+n, size), [][]float64{a.floats(n, 1/size), a.floats(n, 1e-3/size), a.floats(n, 1e5)}
+				for np := 1; np <= len(operands); np++ {
 					for count := range len(all) + 1 {
 						sums := a.floats(count*np, 1)
 						before := slices.Clone(sums)
-						MultiDot(sums, probes[:np], all[:count], off, count%2 == 0)
+						MultiDot(sums, operands[:np], all[:count], off, count%2 == 0)
 						for at, got := range sums {
 							var want sum
-							for i, p := range probes[at%np] {
+							for i, p := range operands[at%np] {
 								want.add(p * element(all[at/np], off+i))
 							}
 							want.add(before[at])
@@ -164,14 +163,14 @@ func checkRounded(t *testing.T, a *arena, dst []vecstore.Packed, v, exact []floa
 	wide := a.floats(len(v), 1)
 	Widen(wide, dst)
 	for i := range v {
-		lo := i / runLen * runLen
-		peak := max(slices.Max(exact[lo:min(lo+runLen, len(v))]), -slices.Min(exact[lo:min(lo+runLen, len(v))]))
+		lo := i / blockLen * blockLen
+		peak := max(slices.Max(exact[lo:min(lo+blockLen, len(v))]), -slices.Min(exact[lo:min(lo+blockLen, len(v))]))
 		if v[i] != element(dst, i) || v[i] != wide[i] || !(math.Abs(v[i]-exact[i]) <= peak/65533+5e-324) {
 			t.Fatalf("element %d of %d: %v became %v, stored as %v and widened to %v", i, len(v), exact[i], v[i], element(dst, i), wide[i])
 		}
 	}
-	for i := len(v); i < len(dst)*runLen; i++ {
-		if dst[i/runLen].Values[i%runLen] != 0 {
+	for i := len(v); i < len(dst)*blockLen; i++ {
+		if dst[i/blockLen].Values[i%blockLen] != 0 {
 			t.Fatalf("element %d, past the end, is not zero", i)
 		}
 	}
@@ -205,32 +204,32 @@ func TestStoreAndDifference(t *testing.T) {
 	})
 }
 
-func TestAPartialRunGetsTheSameValuesAsAWholeOne(t *testing.T) {
+func TestAPartialBlockGetsTheSameValuesAsAWholeOne(t *testing.T) {
 	everySet(t, func(t *testing.T, a *arena) {
 		const rest = 200
-		vs, v, dst := a.stored(5, 2*runLen, 1), a.floats(runLen+rest, 1), a.stored(1, 2*runLen, 1)[0]
+		vs, v, dst := a.stored(5, 2*blockLen, 1), a.floats(blockLen+rest, 1), a.stored(1, 2*blockLen, 1)[0]
 		for _, stored := range vs {
 			stored[1] = stored[0]
 		}
 		v[0] = 50
-		copy(v[runLen:], v)
-		if MultiAxpy(v, 0.3, v, a.floats(len(vs), 1), vs, 0, 0); !slices.Equal(v[:rest], v[runLen:]) {
+		copy(v[blockLen:], v)
+		if MultiAxpy(v, 0.3, v, a.floats(len(vs), 1), vs, 0, 0); !slices.Equal(v[:rest], v[blockLen:]) {
 			t.Error("the sums differ")
 		}
-		if Store(new([2]float64), dst, v, v); !slices.Equal(v[:rest], v[runLen:]) {
+		if Store(new([2]float64), dst, v, v); !slices.Equal(v[:rest], v[blockLen:]) {
 			t.Error("the rounded values differ")
 		}
 	})
 }
 
-// Each run has its own peak, from zero to the largest float64.
-func TestRunsOfAnySize(t *testing.T) {
+// Each block has its own peak, from zero to the largest float64.
+func TestBlocksOfAnySize(t *testing.T) {
 	everySet(t, func(t *testing.T, a *arena) {
 		peaks := []float64{0, 5e-324, 1e-320, 3e-319, 1e-310, 0x1p-1022, 0x1p-1009, 0x1p-1007, 0x1p-1006, 1e-300, 1, 1e300, 0x1p1023, math.MaxFloat64}
 		for _, peak := range peaks {
 			for _, rest := range []float64{peak, peak * 1e-30} { // the second makes the peak an outlier
 				dst, v := a.stored(1, 500, 1)[0], a.floats(500, 1)
-				for i := range runLen {
+				for i := range blockLen {
 					v[i] *= rest
 				}
 				v[7], v[100] = peak, -peak
@@ -238,10 +237,10 @@ func TestRunsOfAnySize(t *testing.T) {
 				Store(new([2]float64), dst, v, exact)
 				checkRounded(t, a, dst, v, exact)
 
-				sums, twice := []float64{0}, a.floats(runLen, 1)
-				probe := make([]float64, runLen)
-				probe[7] = 0.5
-				MultiDot(sums, [][]float64{probe}, [][]vecstore.Packed{dst}, 0, false)
+				sums, twice := []float64{0}, a.floats(blockLen, 1)
+				operand := make([]float64, blockLen)
+				operand[7] = 0.5
+				MultiDot(sums, [][]float64{operand}, [][]vecstore.Packed{dst}, 0, false)
 				MultiAxpy(twice, 0, twice, []float64{1}, [][]vecstore.Packed{dst}, 0, 0)
 				if limit := 1e-6*peak + 1e-319; !(math.Abs(sums[0]-v[7]/2) <= limit) || peak < math.MaxFloat64 && !(math.Abs(twice[7]-v[7]) <= limit) {
 					t.Errorf("from a peak of %v, half is %v and the whole is %v", peak, sums[0], twice[7])
@@ -254,10 +253,10 @@ func TestRunsOfAnySize(t *testing.T) {
 func TestNaNAndInfinityShow(t *testing.T) {
 	finite := func(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
 	everySet(t, func(t *testing.T, a *arena) {
-		const n = runLen + 40
+		const n = blockLen + 40
 		for _, bad := range []float64{math.NaN(), math.Inf(1), math.Inf(-1)} {
 			for _, size := range []float64{0, 1e-310, 1} {
-				for _, at := range []int{0, 77, runLen - 1, n - 1} {
+				for _, at := range []int{0, 77, blockLen - 1, n - 1} {
 					source, v, w := a.floats(n, size), a.floats(n, 1), a.floats(n, 1)
 					source[at] = bad
 					vs := a.stored(3, n, 1)
@@ -269,7 +268,7 @@ func TestNaNAndInfinityShow(t *testing.T) {
 					MultiDot(products, [][]float64{w}, vs, 0, false)
 					MultiAxpy(w, 1, w, []float64{0, 1}, vs[1:], 0, 0)
 					shown := slices.Concat(five[:], two[:], products[:2], probed, []float64{v[at], source[at], w[at]})
-					other := (at + runLen) % (2 * runLen) / runLen * runLen
+					other := (at + blockLen) % (2 * blockLen) / blockLen * blockLen
 					if slices.ContainsFunc(shown, finite) || math.IsNaN(largest) || !finite(products[2]) || !finite(element(vs[1], other)) {
 						t.Fatalf("%v at %d among entries of %v: %v, largest %v, and a clean product of %v", bad, at, size, shown, largest, products[2])
 					}
@@ -280,7 +279,7 @@ func TestNaNAndInfinityShow(t *testing.T) {
 }
 
 func TestMisfitsPanic(t *testing.T) {
-	v, short := make([]float64, runLen+1), [][]vecstore.Packed{make([]vecstore.Packed, 1)}
+	v, short := make([]float64, blockLen+1), [][]vecstore.Packed{make([]vecstore.Packed, 1)}
 	for name, call := range map[string]func(){
 		"MultiAxpy":  func() { MultiAxpy(v, 1, v, []float64{1}, short, 0, 0) },
 		"an offset":  func() { MultiAxpy(v[:1], 1, v[:1], []float64{1}, short, 1, 0) },

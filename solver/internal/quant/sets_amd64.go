@@ -2,10 +2,7 @@
 
 package quant
 
-func init() { fetchNear = isZen5() }
-
-// sets are keyed by the names that package kernels gives them.
-var sets = map[string]*set{
+var sets = map[string]set{
 	"avx512": {
 		axpy:     axpyAVX512,
 		dot:      [...]dotFunc{dot1AVX512, dot2AVX512, dot3AVX512},

@@ -2,4 +2,4 @@
 
 package quant
 
-var sets map[string]*set
+var sets map[string]set

@@ -10,10 +10,10 @@ import (
 func Store(sums *[2]float64, dst []vecstore.Packed, v, w []float64) {
 	n := len(v)
 	if len(dst) != Runs(n) || len(w) != n {
-		mismatch(len(dst)*runLen, n, len(w))
+		mismatch(len(dst)*blockLen, n, len(w))
 	}
 	for k := range dst {
-		lo, hi := k*runLen, min((k+1)*runLen, n)
+		lo, hi := k*blockLen, min((k+1)*blockLen, n)
 		var peak float64
 		if active.rounds(lo, hi) {
 			peak = active.largest(&v[lo])
@@ -29,10 +29,10 @@ func Store(sums *[2]float64, dst []vecstore.Packed, v, w []float64) {
 func Difference(sums *[5]float64, dst []vecstore.Packed, v, a, b, w []float64, c float64) (largest float64) {
 	n := len(v)
 	if len(dst) != Runs(n) || len(a) != n || len(b) != n || len(w) != n {
-		mismatch(len(dst)*runLen, n, len(a), len(b), len(w))
+		mismatch(len(dst)*blockLen, n, len(a), len(b), len(w))
 	}
 	for k := range dst {
-		lo, hi := k*runLen, min((k+1)*runLen, n)
+		lo, hi := k*blockLen, min((k+1)*blockLen, n)
 		var peakA, peakV float64
 		if active.rounds(lo, hi) {
 			peakA, peakV = active.subtract((*[2]float64)(sums[:]), &v[lo], &a[lo], &b[lo], &w[lo], c)
@@ -45,7 +45,7 @@ func Difference(sums *[5]float64, dst []vecstore.Packed, v, a, b, w []float64, c
 	return largest
 }
 
-// pack rounds one run, whose largest magnitude is peak. sums gets the last two or
+// pack rounds one block, whose largest magnitude is peak. sums gets the last two or
 // all three of a.v, v.w and v.v.
 func pack(sums []float64, dst *vecstore.Packed, v, a, w []float64, peak float64) {
 	scale, inverse := scaleFor(peak)
@@ -83,10 +83,10 @@ func scaleFor(peak float64) (scale, inverse float64) {
 // Widen sets dst to the first elements of v.
 func Widen(dst []float64, v []vecstore.Packed) {
 	if len(v) != Runs(len(dst)) {
-		mismatch(len(dst), len(v)*runLen)
+		mismatch(len(dst), len(v)*blockLen)
 	}
 	for k := range v {
-		if lo, hi := k*runLen, min((k+1)*runLen, len(dst)); active.rounds(lo, hi) {
+		if lo, hi := k*blockLen, min((k+1)*blockLen, len(dst)); active.rounds(lo, hi) {
 			active.widen(&dst[lo], &v[k].Values[0], v[k].Scale)
 		} else {
 			widenGo(dst[lo:hi], &v[k])

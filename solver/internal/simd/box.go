@@ -1,5 +1,7 @@
 package simd
 
+import "unsafe"
+
 // Values holds a number for each entry of a tile: Each, or All if Each is nil.
 type Values struct {
 	Each []float64
@@ -9,6 +11,8 @@ type Values struct {
 // A Box is a tile's bounds and L1 weights. No bound is an infinity, and no L1
 // term is a weight of 0. The assembly knows this layout.
 type Box struct{ Lower, Upper, Weight Values }
+
+func (b *Box) address() *byte { return (*byte)(unsafe.Pointer(b)) }
 
 func (v *Values) at(i int) float64 {
 	if v.Each != nil {

@@ -1,5 +1,5 @@
 // Package simd holds the solver's own loops over tiles, chiefly the element-wise
-// work of bounds and L1. It follows the set that package kernels has chosen.
+// work of bounds and L1.
 //
 // Every set gives the same elements, wherever a call starts or ends; only sums
 // differ in their last bits. Slices whose lengths differ cause a panic.
@@ -17,7 +17,35 @@ import (
 	"fmt"
 
 	"github.com/hugeopt/hugeopt/kernels"
+	"github.com/hugeopt/hugeopt/kernels/dispatch"
 )
+
+// granule is the number of elements that assembly handles at a time.
+const granule = 32
+
+// A set is the assembly for one instruction set, and is empty for plain Go.
+type set struct {
+	absDot      func(a, b *float64, n int) float64
+	addSquares  func(sum, v *float64, c float64, n int)
+	survey      func(sums *[4]float64, p, q, root *float64, n int)
+	subgradient func(p, g, x *float64, box *byte, n int)
+	mask        func(d, p, x *float64, box *byte, n int)
+	step        func(sums *[3]float64, dst, xt, x, d, p *float64, t float64, box *byte, n int, bypass bool)
+	measure     func(sums *[4]float64, pt, gt, xt, x *float64, box *byte, n int)
+}
+
+var (
+	active       = sets[dispatch.Name()]
+	prefetchNear = dispatch.PrefetchNear() // only the assembly reads it
+)
+
+// body returns how many of n elements the assembly takes.
+func (s *set) body(n int) int {
+	if s.step == nil {
+		return 0
+	}
+	return n &^ (granule - 1)
+}
 
 // AbsDot returns the sum of abs(a[i]*b[i]).
 func AbsDot(a, b []float64) float64 {
@@ -28,7 +56,7 @@ func AbsDot(a, b []float64) float64 {
 	var sum float64
 	body := active.body(n)
 	if body > 0 {
-		sum = absDotAsm(&a[0], &b[0], body)
+		sum = active.absDot(&a[0], &b[0], body)
 	}
 	if body < n {
 		sum += absDotGo(a[body:], b[body:])
@@ -46,7 +74,7 @@ func Subgradient(p, g, x []float64, b *Box) {
 	}
 	body := active.body(n)
 	if body > 0 {
-		subgradientAsm(&p[0], &g[0], &x[0], b, body)
+		active.subgradient(&p[0], &g[0], &x[0], b.address(), body)
 	}
 	if body < n {
 		subgradientGo(p, g, x, b, body)
@@ -61,7 +89,7 @@ func Mask(d, p, x []float64, b *Box) {
 	}
 	body := active.body(n)
 	if body > 0 {
-		maskAsm(&d[0], &p[0], &x[0], b, body)
+		active.mask(&d[0], &p[0], &x[0], b.address(), body)
 	}
 	if body < n {
 		maskGo(d, p, x, b, body)
@@ -78,7 +106,7 @@ func Step(sums *[3]float64, dst kernels.Output[float64], xt, x, d, p []float64, 
 	}
 	body := active.body(n)
 	if body > 0 {
-		stepAsm(sums, &dst.Data[0], &xt[0], &x[0], &d[0], &p[0], t, b, body, dst.Bypass)
+		active.step(sums, &dst.Data[0], &xt[0], &x[0], &d[0], &p[0], t, b.address(), body, dst.Bypass)
 	}
 	if body < n {
 		stepGo(sums, dst.Data, xt, x, d, p, t, b, body)
@@ -94,7 +122,7 @@ func Measure(sums *[4]float64, pt, gt, xt, x []float64, b *Box) {
 	}
 	body := active.body(n)
 	if body > 0 {
-		measureAsm(sums, &pt[0], &gt[0], &xt[0], &x[0], b, body)
+		active.measure(sums, &pt[0], &gt[0], &xt[0], &x[0], b.address(), body)
 	}
 	if body < n {
 		measureGo(sums, pt, gt, xt, x, b, body)

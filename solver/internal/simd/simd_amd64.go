@@ -45,6 +45,3 @@ func stepAVX2(sums *[3]float64, dst *float64, xt *float64, x *float64, d *float6
 
 //go:noescape
 func measureAVX2(sums *[4]float64, pt *float64, gt *float64, xt *float64, x *float64, box *byte, n int)
-
-// isZen5 reports whether the CPU is AMD's, of family 26 or later.
-func isZen5() bool

@@ -72,7 +72,7 @@ TEXT ·addSquaresAVX512(SB), NOSPLIT, $0-32
 	XORQ         BX, BX
 
 loop2:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far3
 	PREFETCHT0 2048(CX)(BX*8)
 	PREFETCHT0 2112(CX)(BX*8)
@@ -235,7 +235,7 @@ TEXT ·subgradientAVX512(SB), NOSPLIT, $192-40
 	XORQ         SI, SI
 
 loop9:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far10
 	PREFETCHT0 2048(CX)(SI*8)
 	PREFETCHT0 2112(CX)(SI*8)
@@ -324,7 +324,7 @@ ready13:
 	XORQ R10, R10
 
 loop14:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far15
 	PREFETCHT0 2048(CX)(R10*8)
 	PREFETCHT0 2112(CX)(R10*8)
@@ -347,7 +347,7 @@ far15:
 	PREFETCHT1 4288(DX)(R10*8)
 
 fetched16:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far17
 	PREFETCHT0 2048(SI)
 	JMP        fetched18
@@ -358,7 +358,7 @@ far17:
 fetched18:
 	VMOVUPD    (SI), Z1
 	ADDQ       DI, SI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far19
 	PREFETCHT0 2048(R8)
 	JMP        fetched20
@@ -378,7 +378,7 @@ fetched20:
 	KORB       K1, K2, K1
 	VMOVAPD.Z  Z3, K1, Z1
 	VMOVUPD    Z1, (AX)(R10*8)
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far21
 	PREFETCHT0 2048(SI)
 	JMP        fetched22
@@ -389,7 +389,7 @@ far21:
 fetched22:
 	VMOVUPD    (SI), Z1
 	ADDQ       DI, SI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far23
 	PREFETCHT0 2048(R8)
 	JMP        fetched24
@@ -409,7 +409,7 @@ fetched24:
 	KORB       K1, K2, K1
 	VMOVAPD.Z  Z3, K1, Z1
 	VMOVUPD    Z1, 64(AX)(R10*8)
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far25
 	PREFETCHT0 2048(SI)
 	JMP        fetched26
@@ -420,7 +420,7 @@ far25:
 fetched26:
 	VMOVUPD    (SI), Z1
 	ADDQ       DI, SI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far27
 	PREFETCHT0 2048(R8)
 	JMP        fetched28
@@ -440,7 +440,7 @@ fetched28:
 	KORB       K1, K2, K1
 	VMOVAPD.Z  Z3, K1, Z1
 	VMOVUPD    Z1, 128(AX)(R10*8)
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far29
 	PREFETCHT0 2048(SI)
 	JMP        fetched30
@@ -451,7 +451,7 @@ far29:
 fetched30:
 	VMOVUPD    (SI), Z1
 	ADDQ       DI, SI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far31
 	PREFETCHT0 2048(R8)
 	JMP        fetched32
@@ -511,7 +511,7 @@ ready35:
 	XORQ R12, R12
 
 loop36:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far37
 	PREFETCHT0 2048(CX)(R12*8)
 	PREFETCHT0 2112(CX)(R12*8)
@@ -534,7 +534,7 @@ far37:
 	PREFETCHT1 4288(DX)(R12*8)
 
 fetched38:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far39
 	PREFETCHT0 2048(SI)
 	JMP        fetched40
@@ -545,7 +545,7 @@ far39:
 fetched40:
 	VMOVUPD    (SI), Z1
 	ADDQ       DI, SI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far41
 	PREFETCHT0 2048(R8)
 	JMP        fetched42
@@ -556,7 +556,7 @@ far41:
 fetched42:
 	VMOVUPD    (R8), Z2
 	ADDQ       R9, R8
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far43
 	PREFETCHT0 2048(R10)
 	JMP        fetched44
@@ -585,7 +585,7 @@ fetched44:
 	VMOVAPD.Z  Z3, K2, Z2
 	VORPD      Z2, Z1, Z1
 	VMOVUPD    Z1, (AX)(R12*8)
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far45
 	PREFETCHT0 2048(SI)
 	JMP        fetched46
@@ -596,7 +596,7 @@ far45:
 fetched46:
 	VMOVUPD    (SI), Z1
 	ADDQ       DI, SI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far47
 	PREFETCHT0 2048(R8)
 	JMP        fetched48
@@ -607,7 +607,7 @@ far47:
 fetched48:
 	VMOVUPD    (R8), Z2
 	ADDQ       R9, R8
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far49
 	PREFETCHT0 2048(R10)
 	JMP        fetched50
@@ -636,7 +636,7 @@ fetched50:
 	VMOVAPD.Z  Z3, K2, Z2
 	VORPD      Z2, Z1, Z1
 	VMOVUPD    Z1, 64(AX)(R12*8)
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far51
 	PREFETCHT0 2048(SI)
 	JMP        fetched52
@@ -647,7 +647,7 @@ far51:
 fetched52:
 	VMOVUPD    (SI), Z1
 	ADDQ       DI, SI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far53
 	PREFETCHT0 2048(R8)
 	JMP        fetched54
@@ -658,7 +658,7 @@ far53:
 fetched54:
 	VMOVUPD    (R8), Z2
 	ADDQ       R9, R8
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far55
 	PREFETCHT0 2048(R10)
 	JMP        fetched56
@@ -687,7 +687,7 @@ fetched56:
 	VMOVAPD.Z  Z3, K2, Z2
 	VORPD      Z2, Z1, Z1
 	VMOVUPD    Z1, 128(AX)(R12*8)
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far57
 	PREFETCHT0 2048(SI)
 	JMP        fetched58
@@ -698,7 +698,7 @@ far57:
 fetched58:
 	VMOVUPD    (SI), Z1
 	ADDQ       DI, SI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far59
 	PREFETCHT0 2048(R8)
 	JMP        fetched60
@@ -709,7 +709,7 @@ far59:
 fetched60:
 	VMOVUPD    (R8), Z2
 	ADDQ       R9, R8
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far61
 	PREFETCHT0 2048(R10)
 	JMP        fetched62
@@ -769,7 +769,7 @@ TEXT ·maskAVX512(SB), NOSPLIT, $192-40
 	XORQ         SI, SI
 
 loop66:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far67
 	PREFETCHT0 2048(DX)(SI*8)
 	PREFETCHT0 2112(DX)(SI*8)
@@ -870,7 +870,7 @@ ready70:
 	XORQ R10, R10
 
 loop71:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far72
 	PREFETCHT0 2048(DX)(R10*8)
 	PREFETCHT0 2112(DX)(R10*8)
@@ -885,7 +885,7 @@ far72:
 	PREFETCHT1 4288(DX)(R10*8)
 
 fetched73:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far74
 	PREFETCHT0 2048(SI)
 	JMP        fetched75
@@ -896,7 +896,7 @@ far74:
 fetched75:
 	VMOVUPD    (SI), Z2
 	ADDQ       DI, SI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far76
 	PREFETCHT0 2048(R8)
 	JMP        fetched77
@@ -921,7 +921,7 @@ fetched77:
 	VMOVAPD    Z4, Z2
 	VMOVAPD    Z0, K1, Z2
 	VMOVUPD    Z2, (AX)(R10*8)
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far78
 	PREFETCHT0 2048(SI)
 	JMP        fetched79
@@ -932,7 +932,7 @@ far78:
 fetched79:
 	VMOVUPD    (SI), Z2
 	ADDQ       DI, SI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far80
 	PREFETCHT0 2048(R8)
 	JMP        fetched81
@@ -957,7 +957,7 @@ fetched81:
 	VMOVAPD    Z4, Z2
 	VMOVAPD    Z0, K1, Z2
 	VMOVUPD    Z2, 64(AX)(R10*8)
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far82
 	PREFETCHT0 2048(SI)
 	JMP        fetched83
@@ -968,7 +968,7 @@ far82:
 fetched83:
 	VMOVUPD    (SI), Z2
 	ADDQ       DI, SI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far84
 	PREFETCHT0 2048(R8)
 	JMP        fetched85
@@ -993,7 +993,7 @@ fetched85:
 	VMOVAPD    Z4, Z2
 	VMOVAPD    Z0, K1, Z2
 	VMOVUPD    Z2, 128(AX)(R10*8)
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far86
 	PREFETCHT0 2048(SI)
 	JMP        fetched87
@@ -1004,7 +1004,7 @@ far86:
 fetched87:
 	VMOVUPD    (SI), Z2
 	ADDQ       DI, SI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far88
 	PREFETCHT0 2048(R8)
 	JMP        fetched89
@@ -1069,7 +1069,7 @@ ready92:
 	XORQ R12, R12
 
 loop93:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far94
 	PREFETCHT0 2048(DX)(R12*8)
 	PREFETCHT0 2112(DX)(R12*8)
@@ -1084,7 +1084,7 @@ far94:
 	PREFETCHT1 4288(DX)(R12*8)
 
 fetched95:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far96
 	PREFETCHT0 2048(SI)
 	JMP        fetched97
@@ -1095,7 +1095,7 @@ far96:
 fetched97:
 	VMOVUPD    (SI), Z2
 	ADDQ       DI, SI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far98
 	PREFETCHT0 2048(R8)
 	JMP        fetched99
@@ -1106,7 +1106,7 @@ far98:
 fetched99:
 	VMOVUPD    (R8), Z3
 	ADDQ       R9, R8
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far100
 	PREFETCHT0 2048(R10)
 	JMP        fetched101
@@ -1134,7 +1134,7 @@ fetched101:
 	VMOVAPD    Z5, Z2
 	VMOVAPD    Z0, K1, Z2
 	VMOVUPD    Z2, (AX)(R12*8)
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far102
 	PREFETCHT0 2048(SI)
 	JMP        fetched103
@@ -1145,7 +1145,7 @@ far102:
 fetched103:
 	VMOVUPD    (SI), Z2
 	ADDQ       DI, SI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far104
 	PREFETCHT0 2048(R8)
 	JMP        fetched105
@@ -1156,7 +1156,7 @@ far104:
 fetched105:
 	VMOVUPD    (R8), Z3
 	ADDQ       R9, R8
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far106
 	PREFETCHT0 2048(R10)
 	JMP        fetched107
@@ -1184,7 +1184,7 @@ fetched107:
 	VMOVAPD    Z5, Z2
 	VMOVAPD    Z0, K1, Z2
 	VMOVUPD    Z2, 64(AX)(R12*8)
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far108
 	PREFETCHT0 2048(SI)
 	JMP        fetched109
@@ -1195,7 +1195,7 @@ far108:
 fetched109:
 	VMOVUPD    (SI), Z2
 	ADDQ       DI, SI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far110
 	PREFETCHT0 2048(R8)
 	JMP        fetched111
@@ -1206,7 +1206,7 @@ far110:
 fetched111:
 	VMOVUPD    (R8), Z3
 	ADDQ       R9, R8
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far112
 	PREFETCHT0 2048(R10)
 	JMP        fetched113
@@ -1234,7 +1234,7 @@ fetched113:
 	VMOVAPD    Z5, Z2
 	VMOVAPD    Z0, K1, Z2
 	VMOVUPD    Z2, 128(AX)(R12*8)
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far114
 	PREFETCHT0 2048(SI)
 	JMP        fetched115
@@ -1245,7 +1245,7 @@ far114:
 fetched115:
 	VMOVUPD    (SI), Z2
 	ADDQ       DI, SI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far116
 	PREFETCHT0 2048(R8)
 	JMP        fetched117
@@ -1256,7 +1256,7 @@ far116:
 fetched117:
 	VMOVUPD    (R8), Z3
 	ADDQ       R9, R8
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far118
 	PREFETCHT0 2048(R10)
 	JMP        fetched119
@@ -1327,7 +1327,7 @@ TEXT ·stepAVX512(SB), NOSPLIT, $192-73
 	XORQ         R8, R8
 
 loop125:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far126
 	PREFETCHT0 2048(CX)(R8*8)
 	PREFETCHT0 2112(CX)(R8*8)
@@ -1444,7 +1444,7 @@ plain123:
 	XORQ R8, R8
 
 loop128:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far129
 	PREFETCHT0 2048(CX)(R8*8)
 	PREFETCHT0 2112(CX)(R8*8)
@@ -1589,7 +1589,7 @@ ready132:
 	XORQ  R12, R12
 
 loop135:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far136
 	PREFETCHT0 2048(CX)(R12*8)
 	PREFETCHT0 2112(CX)(R12*8)
@@ -1620,7 +1620,7 @@ far136:
 	PREFETCHT1 4288(BX)(R12*8)
 
 fetched137:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far138
 	PREFETCHT0 2048(DI)
 	JMP        fetched139
@@ -1631,7 +1631,7 @@ far138:
 fetched139:
 	VMOVUPD    (DI), Z1
 	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far140
 	PREFETCHT0 2048(R9)
 	JMP        fetched141
@@ -1661,7 +1661,7 @@ fetched141:
 	VFMADD231PD Z1, Z1, Z3
 	VSUBPD      Z7, Z1, Z1
 	VFMADD231PD Z8, Z1, Z4
-	CMPB        ·fetchNear+0(SB), $0x00
+	CMPB        ·prefetchNear+0(SB), $0x00
 	JEQ         far142
 	PREFETCHT0  2048(DI)
 	JMP         fetched143
@@ -1672,7 +1672,7 @@ far142:
 fetched143:
 	VMOVUPD    (DI), Z1
 	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far144
 	PREFETCHT0 2048(R9)
 	JMP        fetched145
@@ -1702,7 +1702,7 @@ fetched145:
 	VFMADD231PD Z1, Z1, Z3
 	VSUBPD      Z7, Z1, Z1
 	VFMADD231PD Z8, Z1, Z4
-	CMPB        ·fetchNear+0(SB), $0x00
+	CMPB        ·prefetchNear+0(SB), $0x00
 	JEQ         far146
 	PREFETCHT0  2048(DI)
 	JMP         fetched147
@@ -1713,7 +1713,7 @@ far146:
 fetched147:
 	VMOVUPD    (DI), Z1
 	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far148
 	PREFETCHT0 2048(R9)
 	JMP        fetched149
@@ -1743,7 +1743,7 @@ fetched149:
 	VFMADD231PD Z1, Z1, Z3
 	VSUBPD      Z7, Z1, Z1
 	VFMADD231PD Z8, Z1, Z4
-	CMPB        ·fetchNear+0(SB), $0x00
+	CMPB        ·prefetchNear+0(SB), $0x00
 	JEQ         far150
 	PREFETCHT0  2048(DI)
 	JMP         fetched151
@@ -1754,7 +1754,7 @@ far150:
 fetched151:
 	VMOVUPD    (DI), Z1
 	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far152
 	PREFETCHT0 2048(R9)
 	JMP        fetched153
@@ -1794,7 +1794,7 @@ plain133:
 	XORQ R12, R12
 
 loop154:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far155
 	PREFETCHT0 2048(CX)(R12*8)
 	PREFETCHT0 2112(CX)(R12*8)
@@ -1825,7 +1825,7 @@ far155:
 	PREFETCHT1 4288(BX)(R12*8)
 
 fetched156:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far157
 	PREFETCHT0 2048(DI)
 	JMP        fetched158
@@ -1836,7 +1836,7 @@ far157:
 fetched158:
 	VMOVUPD    (DI), Z1
 	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far159
 	PREFETCHT0 2048(R9)
 	JMP        fetched160
@@ -1866,7 +1866,7 @@ fetched160:
 	VFMADD231PD Z1, Z1, Z3
 	VSUBPD      Z7, Z1, Z1
 	VFMADD231PD Z8, Z1, Z4
-	CMPB        ·fetchNear+0(SB), $0x00
+	CMPB        ·prefetchNear+0(SB), $0x00
 	JEQ         far161
 	PREFETCHT0  2048(DI)
 	JMP         fetched162
@@ -1877,7 +1877,7 @@ far161:
 fetched162:
 	VMOVUPD    (DI), Z1
 	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far163
 	PREFETCHT0 2048(R9)
 	JMP        fetched164
@@ -1907,7 +1907,7 @@ fetched164:
 	VFMADD231PD Z1, Z1, Z3
 	VSUBPD      Z7, Z1, Z1
 	VFMADD231PD Z8, Z1, Z4
-	CMPB        ·fetchNear+0(SB), $0x00
+	CMPB        ·prefetchNear+0(SB), $0x00
 	JEQ         far165
 	PREFETCHT0  2048(DI)
 	JMP         fetched166
@@ -1918,7 +1918,7 @@ far165:
 fetched166:
 	VMOVUPD    (DI), Z1
 	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far167
 	PREFETCHT0 2048(R9)
 	JMP        fetched168
@@ -1948,7 +1948,7 @@ fetched168:
 	VFMADD231PD Z1, Z1, Z3
 	VSUBPD      Z7, Z1, Z1
 	VFMADD231PD Z8, Z1, Z4
-	CMPB        ·fetchNear+0(SB), $0x00
+	CMPB        ·prefetchNear+0(SB), $0x00
 	JEQ         far169
 	PREFETCHT0  2048(DI)
 	JMP         fetched170
@@ -1959,7 +1959,7 @@ far169:
 fetched170:
 	VMOVUPD    (DI), Z1
 	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far171
 	PREFETCHT0 2048(R9)
 	JMP        fetched172
@@ -2037,7 +2037,7 @@ ready175:
 	XORQ  R14, R14
 
 loop178:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far179
 	PREFETCHT0 2048(CX)(R14*8)
 	PREFETCHT0 2112(CX)(R14*8)
@@ -2068,7 +2068,7 @@ far179:
 	PREFETCHT1 4288(BX)(R14*8)
 
 fetched180:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far181
 	PREFETCHT0 2048(DI)
 	JMP        fetched182
@@ -2079,7 +2079,7 @@ far181:
 fetched182:
 	VMOVUPD    (DI), Z6
 	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far183
 	PREFETCHT0 2048(R9)
 	JMP        fetched184
@@ -2090,7 +2090,7 @@ far183:
 fetched184:
 	VMOVUPD    (R9), Z7
 	ADDQ       R10, R9
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far185
 	PREFETCHT0 2048(R11)
 	JMP        fetched186
@@ -2138,7 +2138,7 @@ fetched186:
 	VANDNPD     Z6, Z1, Z6
 	VMOVAPD.Z   Z6, K1, Z6
 	VFMADD231PD Z8, Z6, Z5
-	CMPB        ·fetchNear+0(SB), $0x00
+	CMPB        ·prefetchNear+0(SB), $0x00
 	JEQ         far187
 	PREFETCHT0  2048(DI)
 	JMP         fetched188
@@ -2149,7 +2149,7 @@ far187:
 fetched188:
 	VMOVUPD    (DI), Z6
 	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far189
 	PREFETCHT0 2048(R9)
 	JMP        fetched190
@@ -2160,7 +2160,7 @@ far189:
 fetched190:
 	VMOVUPD    (R9), Z7
 	ADDQ       R10, R9
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far191
 	PREFETCHT0 2048(R11)
 	JMP        fetched192
@@ -2208,7 +2208,7 @@ fetched192:
 	VANDNPD     Z6, Z1, Z6
 	VMOVAPD.Z   Z6, K1, Z6
 	VFMADD231PD Z8, Z6, Z5
-	CMPB        ·fetchNear+0(SB), $0x00
+	CMPB        ·prefetchNear+0(SB), $0x00
 	JEQ         far193
 	PREFETCHT0  2048(DI)
 	JMP         fetched194
@@ -2219,7 +2219,7 @@ far193:
 fetched194:
 	VMOVUPD    (DI), Z6
 	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far195
 	PREFETCHT0 2048(R9)
 	JMP        fetched196
@@ -2230,7 +2230,7 @@ far195:
 fetched196:
 	VMOVUPD    (R9), Z7
 	ADDQ       R10, R9
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far197
 	PREFETCHT0 2048(R11)
 	JMP        fetched198
@@ -2278,7 +2278,7 @@ fetched198:
 	VANDNPD     Z6, Z1, Z6
 	VMOVAPD.Z   Z6, K1, Z6
 	VFMADD231PD Z8, Z6, Z5
-	CMPB        ·fetchNear+0(SB), $0x00
+	CMPB        ·prefetchNear+0(SB), $0x00
 	JEQ         far199
 	PREFETCHT0  2048(DI)
 	JMP         fetched200
@@ -2289,7 +2289,7 @@ far199:
 fetched200:
 	VMOVUPD    (DI), Z6
 	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far201
 	PREFETCHT0 2048(R9)
 	JMP        fetched202
@@ -2300,7 +2300,7 @@ far201:
 fetched202:
 	VMOVUPD    (R9), Z7
 	ADDQ       R10, R9
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far203
 	PREFETCHT0 2048(R11)
 	JMP        fetched204
@@ -2358,7 +2358,7 @@ plain176:
 	XORQ R14, R14
 
 loop205:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far206
 	PREFETCHT0 2048(CX)(R14*8)
 	PREFETCHT0 2112(CX)(R14*8)
@@ -2389,7 +2389,7 @@ far206:
 	PREFETCHT1 4288(BX)(R14*8)
 
 fetched207:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far208
 	PREFETCHT0 2048(DI)
 	JMP        fetched209
@@ -2400,7 +2400,7 @@ far208:
 fetched209:
 	VMOVUPD    (DI), Z6
 	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far210
 	PREFETCHT0 2048(R9)
 	JMP        fetched211
@@ -2411,7 +2411,7 @@ far210:
 fetched211:
 	VMOVUPD    (R9), Z7
 	ADDQ       R10, R9
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far212
 	PREFETCHT0 2048(R11)
 	JMP        fetched213
@@ -2459,7 +2459,7 @@ fetched213:
 	VANDNPD     Z6, Z1, Z6
 	VMOVAPD.Z   Z6, K1, Z6
 	VFMADD231PD Z8, Z6, Z5
-	CMPB        ·fetchNear+0(SB), $0x00
+	CMPB        ·prefetchNear+0(SB), $0x00
 	JEQ         far214
 	PREFETCHT0  2048(DI)
 	JMP         fetched215
@@ -2470,7 +2470,7 @@ far214:
 fetched215:
 	VMOVUPD    (DI), Z6
 	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far216
 	PREFETCHT0 2048(R9)
 	JMP        fetched217
@@ -2481,7 +2481,7 @@ far216:
 fetched217:
 	VMOVUPD    (R9), Z7
 	ADDQ       R10, R9
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far218
 	PREFETCHT0 2048(R11)
 	JMP        fetched219
@@ -2529,7 +2529,7 @@ fetched219:
 	VANDNPD     Z6, Z1, Z6
 	VMOVAPD.Z   Z6, K1, Z6
 	VFMADD231PD Z8, Z6, Z5
-	CMPB        ·fetchNear+0(SB), $0x00
+	CMPB        ·prefetchNear+0(SB), $0x00
 	JEQ         far220
 	PREFETCHT0  2048(DI)
 	JMP         fetched221
@@ -2540,7 +2540,7 @@ far220:
 fetched221:
 	VMOVUPD    (DI), Z6
 	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far222
 	PREFETCHT0 2048(R9)
 	JMP        fetched223
@@ -2551,7 +2551,7 @@ far222:
 fetched223:
 	VMOVUPD    (R9), Z7
 	ADDQ       R10, R9
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far224
 	PREFETCHT0 2048(R11)
 	JMP        fetched225
@@ -2599,7 +2599,7 @@ fetched225:
 	VANDNPD     Z6, Z1, Z6
 	VMOVAPD.Z   Z6, K1, Z6
 	VFMADD231PD Z8, Z6, Z5
-	CMPB        ·fetchNear+0(SB), $0x00
+	CMPB        ·prefetchNear+0(SB), $0x00
 	JEQ         far226
 	PREFETCHT0  2048(DI)
 	JMP         fetched227
@@ -2610,7 +2610,7 @@ far226:
 fetched227:
 	VMOVUPD    (DI), Z6
 	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far228
 	PREFETCHT0 2048(R9)
 	JMP        fetched229
@@ -2621,7 +2621,7 @@ far228:
 fetched229:
 	VMOVUPD    (R9), Z7
 	ADDQ       R10, R9
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far230
 	PREFETCHT0 2048(R11)
 	JMP        fetched231
@@ -2727,7 +2727,7 @@ TEXT ·measureAVX512(SB), NOSPLIT, $192-56
 	XORQ         DI, DI
 
 loop235:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far236
 	PREFETCHT0 2048(CX)(DI*8)
 	PREFETCHT0 2112(CX)(DI*8)
@@ -2868,7 +2868,7 @@ ready239:
 	XORQ R11, R11
 
 loop240:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far241
 	PREFETCHT0 2048(CX)(R11*8)
 	PREFETCHT0 2112(CX)(R11*8)
@@ -2899,7 +2899,7 @@ far241:
 	PREFETCHT1 4288(BX)(R11*8)
 
 fetched242:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far243
 	PREFETCHT0 2048(DI)
 	JMP        fetched244
@@ -2910,7 +2910,7 @@ far243:
 fetched244:
 	VMOVUPD    (DI), Z7
 	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far245
 	PREFETCHT0 2048(R9)
 	JMP        fetched246
@@ -2941,7 +2941,7 @@ fetched246:
 	KORB        K1, K2, K1
 	VMOVAPD.Z   Z2, K1, Z7
 	VADDPD      Z7, Z5, Z5
-	CMPB        ·fetchNear+0(SB), $0x00
+	CMPB        ·prefetchNear+0(SB), $0x00
 	JEQ         far247
 	PREFETCHT0  2048(DI)
 	JMP         fetched248
@@ -2952,7 +2952,7 @@ far247:
 fetched248:
 	VMOVUPD    (DI), Z7
 	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far249
 	PREFETCHT0 2048(R9)
 	JMP        fetched250
@@ -2983,7 +2983,7 @@ fetched250:
 	KORB        K1, K2, K1
 	VMOVAPD.Z   Z2, K1, Z7
 	VADDPD      Z7, Z5, Z5
-	CMPB        ·fetchNear+0(SB), $0x00
+	CMPB        ·prefetchNear+0(SB), $0x00
 	JEQ         far251
 	PREFETCHT0  2048(DI)
 	JMP         fetched252
@@ -2994,7 +2994,7 @@ far251:
 fetched252:
 	VMOVUPD    (DI), Z7
 	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far253
 	PREFETCHT0 2048(R9)
 	JMP        fetched254
@@ -3025,7 +3025,7 @@ fetched254:
 	KORB        K1, K2, K1
 	VMOVAPD.Z   Z2, K1, Z7
 	VADDPD      Z7, Z5, Z5
-	CMPB        ·fetchNear+0(SB), $0x00
+	CMPB        ·prefetchNear+0(SB), $0x00
 	JEQ         far255
 	PREFETCHT0  2048(DI)
 	JMP         fetched256
@@ -3036,7 +3036,7 @@ far255:
 fetched256:
 	VMOVUPD    (DI), Z7
 	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far257
 	PREFETCHT0 2048(R9)
 	JMP        fetched258
@@ -3107,7 +3107,7 @@ ready261:
 	XORQ R13, R13
 
 loop262:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far263
 	PREFETCHT0 2048(CX)(R13*8)
 	PREFETCHT0 2112(CX)(R13*8)
@@ -3138,7 +3138,7 @@ far263:
 	PREFETCHT1 4288(BX)(R13*8)
 
 fetched264:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far265
 	PREFETCHT0 2048(DI)
 	JMP        fetched266
@@ -3149,7 +3149,7 @@ far265:
 fetched266:
 	VMOVUPD    (DI), Z7
 	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far267
 	PREFETCHT0 2048(R9)
 	JMP        fetched268
@@ -3160,7 +3160,7 @@ far267:
 fetched268:
 	VMOVUPD    (R9), Z8
 	ADDQ       R10, R9
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far269
 	PREFETCHT0 2048(R11)
 	JMP        fetched270
@@ -3204,7 +3204,7 @@ fetched270:
 	VCMPPD      $0x00, Z0, Z10, K1, K1
 	VMOVAPD.Z   Z2, K1, Z7
 	VADDPD      Z7, Z6, Z6
-	CMPB        ·fetchNear+0(SB), $0x00
+	CMPB        ·prefetchNear+0(SB), $0x00
 	JEQ         far271
 	PREFETCHT0  2048(DI)
 	JMP         fetched272
@@ -3215,7 +3215,7 @@ far271:
 fetched272:
 	VMOVUPD    (DI), Z7
 	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far273
 	PREFETCHT0 2048(R9)
 	JMP        fetched274
@@ -3226,7 +3226,7 @@ far273:
 fetched274:
 	VMOVUPD    (R9), Z8
 	ADDQ       R10, R9
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far275
 	PREFETCHT0 2048(R11)
 	JMP        fetched276
@@ -3270,7 +3270,7 @@ fetched276:
 	VCMPPD      $0x00, Z0, Z10, K1, K1
 	VMOVAPD.Z   Z2, K1, Z7
 	VADDPD      Z7, Z6, Z6
-	CMPB        ·fetchNear+0(SB), $0x00
+	CMPB        ·prefetchNear+0(SB), $0x00
 	JEQ         far277
 	PREFETCHT0  2048(DI)
 	JMP         fetched278
@@ -3281,7 +3281,7 @@ far277:
 fetched278:
 	VMOVUPD    (DI), Z7
 	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far279
 	PREFETCHT0 2048(R9)
 	JMP        fetched280
@@ -3292,7 +3292,7 @@ far279:
 fetched280:
 	VMOVUPD    (R9), Z8
 	ADDQ       R10, R9
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far281
 	PREFETCHT0 2048(R11)
 	JMP        fetched282
@@ -3336,7 +3336,7 @@ fetched282:
 	VCMPPD      $0x00, Z0, Z10, K1, K1
 	VMOVAPD.Z   Z2, K1, Z7
 	VADDPD      Z7, Z6, Z6
-	CMPB        ·fetchNear+0(SB), $0x00
+	CMPB        ·prefetchNear+0(SB), $0x00
 	JEQ         far283
 	PREFETCHT0  2048(DI)
 	JMP         fetched284
@@ -3347,7 +3347,7 @@ far283:
 fetched284:
 	VMOVUPD    (DI), Z7
 	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far285
 	PREFETCHT0 2048(R9)
 	JMP        fetched286
@@ -3358,7 +3358,7 @@ far285:
 fetched286:
 	VMOVUPD    (R9), Z8
 	ADDQ       R10, R9
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far287
 	PREFETCHT0 2048(R11)
 	JMP        fetched288
@@ -3515,7 +3515,7 @@ TEXT ·addSquaresAVX2(SB), NOSPLIT, $0-32
 	XORQ         BX, BX
 
 loop290:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far291
 	PREFETCHT0 2048(CX)(BX*8)
 	PREFETCHT0 2112(CX)(BX*8)
@@ -3750,7 +3750,7 @@ TEXT ·subgradientAVX2(SB), NOSPLIT, $96-40
 	XORQ         SI, SI
 
 loop297:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far298
 	PREFETCHT0 2048(CX)(SI*8)
 	PREFETCHT0 2112(CX)(SI*8)
@@ -3891,7 +3891,7 @@ ready301:
 	XORQ R10, R10
 
 loop302:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far303
 	PREFETCHT0 2048(CX)(R10*8)
 	PREFETCHT0 2112(CX)(R10*8)
@@ -3914,7 +3914,7 @@ far303:
 	PREFETCHT1 4288(DX)(R10*8)
 
 fetched304:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far305
 	PREFETCHT0 2048(SI)
 	JMP        fetched306
@@ -3925,7 +3925,7 @@ far305:
 fetched306:
 	VMOVUPD    (SI), Y1
 	ADDQ       DI, SI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far307
 	PREFETCHT0 2048(R8)
 	JMP        fetched308
@@ -3962,7 +3962,7 @@ fetched308:
 	VORPD      Y1, Y2, Y1
 	VANDPD     Y3, Y1, Y1
 	VMOVUPD    Y1, 32(AX)(R10*8)
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far309
 	PREFETCHT0 2048(SI)
 	JMP        fetched310
@@ -3973,7 +3973,7 @@ far309:
 fetched310:
 	VMOVUPD    (SI), Y1
 	ADDQ       DI, SI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far311
 	PREFETCHT0 2048(R8)
 	JMP        fetched312
@@ -4010,7 +4010,7 @@ fetched312:
 	VORPD      Y1, Y2, Y1
 	VANDPD     Y3, Y1, Y1
 	VMOVUPD    Y1, 96(AX)(R10*8)
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far313
 	PREFETCHT0 2048(SI)
 	JMP        fetched314
@@ -4021,7 +4021,7 @@ far313:
 fetched314:
 	VMOVUPD    (SI), Y1
 	ADDQ       DI, SI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far315
 	PREFETCHT0 2048(R8)
 	JMP        fetched316
@@ -4058,7 +4058,7 @@ fetched316:
 	VORPD      Y1, Y2, Y1
 	VANDPD     Y3, Y1, Y1
 	VMOVUPD    Y1, 160(AX)(R10*8)
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far317
 	PREFETCHT0 2048(SI)
 	JMP        fetched318
@@ -4069,7 +4069,7 @@ far317:
 fetched318:
 	VMOVUPD    (SI), Y1
 	ADDQ       DI, SI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far319
 	PREFETCHT0 2048(R8)
 	JMP        fetched320
@@ -4146,7 +4146,7 @@ ready323:
 	XORQ R12, R12
 
 loop324:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far325
 	PREFETCHT0 2048(CX)(R12*8)
 	PREFETCHT0 2112(CX)(R12*8)
@@ -4169,7 +4169,7 @@ far325:
 	PREFETCHT1 4288(DX)(R12*8)
 
 fetched326:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far327
 	PREFETCHT0 2048(SI)
 	JMP        fetched328
@@ -4180,7 +4180,7 @@ far327:
 fetched328:
 	VMOVUPD    (SI), Y1
 	ADDQ       DI, SI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far329
 	PREFETCHT0 2048(R8)
 	JMP        fetched330
@@ -4191,7 +4191,7 @@ far329:
 fetched330:
 	VMOVUPD    (R8), Y2
 	ADDQ       R9, R8
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far331
 	PREFETCHT0 2048(R10)
 	JMP        fetched332
@@ -4244,7 +4244,7 @@ fetched332:
 	VANDPD     Y3, Y1, Y1
 	VORPD      Y1, Y2, Y1
 	VMOVUPD    Y1, 32(AX)(R12*8)
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far333
 	PREFETCHT0 2048(SI)
 	JMP        fetched334
@@ -4255,7 +4255,7 @@ far333:
 fetched334:
 	VMOVUPD    (SI), Y1
 	ADDQ       DI, SI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far335
 	PREFETCHT0 2048(R8)
 	JMP        fetched336
@@ -4266,7 +4266,7 @@ far335:
 fetched336:
 	VMOVUPD    (R8), Y2
 	ADDQ       R9, R8
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far337
 	PREFETCHT0 2048(R10)
 	JMP        fetched338
@@ -4319,7 +4319,7 @@ fetched338:
 	VANDPD     Y3, Y1, Y1
 	VORPD      Y1, Y2, Y1
 	VMOVUPD    Y1, 96(AX)(R12*8)
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far339
 	PREFETCHT0 2048(SI)
 	JMP        fetched340
@@ -4330,7 +4330,7 @@ far339:
 fetched340:
 	VMOVUPD    (SI), Y1
 	ADDQ       DI, SI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far341
 	PREFETCHT0 2048(R8)
 	JMP        fetched342
@@ -4341,7 +4341,7 @@ far341:
 fetched342:
 	VMOVUPD    (R8), Y2
 	ADDQ       R9, R8
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far343
 	PREFETCHT0 2048(R10)
 	JMP        fetched344
@@ -4394,7 +4394,7 @@ fetched344:
 	VANDPD     Y3, Y1, Y1
 	VORPD      Y1, Y2, Y1
 	VMOVUPD    Y1, 160(AX)(R12*8)
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far345
 	PREFETCHT0 2048(SI)
 	JMP        fetched346
@@ -4405,7 +4405,7 @@ far345:
 fetched346:
 	VMOVUPD    (SI), Y1
 	ADDQ       DI, SI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far347
 	PREFETCHT0 2048(R8)
 	JMP        fetched348
@@ -4416,7 +4416,7 @@ far347:
 fetched348:
 	VMOVUPD    (R8), Y2
 	ADDQ       R9, R8
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far349
 	PREFETCHT0 2048(R10)
 	JMP        fetched350
@@ -4500,7 +4500,7 @@ TEXT ·maskAVX2(SB), NOSPLIT, $96-40
 	XORQ         SI, SI
 
 loop354:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far355
 	PREFETCHT0 2048(DX)(SI*8)
 	PREFETCHT0 2112(DX)(SI*8)
@@ -4657,7 +4657,7 @@ ready358:
 	XORQ R10, R10
 
 loop359:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far360
 	PREFETCHT0 2048(DX)(R10*8)
 	PREFETCHT0 2112(DX)(R10*8)
@@ -4672,7 +4672,7 @@ far360:
 	PREFETCHT1 4288(DX)(R10*8)
 
 fetched361:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far362
 	PREFETCHT0 2048(SI)
 	JMP        fetched363
@@ -4683,7 +4683,7 @@ far362:
 fetched363:
 	VMOVUPD    (SI), Y2
 	ADDQ       DI, SI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far364
 	PREFETCHT0 2048(R8)
 	JMP        fetched365
@@ -4726,7 +4726,7 @@ fetched365:
 	VANDNPD    Y2, Y3, Y2
 	VANDNPD    Y4, Y2, Y2
 	VMOVUPD    Y2, 32(AX)(R10*8)
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far366
 	PREFETCHT0 2048(SI)
 	JMP        fetched367
@@ -4737,7 +4737,7 @@ far366:
 fetched367:
 	VMOVUPD    (SI), Y2
 	ADDQ       DI, SI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far368
 	PREFETCHT0 2048(R8)
 	JMP        fetched369
@@ -4780,7 +4780,7 @@ fetched369:
 	VANDNPD    Y2, Y3, Y2
 	VANDNPD    Y4, Y2, Y2
 	VMOVUPD    Y2, 96(AX)(R10*8)
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far370
 	PREFETCHT0 2048(SI)
 	JMP        fetched371
@@ -4791,7 +4791,7 @@ far370:
 fetched371:
 	VMOVUPD    (SI), Y2
 	ADDQ       DI, SI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far372
 	PREFETCHT0 2048(R8)
 	JMP        fetched373
@@ -4834,7 +4834,7 @@ fetched373:
 	VANDNPD    Y2, Y3, Y2
 	VANDNPD    Y4, Y2, Y2
 	VMOVUPD    Y2, 160(AX)(R10*8)
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far374
 	PREFETCHT0 2048(SI)
 	JMP        fetched375
@@ -4845,7 +4845,7 @@ far374:
 fetched375:
 	VMOVUPD    (SI), Y2
 	ADDQ       DI, SI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far376
 	PREFETCHT0 2048(R8)
 	JMP        fetched377
@@ -4928,7 +4928,7 @@ ready380:
 	XORQ R12, R12
 
 loop381:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far382
 	PREFETCHT0 2048(DX)(R12*8)
 	PREFETCHT0 2112(DX)(R12*8)
@@ -4943,7 +4943,7 @@ far382:
 	PREFETCHT1 4288(DX)(R12*8)
 
 fetched383:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far384
 	PREFETCHT0 2048(SI)
 	JMP        fetched385
@@ -4954,7 +4954,7 @@ far384:
 fetched385:
 	VMOVUPD    (SI), Y2
 	ADDQ       DI, SI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far386
 	PREFETCHT0 2048(R8)
 	JMP        fetched387
@@ -4965,7 +4965,7 @@ far386:
 fetched387:
 	VMOVUPD    (R8), Y3
 	ADDQ       R9, R8
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far388
 	PREFETCHT0 2048(R10)
 	JMP        fetched389
@@ -5018,7 +5018,7 @@ fetched389:
 	VANDNPD    Y2, Y3, Y2
 	VANDNPD    Y5, Y2, Y2
 	VMOVUPD    Y2, 32(AX)(R12*8)
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far390
 	PREFETCHT0 2048(SI)
 	JMP        fetched391
@@ -5029,7 +5029,7 @@ far390:
 fetched391:
 	VMOVUPD    (SI), Y2
 	ADDQ       DI, SI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far392
 	PREFETCHT0 2048(R8)
 	JMP        fetched393
@@ -5040,7 +5040,7 @@ far392:
 fetched393:
 	VMOVUPD    (R8), Y3
 	ADDQ       R9, R8
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far394
 	PREFETCHT0 2048(R10)
 	JMP        fetched395
@@ -5093,7 +5093,7 @@ fetched395:
 	VANDNPD    Y2, Y3, Y2
 	VANDNPD    Y5, Y2, Y2
 	VMOVUPD    Y2, 96(AX)(R12*8)
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far396
 	PREFETCHT0 2048(SI)
 	JMP        fetched397
@@ -5104,7 +5104,7 @@ far396:
 fetched397:
 	VMOVUPD    (SI), Y2
 	ADDQ       DI, SI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far398
 	PREFETCHT0 2048(R8)
 	JMP        fetched399
@@ -5115,7 +5115,7 @@ far398:
 fetched399:
 	VMOVUPD    (R8), Y3
 	ADDQ       R9, R8
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far400
 	PREFETCHT0 2048(R10)
 	JMP        fetched401
@@ -5168,7 +5168,7 @@ fetched401:
 	VANDNPD    Y2, Y3, Y2
 	VANDNPD    Y5, Y2, Y2
 	VMOVUPD    Y2, 160(AX)(R12*8)
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far402
 	PREFETCHT0 2048(SI)
 	JMP        fetched403
@@ -5179,7 +5179,7 @@ far402:
 fetched403:
 	VMOVUPD    (SI), Y2
 	ADDQ       DI, SI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far404
 	PREFETCHT0 2048(R8)
 	JMP        fetched405
@@ -5190,7 +5190,7 @@ far404:
 fetched405:
 	VMOVUPD    (R8), Y3
 	ADDQ       R9, R8
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far406
 	PREFETCHT0 2048(R10)
 	JMP        fetched407
@@ -5286,7 +5286,7 @@ TEXT ·stepAVX2(SB), NOSPLIT, $96-73
 	XORQ         R8, R8
 
 loop413:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far414
 	PREFETCHT0 2048(CX)(R8*8)
 	PREFETCHT0 2112(CX)(R8*8)
@@ -5479,7 +5479,7 @@ plain411:
 	XORQ R8, R8
 
 loop416:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far417
 	PREFETCHT0 2048(CX)(R8*8)
 	PREFETCHT0 2112(CX)(R8*8)
@@ -5700,7 +5700,7 @@ ready420:
 	XORQ  R12, R12
 
 loop423:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far424
 	PREFETCHT0 2048(CX)(R12*8)
 	PREFETCHT0 2112(CX)(R12*8)
@@ -5731,7 +5731,7 @@ far424:
 	PREFETCHT1 4288(BX)(R12*8)
 
 fetched425:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far426
 	PREFETCHT0 2048(DI)
 	JMP        fetched427
@@ -5742,7 +5742,7 @@ far426:
 fetched427:
 	VMOVUPD    (DI), Y1
 	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far428
 	PREFETCHT0 2048(R9)
 	JMP        fetched429
@@ -5795,7 +5795,7 @@ fetched429:
 	VFMADD231PD Y1, Y1, Y3
 	VSUBPD      Y7, Y1, Y1
 	VFMADD231PD Y8, Y1, Y4
-	CMPB        ·fetchNear+0(SB), $0x00
+	CMPB        ·prefetchNear+0(SB), $0x00
 	JEQ         far430
 	PREFETCHT0  2048(DI)
 	JMP         fetched431
@@ -5806,7 +5806,7 @@ far430:
 fetched431:
 	VMOVUPD    (DI), Y1
 	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far432
 	PREFETCHT0 2048(R9)
 	JMP        fetched433
@@ -5859,7 +5859,7 @@ fetched433:
 	VFMADD231PD Y1, Y1, Y3
 	VSUBPD      Y7, Y1, Y1
 	VFMADD231PD Y8, Y1, Y4
-	CMPB        ·fetchNear+0(SB), $0x00
+	CMPB        ·prefetchNear+0(SB), $0x00
 	JEQ         far434
 	PREFETCHT0  2048(DI)
 	JMP         fetched435
@@ -5870,7 +5870,7 @@ far434:
 fetched435:
 	VMOVUPD    (DI), Y1
 	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far436
 	PREFETCHT0 2048(R9)
 	JMP        fetched437
@@ -5923,7 +5923,7 @@ fetched437:
 	VFMADD231PD Y1, Y1, Y3
 	VSUBPD      Y7, Y1, Y1
 	VFMADD231PD Y8, Y1, Y4
-	CMPB        ·fetchNear+0(SB), $0x00
+	CMPB        ·prefetchNear+0(SB), $0x00
 	JEQ         far438
 	PREFETCHT0  2048(DI)
 	JMP         fetched439
@@ -5934,7 +5934,7 @@ far438:
 fetched439:
 	VMOVUPD    (DI), Y1
 	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far440
 	PREFETCHT0 2048(R9)
 	JMP        fetched441
@@ -5997,7 +5997,7 @@ plain421:
 	XORQ R12, R12
 
 loop442:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far443
 	PREFETCHT0 2048(CX)(R12*8)
 	PREFETCHT0 2112(CX)(R12*8)
@@ -6028,7 +6028,7 @@ far443:
 	PREFETCHT1 4288(BX)(R12*8)
 
 fetched444:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far445
 	PREFETCHT0 2048(DI)
 	JMP        fetched446
@@ -6039,7 +6039,7 @@ far445:
 fetched446:
 	VMOVUPD    (DI), Y1
 	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far447
 	PREFETCHT0 2048(R9)
 	JMP        fetched448
@@ -6092,7 +6092,7 @@ fetched448:
 	VFMADD231PD Y1, Y1, Y3
 	VSUBPD      Y7, Y1, Y1
 	VFMADD231PD Y8, Y1, Y4
-	CMPB        ·fetchNear+0(SB), $0x00
+	CMPB        ·prefetchNear+0(SB), $0x00
 	JEQ         far449
 	PREFETCHT0  2048(DI)
 	JMP         fetched450
@@ -6103,7 +6103,7 @@ far449:
 fetched450:
 	VMOVUPD    (DI), Y1
 	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far451
 	PREFETCHT0 2048(R9)
 	JMP        fetched452
@@ -6156,7 +6156,7 @@ fetched452:
 	VFMADD231PD Y1, Y1, Y3
 	VSUBPD      Y7, Y1, Y1
 	VFMADD231PD Y8, Y1, Y4
-	CMPB        ·fetchNear+0(SB), $0x00
+	CMPB        ·prefetchNear+0(SB), $0x00
 	JEQ         far453
 	PREFETCHT0  2048(DI)
 	JMP         fetched454
@@ -6167,7 +6167,7 @@ far453:
 fetched454:
 	VMOVUPD    (DI), Y1
 	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far455
 	PREFETCHT0 2048(R9)
 	JMP        fetched456
@@ -6220,7 +6220,7 @@ fetched456:
 	VFMADD231PD Y1, Y1, Y3
 	VSUBPD      Y7, Y1, Y1
 	VFMADD231PD Y8, Y1, Y4
-	CMPB        ·fetchNear+0(SB), $0x00
+	CMPB        ·prefetchNear+0(SB), $0x00
 	JEQ         far457
 	PREFETCHT0  2048(DI)
 	JMP         fetched458
@@ -6231,7 +6231,7 @@ far457:
 fetched458:
 	VMOVUPD    (DI), Y1
 	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far459
 	PREFETCHT0 2048(R9)
 	JMP        fetched460
@@ -6332,7 +6332,7 @@ ready463:
 	XORQ  R14, R14
 
 loop466:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far467
 	PREFETCHT0 2048(CX)(R14*8)
 	PREFETCHT0 2112(CX)(R14*8)
@@ -6363,7 +6363,7 @@ far467:
 	PREFETCHT1 4288(BX)(R14*8)
 
 fetched468:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far469
 	PREFETCHT0 2048(DI)
 	JMP        fetched470
@@ -6374,7 +6374,7 @@ far469:
 fetched470:
 	VMOVUPD    (DI), Y6
 	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far471
 	PREFETCHT0 2048(R9)
 	JMP        fetched472
@@ -6385,7 +6385,7 @@ far471:
 fetched472:
 	VMOVUPD    (R9), Y7
 	ADDQ       R10, R9
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far473
 	PREFETCHT0 2048(R11)
 	JMP        fetched474
@@ -6478,7 +6478,7 @@ fetched474:
 	VANDNPD     Y6, Y1, Y6
 	VANDPD      Y6, Y7, Y6
 	VFMADD231PD Y8, Y6, Y5
-	CMPB        ·fetchNear+0(SB), $0x00
+	CMPB        ·prefetchNear+0(SB), $0x00
 	JEQ         far475
 	PREFETCHT0  2048(DI)
 	JMP         fetched476
@@ -6489,7 +6489,7 @@ far475:
 fetched476:
 	VMOVUPD    (DI), Y6
 	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far477
 	PREFETCHT0 2048(R9)
 	JMP        fetched478
@@ -6500,7 +6500,7 @@ far477:
 fetched478:
 	VMOVUPD    (R9), Y7
 	ADDQ       R10, R9
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far479
 	PREFETCHT0 2048(R11)
 	JMP        fetched480
@@ -6593,7 +6593,7 @@ fetched480:
 	VANDNPD     Y6, Y1, Y6
 	VANDPD      Y6, Y7, Y6
 	VFMADD231PD Y8, Y6, Y5
-	CMPB        ·fetchNear+0(SB), $0x00
+	CMPB        ·prefetchNear+0(SB), $0x00
 	JEQ         far481
 	PREFETCHT0  2048(DI)
 	JMP         fetched482
@@ -6604,7 +6604,7 @@ far481:
 fetched482:
 	VMOVUPD    (DI), Y6
 	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far483
 	PREFETCHT0 2048(R9)
 	JMP        fetched484
@@ -6615,7 +6615,7 @@ far483:
 fetched484:
 	VMOVUPD    (R9), Y7
 	ADDQ       R10, R9
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far485
 	PREFETCHT0 2048(R11)
 	JMP        fetched486
@@ -6708,7 +6708,7 @@ fetched486:
 	VANDNPD     Y6, Y1, Y6
 	VANDPD      Y6, Y7, Y6
 	VFMADD231PD Y8, Y6, Y5
-	CMPB        ·fetchNear+0(SB), $0x00
+	CMPB        ·prefetchNear+0(SB), $0x00
 	JEQ         far487
 	PREFETCHT0  2048(DI)
 	JMP         fetched488
@@ -6719,7 +6719,7 @@ far487:
 fetched488:
 	VMOVUPD    (DI), Y6
 	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far489
 	PREFETCHT0 2048(R9)
 	JMP        fetched490
@@ -6730,7 +6730,7 @@ far489:
 fetched490:
 	VMOVUPD    (R9), Y7
 	ADDQ       R10, R9
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far491
 	PREFETCHT0 2048(R11)
 	JMP        fetched492
@@ -6833,7 +6833,7 @@ plain464:
 	XORQ R14, R14
 
 loop493:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far494
 	PREFETCHT0 2048(CX)(R14*8)
 	PREFETCHT0 2112(CX)(R14*8)
@@ -6864,7 +6864,7 @@ far494:
 	PREFETCHT1 4288(BX)(R14*8)
 
 fetched495:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far496
 	PREFETCHT0 2048(DI)
 	JMP        fetched497
@@ -6875,7 +6875,7 @@ far496:
 fetched497:
 	VMOVUPD    (DI), Y6
 	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far498
 	PREFETCHT0 2048(R9)
 	JMP        fetched499
@@ -6886,7 +6886,7 @@ far498:
 fetched499:
 	VMOVUPD    (R9), Y7
 	ADDQ       R10, R9
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far500
 	PREFETCHT0 2048(R11)
 	JMP        fetched501
@@ -6979,7 +6979,7 @@ fetched501:
 	VANDNPD     Y6, Y1, Y6
 	VANDPD      Y6, Y7, Y6
 	VFMADD231PD Y8, Y6, Y5
-	CMPB        ·fetchNear+0(SB), $0x00
+	CMPB        ·prefetchNear+0(SB), $0x00
 	JEQ         far502
 	PREFETCHT0  2048(DI)
 	JMP         fetched503
@@ -6990,7 +6990,7 @@ far502:
 fetched503:
 	VMOVUPD    (DI), Y6
 	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far504
 	PREFETCHT0 2048(R9)
 	JMP        fetched505
@@ -7001,7 +7001,7 @@ far504:
 fetched505:
 	VMOVUPD    (R9), Y7
 	ADDQ       R10, R9
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far506
 	PREFETCHT0 2048(R11)
 	JMP        fetched507
@@ -7094,7 +7094,7 @@ fetched507:
 	VANDNPD     Y6, Y1, Y6
 	VANDPD      Y6, Y7, Y6
 	VFMADD231PD Y8, Y6, Y5
-	CMPB        ·fetchNear+0(SB), $0x00
+	CMPB        ·prefetchNear+0(SB), $0x00
 	JEQ         far508
 	PREFETCHT0  2048(DI)
 	JMP         fetched509
@@ -7105,7 +7105,7 @@ far508:
 fetched509:
 	VMOVUPD    (DI), Y6
 	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far510
 	PREFETCHT0 2048(R9)
 	JMP        fetched511
@@ -7116,7 +7116,7 @@ far510:
 fetched511:
 	VMOVUPD    (R9), Y7
 	ADDQ       R10, R9
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far512
 	PREFETCHT0 2048(R11)
 	JMP        fetched513
@@ -7209,7 +7209,7 @@ fetched513:
 	VANDNPD     Y6, Y1, Y6
 	VANDPD      Y6, Y7, Y6
 	VFMADD231PD Y8, Y6, Y5
-	CMPB        ·fetchNear+0(SB), $0x00
+	CMPB        ·prefetchNear+0(SB), $0x00
 	JEQ         far514
 	PREFETCHT0  2048(DI)
 	JMP         fetched515
@@ -7220,7 +7220,7 @@ far514:
 fetched515:
 	VMOVUPD    (DI), Y6
 	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far516
 	PREFETCHT0 2048(R9)
 	JMP        fetched517
@@ -7231,7 +7231,7 @@ far516:
 fetched517:
 	VMOVUPD    (R9), Y7
 	ADDQ       R10, R9
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far518
 	PREFETCHT0 2048(R11)
 	JMP        fetched519
@@ -7378,7 +7378,7 @@ TEXT ·measureAVX2(SB), NOSPLIT, $96-56
 	XORQ         DI, DI
 
 loop523:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far524
 	PREFETCHT0 2048(CX)(DI*8)
 	PREFETCHT0 2112(CX)(DI*8)
@@ -7615,7 +7615,7 @@ ready527:
 	XORQ R11, R11
 
 loop528:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far529
 	PREFETCHT0 2048(CX)(R11*8)
 	PREFETCHT0 2112(CX)(R11*8)
@@ -7646,7 +7646,7 @@ far529:
 	PREFETCHT1 4288(BX)(R11*8)
 
 fetched530:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far531
 	PREFETCHT0 2048(DI)
 	JMP        fetched532
@@ -7657,7 +7657,7 @@ far531:
 fetched532:
 	VMOVUPD    (DI), Y7
 	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far533
 	PREFETCHT0 2048(R9)
 	JMP        fetched534
@@ -7716,7 +7716,7 @@ fetched534:
 	VORPD       Y8, Y7, Y7
 	VANDPD      Y2, Y7, Y7
 	VADDPD      Y7, Y5, Y5
-	CMPB        ·fetchNear+0(SB), $0x00
+	CMPB        ·prefetchNear+0(SB), $0x00
 	JEQ         far535
 	PREFETCHT0  2048(DI)
 	JMP         fetched536
@@ -7727,7 +7727,7 @@ far535:
 fetched536:
 	VMOVUPD    (DI), Y7
 	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far537
 	PREFETCHT0 2048(R9)
 	JMP        fetched538
@@ -7786,7 +7786,7 @@ fetched538:
 	VORPD       Y8, Y7, Y7
 	VANDPD      Y2, Y7, Y7
 	VADDPD      Y7, Y5, Y5
-	CMPB        ·fetchNear+0(SB), $0x00
+	CMPB        ·prefetchNear+0(SB), $0x00
 	JEQ         far539
 	PREFETCHT0  2048(DI)
 	JMP         fetched540
@@ -7797,7 +7797,7 @@ far539:
 fetched540:
 	VMOVUPD    (DI), Y7
 	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far541
 	PREFETCHT0 2048(R9)
 	JMP        fetched542
@@ -7856,7 +7856,7 @@ fetched542:
 	VORPD       Y8, Y7, Y7
 	VANDPD      Y2, Y7, Y7
 	VADDPD      Y7, Y5, Y5
-	CMPB        ·fetchNear+0(SB), $0x00
+	CMPB        ·prefetchNear+0(SB), $0x00
 	JEQ         far543
 	PREFETCHT0  2048(DI)
 	JMP         fetched544
@@ -7867,7 +7867,7 @@ far543:
 fetched544:
 	VMOVUPD    (DI), Y7
 	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far545
 	PREFETCHT0 2048(R9)
 	JMP        fetched546
@@ -7966,7 +7966,7 @@ ready549:
 	XORQ R13, R13
 
 loop550:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far551
 	PREFETCHT0 2048(CX)(R13*8)
 	PREFETCHT0 2112(CX)(R13*8)
@@ -7997,7 +7997,7 @@ far551:
 	PREFETCHT1 4288(BX)(R13*8)
 
 fetched552:
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far553
 	PREFETCHT0 2048(DI)
 	JMP        fetched554
@@ -8008,7 +8008,7 @@ far553:
 fetched554:
 	VMOVUPD    (DI), Y7
 	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far555
 	PREFETCHT0 2048(R9)
 	JMP        fetched556
@@ -8019,7 +8019,7 @@ far555:
 fetched556:
 	VMOVUPD    (R9), Y8
 	ADDQ       R10, R9
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far557
 	PREFETCHT0 2048(R11)
 	JMP        fetched558
@@ -8104,7 +8104,7 @@ fetched558:
 	VANDPD      Y8, Y7, Y7
 	VANDPD      Y2, Y7, Y7
 	VADDPD      Y7, Y6, Y6
-	CMPB        ·fetchNear+0(SB), $0x00
+	CMPB        ·prefetchNear+0(SB), $0x00
 	JEQ         far559
 	PREFETCHT0  2048(DI)
 	JMP         fetched560
@@ -8115,7 +8115,7 @@ far559:
 fetched560:
 	VMOVUPD    (DI), Y7
 	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far561
 	PREFETCHT0 2048(R9)
 	JMP        fetched562
@@ -8126,7 +8126,7 @@ far561:
 fetched562:
 	VMOVUPD    (R9), Y8
 	ADDQ       R10, R9
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far563
 	PREFETCHT0 2048(R11)
 	JMP        fetched564
@@ -8211,7 +8211,7 @@ fetched564:
 	VANDPD      Y8, Y7, Y7
 	VANDPD      Y2, Y7, Y7
 	VADDPD      Y7, Y6, Y6
-	CMPB        ·fetchNear+0(SB), $0x00
+	CMPB        ·prefetchNear+0(SB), $0x00
 	JEQ         far565
 	PREFETCHT0  2048(DI)
 	JMP         fetched566
@@ -8222,7 +8222,7 @@ far565:
 fetched566:
 	VMOVUPD    (DI), Y7
 	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far567
 	PREFETCHT0 2048(R9)
 	JMP        fetched568
@@ -8233,7 +8233,7 @@ far567:
 fetched568:
 	VMOVUPD    (R9), Y8
 	ADDQ       R10, R9
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far569
 	PREFETCHT0 2048(R11)
 	JMP        fetched570
@@ -8318,7 +8318,7 @@ fetched570:
 	VANDPD      Y8, Y7, Y7
 	VANDPD      Y2, Y7, Y7
 	VADDPD      Y7, Y6, Y6
-	CMPB        ·fetchNear+0(SB), $0x00
+	CMPB        ·prefetchNear+0(SB), $0x00
 	JEQ         far571
 	PREFETCHT0  2048(DI)
 	JMP         fetched572
@@ -8329,7 +8329,7 @@ far571:
 fetched572:
 	VMOVUPD    (DI), Y7
 	ADDQ       R8, DI
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far573
 	PREFETCHT0 2048(R9)
 	JMP        fetched574
@@ -8340,7 +8340,7 @@ far573:
 fetched574:
 	VMOVUPD    (R9), Y8
 	ADDQ       R10, R9
-	CMPB       ·fetchNear+0(SB), $0x00
+	CMPB       ·prefetchNear+0(SB), $0x00
 	JEQ        far575
 	PREFETCHT0 2048(R11)
 	JMP        fetched576
@@ -8446,22 +8446,4 @@ done522:
 	VADDPD       16(AX), X0, X0
 	VMOVUPD      X0, 16(AX)
 	VZEROUPPER
-	RET
-
-// func isZen5() bool
-// Requires: CPUID
-TEXT ·isZen5(SB), NOSPLIT, $0-1
-	MOVL  $0x00000000, AX
-	XORL  CX, CX
-	CPUID
-	CMPL  CX, $0x444d4163
-	SETEQ R8
-	MOVL  $0x00000001, AX
-	XORL  CX, CX
-	CPUID
-	SHRL  $0x14, AX
-	CMPB  AL, $0x0b
-	SETCC AL
-	ANDB  R8, AL
-	MOVB  AL, ret+0(FP)
 	RET

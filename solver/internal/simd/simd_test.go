@@ -10,6 +10,7 @@ import (
 	"unsafe"
 
 	"github.com/hugeopt/hugeopt/kernels"
+	"github.com/hugeopt/hugeopt/kernels/dispatch"
 	"github.com/hugeopt/hugeopt/solver/internal/simd/guard"
 )
 
@@ -153,20 +154,22 @@ func (c *tile) sum(what string, got float64, term func(i int) float64) {
 	}
 }
 
-// everyShape runs check on each set up to the one in use, at each tail length
-// and alignment. All meet one oracle to the bit, and so agree with each other.
+// everyShape runs check on each set, at each tail length and alignment. All meet
+// one oracle to the bit, and so agree with each other.
 func everyShape(t *testing.T, check func(c *tile)) {
-	best := active
-	defer func() { active = best }()
-	for active = portable; active <= best; active++ {
-		t.Run([]string{"portable", "avx2", "avx512"}[active], func(t *testing.T) {
+	defer func(s set, near bool) { active, prefetchNear = s, near }(active, prefetchNear)
+	for _, name := range dispatch.Available() {
+		if active = sets[name]; strings.HasPrefix(name, "avx") && active.body(granule) == 0 {
+			t.Errorf("%s has no assembly", name)
+		}
+		t.Run(name, func(t *testing.T) {
 			c := &tile{T: t, rng: rand.New(rand.NewPCG(1, 2))}
 			for range 12 {
 				c.pages = append(c.pages, guard.Page(t))
 			}
 			for c.n = 0; c.n <= 3*granule+1; c.n++ {
 				for round := range 24 {
-					c.gap = round % 8
+					c.gap, prefetchNear = round%8, round < 12
 					c.draw()
 					check(c)
 					if c.checkSentinels(); t.Failed() {
@@ -321,9 +324,9 @@ func BenchmarkTile(b *testing.B) {
 		b.Run(name, func(b *testing.B) {
 			b.ReportAllocs()
 			Subgradient(p[:], g[:], x[:], box)
+			var trial [3]float64
+			var measured [4]float64
 			for b.Loop() {
-				var trial [3]float64
-				var measured [4]float64
 				Mask(d[:], p[:], x[:], box)
 				Step(&trial, kernels.Output[float64]{Data: xt[:]}, xt[:], x[:], d[:], p[:], 1, box)
 				Measure(&measured, pt[:], g[:], xt[:], x[:], box)

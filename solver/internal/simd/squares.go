@@ -10,14 +10,14 @@ func AddSquares(sum, v []float64, c float64) {
 	}
 	body := active.body(n)
 	if body > 0 {
-		addSquaresAsm(&sum[0], &v[0], c, body)
+		active.addSquares(&sum[0], &v[0], c, body)
 	}
 	for i := body; i < n; i++ {
 		sum[i] += float64(c * v[i] * v[i])
 	}
 }
 
-// Survey adds to sums those of sqrt(p q), p p, p d and q/d, where d is root squared.
+// Survey adds to the four sums, over all i, sqrt(p q), p p, p d and q/d, where d is root squared.
 func Survey(sums *[4]float64, p, q, root []float64) {
 	n := len(p)
 	if len(q) != n || len(root) != n {
@@ -25,7 +25,7 @@ func Survey(sums *[4]float64, p, q, root []float64) {
 	}
 	body := active.body(n)
 	if body > 0 {
-		surveyAsm(sums, &p[0], &q[0], &root[0], body)
+		active.survey(sums, &p[0], &q[0], &root[0], body)
 	}
 	overlap, peak, plainP, plainQ := sums[0], sums[1], sums[2], sums[3]
 	for i := body; i < n; i++ {

@@ -16,15 +16,12 @@ func fold(op Operation, regs []reg.VecVirtual) reg.VecVirtual {
 	return regs[0]
 }
 
-// halve combines the lanes of v until two are left.
-func (s ISA) halve(op Operation, v reg.VecVirtual) reg.Register {
-	half := s.Vec()
+// Halve combines the halves of v until 128 bits are left.
+func (s ISA) Halve(op Operation, v reg.VecVirtual) reg.Register {
+	half := s.Upper(v)
 	if s.Lanes == 8 {
-		build.VEXTRACTF64X4(operand.U8(1), v, half.AsY())
 		op(half.AsY(), v.AsY(), v.AsY())
 		build.VEXTRACTF64X2(operand.U8(1), v.AsY(), half.AsX())
-	} else {
-		build.VEXTRACTF128(operand.U8(1), v, half.AsX())
 	}
 	op(half.AsX(), v.AsX(), v.AsX())
 	return v.AsX()
@@ -32,7 +29,7 @@ func (s ISA) halve(op Operation, v reg.VecVirtual) reg.Register {
 
 // Reduce combines registers, then their lanes, into lane 0 of the result.
 func (s ISA) Reduce(op Operation, regs []reg.VecVirtual) reg.Register {
-	v, high := s.halve(op, fold(op, regs)), build.XMM()
+	v, high := s.Halve(op, fold(op, regs)), build.XMM()
 	build.VUNPCKHPD(v, v, high)
 	op(high, v, v)
 	return v
@@ -53,7 +50,7 @@ func (s ISA) AddTo(sums reg.Register, lists ...[]reg.VecVirtual) {
 		build.VUNPCKLPD(b, a, both)
 		build.VUNPCKHPD(b, a, a)
 		build.VADDPD(a, both, both)
-		totals := s.halve(build.VADDPD, both)
+		totals := s.Halve(build.VADDPD, both)
 		build.VADDPD(out, totals, totals)
 		build.VMOVUPD(totals, out)
 	}

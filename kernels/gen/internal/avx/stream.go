@@ -9,7 +9,7 @@ import (
 // A Putter rounds v to the type of dst, and stores it as the granule's k-th register.
 type Putter func(v reg.VecVirtual, k int)
 
-// StoringLoop is loop for a body that stores to the parameter dst. It is written
+// StoringLoop is Loop for a body that stores to the parameter dst. It is written
 // twice: with non-temporal stores, if the parameter bypass asks for them and dst
 // is aligned as they need, and with plain ones.
 func (s ISA) StoringLoop(elem Element, body func(i reg.Register, put Putter)) {
@@ -19,7 +19,7 @@ func (s ISA) StoringLoop(elem Element, body func(i reg.Register, put Putter)) {
 			body(i, func(v reg.VecVirtual, k int) {
 				stored := reg.Register(v)
 				if elem == F32 {
-					stored = s.narrow(v)
+					stored = s.Narrow(s.Vec(), v)
 					build.VCVTPS2PD(stored, v)
 				}
 				move(stored, s.At(dst, i, elem, k))
@@ -36,14 +36,4 @@ func (s ISA) StoringLoop(elem Element, body func(i reg.Register, put Putter)) {
 	build.Label(plain)
 	version(build.VMOVUPD)
 	build.Label(done)
-}
-
-func (s ISA) narrow(v reg.VecVirtual) reg.Register {
-	half := s.Vec()
-	if s.Lanes == 8 {
-		build.VCVTPD2PS(v, half.AsY())
-		return half.AsY()
-	}
-	build.VCVTPD2PSY(v, half.AsX())
-	return half.AsX()
 }

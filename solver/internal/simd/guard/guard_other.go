@@ -4,4 +4,5 @@ package guard
 
 import "testing"
 
-func page(_ testing.TB, size int) []byte { return make([]byte, size) }
+// Page returns an ordinary page, since this system cannot guard it.
+func Page(testing.TB) []byte { return make([]byte, 4096) }

@@ -1,5 +1,6 @@
 //go:build unix
 
+// Package guard gives tests of assembly memory that faults when it is overrun.
 package guard
 
 import (
@@ -8,7 +9,9 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-func page(t testing.TB, size int) []byte {
+// Page returns a page that has unreadable pages on both sides.
+func Page(t testing.TB) []byte {
+	size := unix.Getpagesize()
 	mem, err := unix.Mmap(-1, 0, 3*size, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_ANON|unix.MAP_PRIVATE)
 	if err != nil {
 		t.Fatal(err)
