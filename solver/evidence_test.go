@@ -168,6 +168,20 @@ func TestFirstTrialInABoxIsBearable(t *testing.T) {
 	}
 }
 
+func TestFirstTrialInANarrowBoxStaysInside(t *testing.T) {
+	bothMethods(t, func(t *testing.T, o solver.Options) {
+		p := scalar(5e-7, func(x float64) (float64, float64) {
+			if x > 1e-6 {
+				t.Errorf("a trial at %v", x)
+			}
+			return (x/6e-7 - 1) * (x/6e-7 - 1), 2 * (x/6e-7 - 1) / 6e-7
+		})
+		p.Lower, p.Upper = solver.Constant(1e-7), solver.Constant(2e-6)
+		res, _ := solve(t, p, o)
+		wantMinimum(t, res, 0, 1e-9)
+	})
+}
+
 func TestGradientOffByAFactorIsWarnedOf(t *testing.T) {
 	named := regexp.MustCompile(`gradient seems to be (\S+) times`)
 	bothMethods(t, func(t *testing.T, o solver.Options) {

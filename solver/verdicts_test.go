@@ -50,7 +50,34 @@ func TestPlateausAreNotConvergence(t *testing.T) {
 		wantMinimum(t, res, 15-15*math.Log(5), 1e-4)
 		res, _ = solve(t, squares([]float64{0, 0}, func(i int) float64 { return weight(1e-12, i, 2) }, func(i int) float64 { return weight(1e6, i, 2) }), o)
 		wantMinimum(t, res, 0, 1e-9)
+		for _, x0 := range []float64{5, 0.3} { // the large variable shows only once the other has settled
+			res, _ = solve(t, separable([]float64{x0, 0}, func(i int, x float64) (float64, float64) {
+				if d := x - 1; i == 0 {
+					return d * d * (1 + d*d), d * (2 + 4*d*d)
+				}
+				return (x/1e6 - 1) * (x/1e6 - 1), 2 * (x/1e6 - 1) / 1e6
+			}), o)
+			wantMinimum(t, res, 0, 1e-9)
+		}
 	})
+}
+
+// Far to the left the slope is constant, so the next step overflows by many powers of ten.
+func TestOverflowIsNeitherAnEdgeNorASolution(t *testing.T) {
+	bothMethods(t, func(t *testing.T, o solver.Options) {
+		for _, x0 := range [][]float64{{20, -3000}, {15, -500, -40}, {-1e4, 8}} {
+			res, _ := solve(t, separable(x0, func(_ int, x float64) (float64, float64) { return 1e-12 * (math.Exp(x) - x), 1e-12 * math.Expm1(x) }), o)
+			wantMinimum(t, res, 1e-12*float64(len(x0)), 1e-16)
+		}
+	})
+}
+
+func TestConvergedMessageQuotesNoTestThatFails(t *testing.T) {
+	p := builtin(t, "qor", 50)
+	_, x := solve(t, p, solver.Options{Stop: solver.StopNever})
+	p.Start = solver.Slice(x)
+	res, _ := solve(t, p, solver.Options{})
+	wantStatus(t, res, solver.Converged, "precision")
 }
 
 // pairPotential sums a function of the distance over all pairs of points in some dimensions.

@@ -47,6 +47,8 @@ type Claim struct {
 	// claim or none.
 	Tiny  int `json:"tiny,omitempty"`
 	Small int `json:"small,omitempty"`
+	// Blind counts those at which g lay on variables near zero, which sum abs(g x) cannot see.
+	Blind int `json:"blind,omitempty"`
 	// Granted says that such a release called this very point converged.
 	Granted bool `json:"granted,omitempty"`
 }
@@ -61,10 +63,12 @@ func (st *State) Upgrade(status Status) {
 
 func (m *Machine) claimUnit() float64 { return m.GTol * math.Abs(m.At.F) }
 
-// claimHolds reports whether auto's tests hold at x.
-func (m *Machine) claimHolds() bool {
-	return m.relativeHolds() && m.reduced(m.At).holds() && m.exhausted(m.At).holds() || m.solvedAtFloor()
+// testsHold reports whether auto's three tests hold at x.
+func (m *Machine) testsHold() bool {
+	return m.relativeHolds() && m.reduced(m.At).holds() && m.exhausted(m.At).holds()
 }
+
+func (m *Machine) claimHolds() bool { return m.testsHold() || m.solvedAtFloor() }
 
 // claimStands reports whether a claim is open. One from a looser tolerance does not count.
 func (m *Machine) claimStands() bool {
@@ -75,11 +79,12 @@ func (m *Machine) claimStands() bool {
 func (m *Machine) watchClaim() {
 	c, unit := &m.Claim, m.claimUnit()
 	c.Tiny, c.Small = inARow(c.Tiny, m.vanished(m.At, 1).holds()), inARow(c.Small, m.vanished(m.At, nearly).holds())
+	c.Blind = inARow(c.Blind, m.sizeRatio(m.At) > 1.5)
 	if c.Open {
 		c.Lasted = m.stepsTaken() - c.Steps
 	}
 	if !m.claimStands() || m.At.F < c.F-broadly*unit {
-		*c = Claim{Lasted: c.Lasted, Tiny: c.Tiny, Small: c.Small}
+		*c = Claim{Lasted: c.Lasted, Tiny: c.Tiny, Small: c.Small, Blind: c.Blind}
 	}
 	if c.GTol = m.GTol; m.Stop != stopAuto || !m.claimHolds() {
 		return
@@ -120,14 +125,26 @@ func (m *Machine) confirmation() convergence {
 		return fVanished
 	case holds && m.creepsToZero():
 		return fVanished
-	case holds && settled && (at.GX < narrowly*unit || stands && c.Flat >= patience && quiet && m.flat(at).holds()):
+	case holds && settled && at.GX < narrowly*unit && c.Blind != 1: // or no step has tried those variables yet
 		return ruleHolds
-	case (holds || stands) && m.Stalled != "" && m.Cause != badScaling:
+	case holds && settled && stands && c.Flat >= patience && quiet && m.flat(at).holds():
+		return ruleHolds
+	case (holds || stands) && m.stallConfirms():
 		return atFloor
 	case stands && quiet && m.stepsTaken() >= c.Steps+max(shortestWait, c.Steps):
 		return claimStood
 	}
 	return notConverged
+}
+
+// stallConfirms reports whether the run has stalled as runs do at a solution, where f or g
+// is too inexact to go on. A stall that is the search's fault says nothing of x.
+func (m *Machine) stallConfirms() bool {
+	switch m.Cause {
+	case notFinite, outOfTrials, unknownCause:
+		return m.flat(m.At).holds() || m.vanished(m.At, nearly).holds() || m.solvedAtFloor()
+	}
+	return m.Stalled != "" && m.Cause != badScaling
 }
 
 // creepsToZero reports that f has been next to nothing for half the run, and still drops
@@ -142,13 +159,8 @@ func (m *Machine) confirming() bool {
 	return m.claimStands() && m.Stalled == "" && m.convergence() == notConverged
 }
 
-// explainClaim says what keeps an open claim from being confirmed.
-func (m *Machine) explainClaim(at Point) string {
-	lacking := "f has yet to settle"
-	if t := m.nearerConfirmation(at); !t.holds() {
-		lacking = t.String()
-	}
-	return fmt.Sprintf("convergence was claimed at iteration %d, and is not yet confirmed (%s)", m.Origin.Iterations+m.Claim.Steps, lacking)
+func (m *Machine) explainClaim() string {
+	return fmt.Sprintf("convergence was claimed at iteration %d, and is not yet confirmed, since f has neither settled nor vanished", m.Origin.Iterations+m.Claim.Steps)
 }
 
 // nearerConfirmation returns the one of the two confirming tests that is nearer to holding.

@@ -79,7 +79,7 @@ func (m *Machine) askMethod() (d method.Direction, first float64) {
 }
 
 // gradientStep returns the first multiple of -g to try: a step of length 1, unless
-// the method or a failed search has a better idea, or x is too large to feel it.
+// f or a failed search gives a better idea, or x is too large to feel it.
 func (m *Machine) gradientStep() float64 {
 	gg := m.History.GG()
 	if fall := m.Watch.NextFall; fall > 0 {
@@ -88,6 +88,8 @@ func (m *Machine) gradientStep() float64 {
 	length := 1.0
 	if m.Method.Adapts {
 		length = m.boldLength()
+	} else if m.Boxed && m.At.F > 0 && m.stepsTaken() == 0 { // a box may be far narrower than 1
+		length = min(length, m.boldLength())
 	}
 	return max(length/math.Sqrt(gg), 1000*m.xRounding()/gg)
 }

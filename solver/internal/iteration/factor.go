@@ -30,7 +30,7 @@ func (m *Machine) watchFactor(start, end float64) {
 	ratio := -(start + end) / 2 / fall
 	switch {
 	case f.Told:
-	case fall < 100*m.noise() || !(ratio > 0 && finite(ratio)):
+	case fall < 100*m.noise() || m.Fall < 1e-9*(m.First.F-m.At.F) || !(ratio > 0 && finite(ratio)):
 		*f = factor{}
 	case math.Abs(ratio/f.Mean-1) > steadiness || math.Abs(math.Log(ratio)) < leastOff:
 		*f = factor{Mean: ratio, Steps: 1}

@@ -165,6 +165,9 @@ func (m *Machine) judge(ctx context.Context, t trial) error {
 		l.Best, l.BestStep = t.Point, l.Search.Step
 	}
 	l.Search = search
+	if verdict == linesearch.Again && m.Watch.Longest > 0 {
+		l.Search.Retreat(4 * m.Watch.Longest / l.Length)
+	}
 	m.dropTrial()
 	if !t.futile {
 		m.watchTrial(t.Point)
@@ -230,7 +233,7 @@ func (m *Machine) acceptStep(ctx context.Context, t trial, salvaged bool) (err e
 		m.History.Stepped(m.Params, m.Step, curved)
 	}
 	m.watchFactor(m.predictedRises(t))
-	m.watchSalvage(t.F, salvaged, !curved && m.Line.Search.Wall > 0)
+	m.watchSalvage(t.F, salvaged, !curved && m.Line.Search.Wall > 0 && m.Line.Search.Wall < 100*m.Line.Search.Step)
 	m.Line = nil
 	m.moveTo(t, curved)
 	m.watchProgress(curved)

@@ -26,8 +26,9 @@ func (m *Machine) settle() bool {
 // watchSalvage counts the steps in a row that gained little, and came from a search
 // that gave up or that ended against a point where f is not finite.
 func (m *Machine) watchSalvage(f float64, gaveUp, walled bool) {
-	w := &m.Watch
-	if w.Salvaged = inARow(w.Salvaged, (gaveUp || walled) && m.Fall < 1e-3*(m.First.F-f)); walled && w.Salvaged > maxSalvaged {
+	w, whole := &m.Watch, m.First.F-f
+	walled = walled && m.Fall < max(1e-3*math.Abs(f), 1e-12*whole) // after a dreadful start, any fall is little of the whole
+	if w.Salvaged = inARow(w.Salvaged, (gaveUp || walled) && m.Fall < 1e-3*whole); walled && w.Salvaged > maxSalvaged {
 		m.stall(m.diagnoseWall())
 	}
 }

@@ -49,7 +49,7 @@ func (m *Machine) Explain(status Status) string {
 	at, _ := m.Best(status)
 	seen := m.hardestTest(at).String()
 	if m.confirming() {
-		seen = m.explainClaim(at)
+		seen = m.explainClaim()
 	}
 	switch {
 	case status == Converged:

@@ -191,6 +191,8 @@ func (m *Machine) solvedAtFloor() bool {
 		return reduced && m.exhausted(at).holds()
 	case m.Cause == atPrecision, m.Cause == noisyF:
 		return reduced || flat || m.relative(at).holds() || fall <= 10*noise
+	case m.Cause == outOfTrials: // no search can lower an f that is as good as zero
+		return reduced && math.Abs(at.F) < epsilon*fall && at.GX > 100*math.Abs(at.F)
 	case m.Cause == "" && m.Watch.Level >= 2:
 		return flat && m.relative(at).holds() && (reduced || fall <= 10*noise)
 	}
@@ -198,15 +200,19 @@ func (m *Machine) solvedAtFloor() bool {
 }
 
 func (m *Machine) explainConvergence(seen string) string {
-	switch m.convergence() {
+	reason := m.convergence()
+	if m.Stop == stopAuto && (reason == ruleHolds || reason == fVanished) && !m.testsHold() {
+		reason = atFloor
+	}
+	switch reason {
 	case zeroGradient:
 		if m.At.AtBound+m.At.AtZero > 0 {
 			return "the projected gradient is zero"
 		}
 		return "the gradient is zero"
 	case atFloor:
-		if m.Cause != atPrecision && m.Cause != noisyF {
-			return fmt.Sprintf("the auto stop rule held, and no step has since lowered f by much: %s", seen)
+		if !m.solvedAtFloor() {
+			return fmt.Sprintf("the auto stop rule held at iteration %d, and no step lowers f any more", m.Origin.Iterations+m.Claim.Steps)
 		}
 		return fmt.Sprintf("f is as low as its precision allows: norm(g) = %.3g, from %.3g at the start", m.At.GNorm, m.First.GNorm)
 	case fVanished:
@@ -218,7 +224,7 @@ func (m *Machine) explainConvergence(seen string) string {
 		share := (m.Earlier[0] - m.At.F) / (m.First.F - m.At.F)
 		return fmt.Sprintf("the last %d iterations lowered f by %.3g of its whole fall, threshold %.3g", ftolSpan, share, m.FTol)
 	case smallLastFall:
-		return fmt.Sprintf("the last iteration lowered f by %.3g of its size, threshold %.3g", m.lastFall(), m.StepFTol)
+		return fmt.Sprintf("the last iteration lowered f by %.3g of its size, threshold %.3g", max(m.lastFall(), 0), m.StepFTol)
 	}
 	return fmt.Sprintf("the %s stop rule holds: %s", m.Stop, seen)
 }

@@ -150,6 +150,14 @@ func (s *Search) backOff() Verdict {
 	return s.try(from+fraction*(s.Step-from), true)
 }
 
+// Retreat goes straight back to a step of a length that has served before, if the last trial
+// overflowed far beyond it. After a stretch with no curvature, a step can be 1e13 times too long.
+func (s *Search) Retreat(known float64) {
+	if s.Invalid > 0 && len(s.Samples) == 0 && s.Step > 25*known && s.isNew(known) {
+		s.Step = known
+	}
+}
+
 func (s *Search) try(step float64, spend bool) Verdict {
 	if spend {
 		s.Spent++
@@ -187,6 +195,8 @@ func (s *Search) shorter(p Point) float64 {
 	switch {
 	case !ok:
 		return p.Step / 2
+	case s.Bold && p.Rise > -1e6*p.Step*s.Slope0: // no cubic fits such a wall
+		return p.Step / 10
 	case s.Bold:
 		return min(max(towardsParabola(step, start, p), p.Step/10), 0.7*p.Step)
 	}
