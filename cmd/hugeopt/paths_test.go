@@ -269,3 +269,16 @@ func TestHugeApplicationIsRefusedAtOnce(t *testing.T) {
 		}
 	}
 }
+
+func TestNoOutputLandsOnTheProgram(t *testing.T) {
+	t.Parallel()
+	w := newWorkspace(t)
+	w.shell(`echo 'echo nan' >model.sh; printf '#!/bin/sh\necho nan\n' >m2; chmod +x m2; ln -s m2 link`).expect(0)
+	before := w.state()
+	for command, output := range map[string]string{"./m2": "-trace m2", "./link": "-o m2", "sh model.sh": "-trace model.sh", "A=1 sh -e model.sh": "-save ./model.sh"} {
+		w.run("-n 2 "+output+" -exec", command+" {x} {g}").expect(2, "must not be the same as -exec")
+	}
+	if !maps.Equal(before, w.state()) {
+		t.Error("the files were changed")
+	}
+}

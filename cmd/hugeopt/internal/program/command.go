@@ -20,6 +20,7 @@ var (
 	placeholder = regexp.MustCompile(`\$?\{(x|g|id|n|offset|total|rank|ranks)\}`)
 	assignment  = regexp.MustCompile(`^[A-Za-z_]\w*=`)
 	shellName   = regexp.MustCompile(`^(ba|da|k|z|t?c)?sh$`)
+	interpreter = regexp.MustCompile(`^((ba|da|k|z|t?c)?sh|python|pypy|julia|Rscript|perl|ruby|node|lua|luajit|php|octave|tclsh)[\d.]*(\.exe)?$`)
 	scriptFlag  = regexp.MustCompile(`^-[a-z]*c$`)
 	plainWord   = regexp.MustCompile(`^[\w./+:@,=-]*$`)
 )

@@ -11,7 +11,10 @@ import (
 	"math"
 	"os"
 	"os/exec"
+	"path/filepath"
+	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/reaper"
@@ -65,6 +68,21 @@ func (p *Program) Find() error {
 		return fmt.Errorf("cannot run %s: %w", failure.Name, failure.Err)
 	}
 	return err
+}
+
+// Files returns the program's own file and, if it is an interpreter, its script.
+func (p *Program) Files() []string {
+	name, args := p.line.args[0], p.line.args[1:]
+	found, _ := exec.LookPath(name)
+	files := []string{cmp.Or(found, name)}
+	script := slices.IndexFunc(args, func(arg string) bool { return !strings.HasPrefix(arg, "-") })
+	if script >= 0 && interpreter.MatchString(filepath.Base(name)) {
+		files = append(files, args[script])
+	}
+	return slices.DeleteFunc(files, func(path string) bool {
+		info, err := os.Stat(path)
+		return err != nil || !info.Mode().IsRegular()
+	})
 }
 
 // Signalled, as the cause of a context's end, is passed on to a running

@@ -40,6 +40,11 @@ func (s *Settings) ValidateImages() error {
 // one of more, or one that the last command on the run recorded in these tags.
 func (s *Settings) CheckPaths(tags map[string]string, more ...paths.Path) error {
 	given := append(s.Flags.Paths(), more...)
+	if s.Program != nil {
+		for _, file := range s.Program.Files() {
+			given = append(given, paths.Path{Flag: "exec", Name: file, Role: paths.Input})
+		}
+	}
 	if clash := paths.Check(append(given, recorded(tags, given)...), max(1, s.SaveEvery), s.Opts.MaxIter); clash != nil {
 		return flags.Bad(clash.Flag, clash.Name, clash.Rule)
 	}
