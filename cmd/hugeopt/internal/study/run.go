@@ -22,12 +22,13 @@ type Runner struct {
 	Folder *Folder
 	// Problem builds a task's objective; release is called after the cell.
 	Problem func(Task) (p solver.Problem, release func(), err error)
-	// Threads, Mem, Scratch and Checkpoint are as in solver.Options. If Scratch
+	// Threads, Mem, Scratch, Checkpoint and Wording are as in solver.Options. If Scratch
 	// is set, the run folders go there too.
 	Threads    int
 	Mem        int64
 	Scratch    string
 	Checkpoint time.Duration
+	Wording    func(name, value string) string
 	// Retry runs the cells that failed once more.
 	Retry   bool
 	Machine Machine
@@ -142,6 +143,7 @@ func (r *Runner) minimise(ctx context.Context, p solver.Problem, record *Record)
 	curvePath := r.Folder.cellPath(c, ".curve")
 	opts := c.Options()
 	opts.Threads, opts.Mem, opts.Scratch, opts.Checkpoint = r.Threads, r.Mem, r.Scratch, r.Checkpoint
+	opts.Wording = r.Wording
 	plan, _ := solver.Estimate(p, opts) // Open gives any error; the sizes are there even so
 	record.StorageBytes, record.Machine.Threads = plan.WorkingSet, plan.Threads
 	r.OnStart(c, plan)

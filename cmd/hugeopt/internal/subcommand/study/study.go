@@ -99,7 +99,7 @@ func (s *invocation) runner(folder *study.Folder, total int) *study.Runner {
 	var heading string
 	return &study.Runner{
 		Folder: folder, Problem: s.problemOf, Retry: s.given.retry, Machine: study.ThisMachine(s.Version),
-		Threads: opts.Threads, Mem: opts.Mem, Scratch: opts.Scratch, Checkpoint: opts.Checkpoint,
+		Threads: opts.Threads, Mem: opts.Mem, Scratch: opts.Scratch, Checkpoint: opts.Checkpoint, Wording: opts.Wording,
 		OnStart: func(c study.Cell, plan solver.Plan) {
 			resources.MakeRoomForIO(plan, c.Variant.M)
 			s.Deadline.Advance(plan, s.Opts, s.Program)
