@@ -3,14 +3,13 @@ package main
 import (
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"io"
 	"maps"
 	"slices"
 	"strconv"
 
-	"github.com/hugeopt/hugeopt/bench/internal/bounded"
+	"github.com/hugeopt/hugeopt/bench/internal/referee"
 	"github.com/hugeopt/hugeopt/bench/internal/trial"
 	"github.com/hugeopt/hugeopt/solver"
 )
@@ -99,20 +98,12 @@ func (w *workshop) countBeside(title string, peer launcher, tasks []trial.Task) 
 	return nil
 }
 
-// refereed runs hugeopt with no stop rule of its own.
-func (w *workshop) refereed(t trial.Task) (*bounded.Referee, error) {
-	r, err := bounded.New(t)
+func (w *workshop) refereed(t trial.Task) (*referee.Referee, error) {
+	r, err := referee.ForTask(t)
 	if err != nil {
 		return nil, err
 	}
-	run, err := solver.Open(w.ctx, r.Problem, solver.Options{M: t.M, Stop: solver.StopNever, MaxEvals: t.MaxIter, Scratch: w.dir})
-	if err != nil {
-		return nil, err
-	}
-	if _, err = run.Solve(w.ctx); errors.Is(err, bounded.ErrOver) {
-		err = nil
-	}
-	return r, errors.Join(err, run.Close())
+	return r, r.Solve(w.ctx, solver.Options{M: t.M, Scratch: w.dir})
 }
 
 // refereedPeer builds the referee's library, and then the peer that calls it.

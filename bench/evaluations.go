@@ -13,6 +13,8 @@ import (
 	"strings"
 
 	"github.com/hugeopt/hugeopt/bench/internal/cutest"
+	"github.com/hugeopt/hugeopt/bench/internal/referee"
+	"github.com/hugeopt/hugeopt/bench/internal/trial"
 	"github.com/hugeopt/hugeopt/problems"
 	"github.com/hugeopt/hugeopt/solver"
 )
@@ -81,8 +83,8 @@ func (t *tally) print(table string) error {
 		if err != nil {
 			return err
 		}
-		start := make([]float64, p.N)
-		if err := p.Start(0, start); err != nil {
+		start, err := trial.Start(p)
+		if err != nil {
 			return err
 		}
 		courses = append(courses, course{name, start, p.Func})
@@ -106,12 +108,12 @@ type score struct {
 	solved            int
 }
 
-func (s *score) add(run, peer *referee) {
-	if run.passed > 0 {
+func (s *score) add(run, peer *referee.Referee) {
+	if run.Passed > 0 {
 		s.solved++
 	}
-	if run.passed > 0 && peer.passed > 0 {
-		s.byGradient = append(s.byGradient, float64(run.passed)/float64(peer.passed))
+	if run.Passed > 0 && peer.Passed > 0 {
+		s.byGradient = append(s.byGradient, float64(run.Passed)/float64(peer.Passed))
 	}
 	if ratio := gapRatio(run, peer); !math.IsNaN(ratio) {
 		s.byGap = append(s.byGap, ratio)
@@ -127,18 +129,21 @@ func geometricMean(values []float64) float64 {
 }
 
 // race runs SciPy and then every entrant.
-func (t *tally) race(c course) ([]*referee, error) {
+func (t *tally) race(c course) ([]*referee.Referee, error) {
 	peer, err := runSciPy(t.ctx, t.python, c, 10)
-	runs := []*referee{peer}
+	if err != nil {
+		return nil, err
+	}
+	runs := []*referee.Referee{peer}
 	for _, e := range t.entrants {
-		if err != nil {
-			break
+		run := c.referee()
+		e.opts.Threads = 1
+		if err := run.Solve(t.ctx, e.opts); err != nil {
+			return nil, fmt.Errorf("%s on %s: %w", e.opts.Method, c.name, err)
 		}
-		var run *referee
-		run, err = runHugeopt(t.ctx, c, e.opts)
 		runs = append(runs, run)
 	}
-	return runs, err
+	return runs, nil
 }
 
 func (t *tally) count(caption string, courses []course) error {
@@ -154,7 +159,7 @@ func (t *tally) count(caption string, courses []course) error {
 			}
 			for i, run := range runs {
 				scores[i].add(run, runs[0])
-				counts[i] = append(counts[i], float64(run.passed))
+				counts[i] = append(counts[i], float64(run.Passed))
 			}
 		}
 		rows = append(rows, append([]string{c.name, strconv.Itoa(len(c.start))}, names(counts, typicalCount)...))

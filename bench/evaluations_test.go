@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/hugeopt/hugeopt/bench/internal/cutest"
+	"github.com/hugeopt/hugeopt/bench/internal/referee"
 	"github.com/hugeopt/hugeopt/solver"
 )
 
@@ -20,17 +21,17 @@ func TestRefereeCountsSciPyAndLBFGSAlike(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if peer, own := runs[0], runs[1]; peer.passed < 5 || own.passed != peer.passed || gapRatio(own, peer) != 1 {
-		t.Errorf("SciPy passed after %d evaluations, and lbfgs after %d; %v to the gap", peer.passed, own.passed, gapRatio(own, peer))
+	if peer, own := runs[0], runs[1]; peer.Passed < 5 || own.Passed != peer.Passed || gapRatio(own, peer) != 1 {
+		t.Errorf("SciPy passed after %d evaluations, and lbfgs after %d; %v to the gap", peer.Passed, own.Passed, gapRatio(own, peer))
 	}
 }
 
 func TestScoresLeaveOutFailuresAndOtherMinima(t *testing.T) {
-	peer := &referee{lowest: []float64{9, 4, 2, 1}, passed: 4}
+	peer := &referee.Referee{Lowest: []float64{9, 4, 2, 1}, Passed: 4}
 	var s score
-	s.add(&referee{lowest: []float64{9, 1}, passed: 1}, peer)
-	s.add(&referee{lowest: []float64{9, 3, 3, 3}, passed: 4}, peer)
-	s.add(&referee{lowest: []float64{9, 8}}, peer)
+	s.add(&referee.Referee{Lowest: []float64{9, 1}, Passed: 1}, peer)
+	s.add(&referee.Referee{Lowest: []float64{9, 3, 3, 3}, Passed: 4}, peer)
+	s.add(&referee.Referee{Lowest: []float64{9, 8}}, peer)
 	if s.solved != 2 || math.Abs(geometricMean(s.byGradient)-0.5) > 1e-15 || len(s.byGap) != 1 || s.byGap[0] != 0.5 {
 		t.Errorf("%+v", s)
 	}

@@ -4,10 +4,9 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"slices"
 	"time"
 
-	"github.com/hugeopt/hugeopt/problems"
+	"github.com/hugeopt/hugeopt/bench/internal/trial"
 	"github.com/hugeopt/hugeopt/solver"
 )
 
@@ -27,14 +26,13 @@ func (t *tally) ownTime() error {
 		{"tridia", false, solver.Options{M: 10}},
 		{"rosenbrock-spread", false, solver.Options{M: 10}},
 	} {
-		p, err := problems.New(c.problem, n, nil)
+		p, err := trial.Task{Problem: c.problem, N: n, Whole: c.whole}.Build()
 		if err != nil {
 			return err
 		}
 		label := c.problem + ", in blocks (included)"
-		if blocks := p.Blocks; c.whole {
-			label, p.Blocks = c.problem+", whole (left out)", nil
-			p.Func = func(x, g []float64) (float64, error) { return blocks.Eval(&solver.Block{X: x, G: g, Wide: x}) }
+		if c.whole {
+			label = c.problem + ", whole (left out)"
 		}
 		var ms [2][]float64
 		for range t.repeats {
@@ -47,9 +45,7 @@ func (t *tally) ownTime() error {
 				ms[i] = append(ms[i], 1e3*took.Seconds())
 			}
 		}
-		slices.Sort(ms[0])
-		slices.Sort(ms[1])
-		plain, adaptive := ms[0][t.repeats/2], ms[1][t.repeats/2]
+		plain, adaptive := trial.Median(ms[0]), trial.Median(ms[1])
 		rows = append(rows, []string{label, count(c.opts.M), string(cmp.Or(c.opts.Pairs, solver.PairsFloat64)), figure(plain), figure(adaptive), figure(adaptive / plain)})
 	}
 	t.table(fmt.Sprintf("The solver's own time per iteration with a full history, n = %s.", count(n)), rows)
@@ -65,12 +61,7 @@ func timePerIteration(ctx context.Context, p solver.Problem, opts solver.Options
 		}
 		return nil
 	}
-	run, err := solver.Open(ctx, p, opts)
-	if err != nil {
-		return 0, err
-	}
-	defer run.Close()
-	to, err := run.Solve(ctx)
+	to, err := trial.Solve(ctx, p, opts)
 	if err == nil && to.Iterations < opts.MaxIter {
 		err = fmt.Errorf("%s on %s ended early: %s", opts.Method, p.Name, to.Message)
 	}

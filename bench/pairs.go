@@ -31,10 +31,6 @@ func (w *workshop) narrowPairs(narrow solver.PairType) error {
 }
 
 func (w *workshop) solveWith(p solver.Problem, pairs solver.PairType) (trial.Outcome, error) {
-	run, err := solver.Open(w.ctx, p, solver.Options{Pairs: pairs, M: 10, MaxEvals: 50_000, Scratch: w.dir})
-	if err != nil {
-		return trial.Outcome{}, err
-	}
-	result, err := run.Solve(w.ctx)
-	return trial.OutcomeOf(result), errors.Join(err, run.Close())
+	result, err := trial.Solve(w.ctx, p, solver.Options{Pairs: pairs, M: 10, MaxEvals: 50_000, Scratch: w.dir})
+	return trial.OutcomeOf(result), err
 }

@@ -2,7 +2,9 @@
 package trial
 
 import (
+	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"os"
 	"slices"
@@ -74,6 +76,16 @@ type Outcome struct {
 // OutcomeOf returns the outcome of a run of hugeopt.
 func OutcomeOf(r solver.Result) Outcome {
 	return Outcome{Status: string(r.Status), Kernels: r.Kernels, Iterations: r.Iterations, Evaluations: r.Evaluations, F: r.F}
+}
+
+// Solve opens a run of hugeopt, takes it to its end and closes it.
+func Solve(ctx context.Context, p solver.Problem, opts solver.Options) (solver.Result, error) {
+	run, err := solver.Open(ctx, p, opts)
+	if err != nil {
+		return solver.Result{}, err
+	}
+	result, err := run.Solve(ctx)
+	return result, errors.Join(err, run.Close())
 }
 
 // Sample is the state of a process after an iteration. All are running totals.

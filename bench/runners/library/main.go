@@ -54,15 +54,11 @@ func record(ctx context.Context, p solver.Problem, t trial.Task) (trial.Outcome,
 		}
 		return err
 	}
-	r, err := solver.Open(ctx, p, opts)
-	if err != nil {
-		return trial.Outcome{}, err
-	}
-	res, err := r.Solve(ctx)
+	res, err := trial.Solve(ctx, p, opts)
 	if errors.Is(err, errEnough) {
 		err = nil
 	}
 	out := trial.OutcomeOf(res)
 	out.Saves, out.Samples = saves, samples
-	return out, errors.Join(err, r.Close())
+	return out, err
 }

@@ -1,4 +1,4 @@
-// Referee is package bounded as a C library, for peers in C and Python. When the
+// Referee is package referee as a C library, for peers in C and Python. When the
 // referee ends a run, the library prints the outcome and ends the process.
 package main
 
@@ -11,13 +11,13 @@ import (
 	"os"
 	"unsafe"
 
-	"github.com/hugeopt/hugeopt/bench/internal/bounded"
+	"github.com/hugeopt/hugeopt/bench/internal/referee"
 	"github.com/hugeopt/hugeopt/bench/internal/trial"
 )
 
 var (
 	task trial.Task
-	run  *bounded.Referee
+	run  *referee.Referee
 )
 
 func main() {}
@@ -37,7 +37,7 @@ func vector(p *float64) []float64 { return unsafe.Slice(p, run.Problem.N) }
 func RefereeOpen(text *C.char, m *int32, weight *float64) int32 {
 	must(json.Unmarshal([]byte(C.GoString(text)), &task))
 	var err error
-	run, err = bounded.New(task)
+	run, err = referee.ForTask(task)
 	must(err)
 	*m, *weight = int32(task.M), task.L1
 	return int32(run.Problem.N)
@@ -55,7 +55,7 @@ func RefereeBounds(lower, upper *float64) {
 //export RefereeEvaluate
 func RefereeEvaluate(x, g *float64) float64 {
 	f, err := run.Evaluate(vector(x), vector(g))
-	if errors.Is(err, bounded.ErrOver) {
+	if errors.Is(err, referee.ErrOver) {
 		RefereeClose()
 	}
 	must(err)
