@@ -235,6 +235,7 @@ def test_lbfgs_finds_the_solution_of_least_norm_and_adaptive_another():
     wide = np.random.default_rng(0).normal(size=(50, 100)) * np.geomspace(1, 10, 100)
     least = np.linalg.pinv(wide).sum(axis=1)
     assert solve(method="lbfgs") < 1e-6 and solve() > 1e-3
+    assert solve(method_param={"diagonal": 0}) < 1e-6
 
 
 def test_inside_basinhopping():

@@ -153,7 +153,7 @@ func (m *Machine) capLine(length float64) {
 
 // surveyWanted returns work.Trial.Survey for the sweep that comes next.
 func (m *Machine) surveyWanted(plan *method.Renewal) []float64 {
-	if l := m.Line; !m.Method.Adapts || l == nil || l.Formed() || !m.History.SurveyDue(plan) {
+	if l := m.Line; !m.Method.Adapts || l == nil || l.Formed() || !m.History.SurveyDue(plan, m.Params) {
 		return nil
 	}
 	return m.surveyWeights()

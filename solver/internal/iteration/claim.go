@@ -43,13 +43,12 @@ type Claim struct {
 	Flat int `json:"flat,omitempty"`
 	// Lasted is the iterations for which it has stood or, if it is new, for which the last one did.
 	Lasted int `json:"lasted,omitempty"`
-	// Tiny and Small count the iterations in a row at which f had vanished, and had nearly,
-	// claim or none.
+	// These count iterations in a row, with or without a claim: at which f had vanished, at
+	// which it nearly had, and at which g lay on variables too near zero for sum abs(g x) to see.
 	Tiny  int `json:"tiny,omitempty"`
 	Small int `json:"small,omitempty"`
-	// Blind counts those at which g lay on variables near zero, which sum abs(g x) cannot see.
 	Blind int `json:"blind,omitempty"`
-	// Granted says that such a release called this very point converged.
+	// Granted says that a release which did not confirm called this very point converged.
 	Granted bool `json:"granted,omitempty"`
 }
 
@@ -125,7 +124,7 @@ func (m *Machine) confirmation() convergence {
 		return fVanished
 	case holds && m.creepsToZero():
 		return fVanished
-	case holds && settled && at.GX < narrowly*unit && c.Blind != 1: // or no step has tried those variables yet
+	case holds && settled && at.GX < narrowly*unit && c.Blind != 1: // at 1, no step has yet tried the variables near zero
 		return ruleHolds
 	case holds && settled && stands && c.Flat >= patience && quiet && m.flat(at).holds():
 		return ruleHolds

@@ -10,6 +10,7 @@ import (
 var adaptive = Method{
 	Name:      "adaptive",
 	Summary:   "fewest evaluations: conjugate pairs, a compressed history and a learned diagonal",
+	Params:    []Param{{Name: "diagonal", Summary: "0 learns no diagonal, so that x moves only along gradients (default 1)", Max: 1, Whole: true}},
 	Direction: conjugateDirection,
 	Gamma:     largerGamma,
 	Adapts:    true,

@@ -30,8 +30,8 @@ type Rescaling struct {
 
 // SurveyDue reports whether the next iteration may change the diagonal, given the
 // renewal that this one makes, if any.
-func (h *History) SurveyDue(r *Renewal) bool {
-	if len(h.Pairs) < 2 || h.Surveyed > 0 && h.Count-h.Surveyed < 3 {
+func (h *History) SurveyDue(r *Renewal, params Params) bool {
+	if params.get("diagonal", 1) == 0 || len(h.Pairs) < 2 || h.Surveyed > 0 && h.Count-h.Surveyed < 3 {
 		return false
 	}
 	if r != nil {
