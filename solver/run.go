@@ -30,10 +30,10 @@ type Run struct {
 	keeper  *saved.Keeper   // nil without Options.Dir
 	store   *vecstore.Store // nil once closed
 
-	stopped error // what ended the last call, if not the state itself
+	stopped error // the interruption or failure that ended the last call, if any
 	resumed bool
 	opened  time.Time
-	stats   *meter.Stats // but for what the store counts
+	stats   *meter.Stats // totals adds the store's own counts to these
 }
 
 var errClosed = errors.New("the run is closed")
@@ -84,7 +84,7 @@ func (r *Run) conclude() error {
 	return r.team.Agree(nil)
 }
 
-// enter opens a call that may change the run.
+// enter begins a call that may change the run, and refuses if storage has failed.
 func (r *Run) enter() error {
 	if r.store == nil {
 		return errClosed
@@ -98,7 +98,7 @@ func (r *Run) enter() error {
 	return nil
 }
 
-// leave closes such a call with a checkpoint, if the state can be trusted.
+// leave ends such a call with a checkpoint, unless err says that storage has failed.
 func (r *Run) leave(err error) error {
 	r.stopped = err
 	if fault.LevelOf(err) != fault.Storage {

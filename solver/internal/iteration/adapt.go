@@ -14,14 +14,14 @@ type Adaptation struct {
 	// Learned says that the diagonal has been changed, and Next is its next change.
 	Learned bool             `json:"learned,omitempty"`
 	Next    method.Rescaling `json:"next,omitzero"`
-	// Length is that of the last step.
+	// Length is the last step's.
 	Length float64 `json:"length,omitempty"`
 	// Stretch, if not zero, is the multiple of the method's direction to try next.
 	Stretch float64 `json:"stretch,omitempty"`
 }
 
-// boldLength returns that of a step along the gradient. The search will not lengthen
-// it, so it errs on the long side.
+// boldLength is how long adaptive makes a step along the gradient. Its search only
+// shortens steps, so this errs on the long side.
 func (m *Machine) boldLength() float64 {
 	if last := m.Adaptation.Length; last > 0 {
 		return 4 * last
@@ -60,7 +60,7 @@ func (m *Machine) adaptTo(curved bool) {
 	switch {
 	case m.stepsTaken() == 1 && m.lastStep.yy <= 1e-26*m.History.GG(): // f was near 0 by chance, and g saw no step
 		a.Length = max(a.Length, m.sizeOfX()/4)
-	case l.Search.Guess:
+	case l.Search.Guess: // a step along the gradient says nothing of how to stretch the method's own
 	case !curved:
 		a.Stretch = bounded(4 * m.Step)
 	case heldBack: // near the edge of f's domain, grow back by tenths
@@ -68,8 +68,8 @@ func (m *Machine) adaptTo(curved bool) {
 	}
 }
 
-// renew forms the line's s in a sweep of its own, if the history is due to be
-// rewritten. It reports false if that s does not descend, and has been dropped.
+// renew rewrites the history if that is due, and forms the line's s in the same sweep,
+// since s needs the old pairs. It reports false if s does not descend, and has been dropped.
 func (m *Machine) renew(ctx context.Context) (descends bool, err error) {
 	if l := m.Line; !m.Method.Adapts || l == nil || l.Formed() {
 		return true, nil

@@ -116,7 +116,8 @@ func (m *Machine) kink(evidence string) diagnosis {
 	return diagnosis{notSmooth, m.say("f seems not smooth here: %s. If it has a sum of abs(x), leave that out and give its weight as {L1}; otherwise smooth the kink", evidence)}
 }
 
-// diagnoseFloor explains a run that has stopped gaining, with no search to blame.
+// diagnoseFloor explains a run in which f has stopped falling, when the last search has not
+// itself shown why.
 func (m *Machine) diagnoseFloor() diagnosis {
 	w, at, rounding := &m.Watch, m.At, m.rounding()/m.Unit
 	switch {

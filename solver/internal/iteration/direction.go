@@ -94,8 +94,8 @@ func (m *Machine) gradientStep() float64 {
 	return max(length/math.Sqrt(gg), 1000*m.xRounding()/gg)
 }
 
-// beginSearch takes in the s that a sweep has just formed. It reports whether s
-// descends, as the Gram matrix promised.
+// beginSearch starts the search again with the true slope and length of s, which a sweep has
+// just formed; until now they were estimates from the Gram matrix. It reports whether s descends.
 func (m *Machine) beginSearch(s work.Sums) bool {
 	l := m.Line
 	if m.dropsOldest() {
@@ -123,7 +123,8 @@ func (m *Machine) gamma() float64 {
 	return m.History.Gamma()
 }
 
-// dropDirection drops one that is of no use, and the history that gave it.
+// dropDirection gives up a direction that does not descend or is too short, and the history
+// that gave it. With no history, the gradient itself has failed, and the run stalls.
 func (m *Machine) dropDirection() {
 	switch {
 	case m.History.Count == 0 && m.stepsTaken() == 0:

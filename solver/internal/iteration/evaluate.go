@@ -16,11 +16,12 @@ type trial struct {
 	unevaluated bool
 	// void says that the direction did not descend, and has been dropped.
 	void bool
-	// futile says that the point, as clipped, is not worth judging.
+	// futile says that the bounds have turned the step uphill, or onto a point that has been
+	// tried, so it is not evaluated.
 	futile bool
 	// largest is GMax even if the trial is not finite.
 	largest float64
-	// slope is the derivative of f along the line.
+	// slope is the derivative of f along the line, and hindsight is work.Sums.Hindsight.
 	slope, hindsight float64
 	// These are as in work.Sums.
 	GG, SY, YY, GY float64
@@ -115,7 +116,7 @@ func (m *Machine) promising() bool {
 	return m.Line.Search.Promising(rise) || m.Boxed && rise < 0
 }
 
-// measure finishes a trial that has been counted, given the sums so far.
+// measure finds the norms and slope of an evaluated trial, unless sums has them already.
 func (m *Machine) measure(ctx context.Context, sums work.Sums) (trial, error) {
 	switch {
 	case !m.Trial.Evaluated:

@@ -9,8 +9,8 @@ import (
 	"github.com/hugeopt/hugeopt/solver/internal/work"
 )
 
-// dropsOldest reports whether the oldest pair goes when the line's s is formed: it
-// has then done its work.
+// dropsOldest reports whether the oldest pair is dropped as soon as the line's s is formed.
+// Nothing needs it after that, and the new pair can take its place.
 func (m *Machine) dropsOldest() bool {
 	return !m.Line.Formed() && len(m.History.Pairs) == m.M && !m.Method.Adapts
 }
@@ -54,7 +54,7 @@ func (m *Machine) updateHistory(t trial) (curved bool) {
 	curved = sy > 100*epsilon*length*math.Sqrt(yy) && finite(sy/yy) && finite(1/sy) && sy/yy > 0 && finite(pair.Fall)
 	m.lastStep = curvature{length * length, sy, yy, (pair.Fall + pair.NewGS) / sy, sy / -pair.OldGS}
 	if m.Boxed && math.Abs(m.Unit*m.Trial.Promise/pair.OldGS-1) > 1e-6 {
-		m.lastStep.bend = 0.5 // the corners are the box's
+		m.lastStep.bend = 0.5 // a clipped step bends because of the bounds, not of f
 	}
 
 	operands, next := m.operands(), len(m.Scales)+1

@@ -59,7 +59,7 @@ type Machine struct {
 	// OnIterate is called at the start and after each iteration.
 	OnIterate func()
 	Warn      func(advice.Code, string)
-	// Revision counts the changes that a checkpoint should record.
+	// Revision grows with each change of the State, so that an unchanged one is not saved again.
 	Revision int
 
 	vectors    Vectors
@@ -154,7 +154,7 @@ func (m *Machine) judge(ctx context.Context, t trial) error {
 		return nil
 	}
 	l := m.Line
-	search := l.Search // a copy, until nothing can fail
+	search := l.Search // a copy: accepting takes a sweep, and if that fails the State must be as it was
 	verdict := m.tell(&search, t)
 	lowest, _ := m.Best(Unfinished)
 	if verdict == linesearch.Accept || verdict == linesearch.GiveUp && t.F < lowest.F && m.Watch.Salvaged < maxSalvaged {

@@ -5,11 +5,12 @@ import (
 	"math"
 )
 
-// maxSalvaged is how many searches in a row may fail with only a slight gain.
+// maxSalvaged is how many searches in a row may fail, and make do with a trial that gains little.
 const maxSalvaged = 3
 
-// mayTryAgain keeps some of the evaluations that may be wasted for what follows a
-// failed search: one to check f and, if there is a history, half for the gradient.
+// mayTryAgain reports whether the search may have another trial. Of the maxBarren evaluations
+// that a run may waste, it holds back one to evaluate x again and, if there is a history, half
+// for a search along the gradient.
 func (m *Machine) mayTryAgain() bool {
 	if m.History.Count > 0 && m.Line.Search.Trials >= maxBarren/2 {
 		return m.Watch.Barren < maxBarren/2

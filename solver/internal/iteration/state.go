@@ -18,7 +18,7 @@ type State struct {
 	Evaluations int `json:"evaluations"`
 	Updates     int `json:"updates"`
 	Tests       int `json:"tests"`
-	// Origin is where the counts stood at the last restart.
+	// Origin is where the counts stood at the last restart; limits count from there.
 	Origin Counts `json:"origin,omitzero"`
 
 	// Started says that the starting point has been evaluated, as First.
@@ -42,7 +42,7 @@ type State struct {
 	Scales []float64 `json:"scales"`
 	// FullGram says that no inner products are left out.
 	FullGram bool `json:"full_gram"`
-	// Follows says that the last step was stored as a pair.
+	// Follows says that the newest pair is of the last step, so the next will adjoin it.
 	Follows bool `json:"follows"`
 
 	Adaptation Adaptation `json:"adaptation,omitzero"`
@@ -150,7 +150,7 @@ func (st *State) Best(status Status) (Point, float64) {
 	return st.At, 0
 }
 
-// bounded makes v fit to be saved.
+// bounded replaces an infinity or NaN, which JSON cannot hold, by the largest number.
 func bounded(v float64) float64 {
 	if !finite(v) {
 		return math.MaxFloat64

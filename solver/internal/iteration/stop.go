@@ -55,12 +55,13 @@ func (m *Machine) relative(at Point) test {
 	return test{"norm(g)", at.GNorm, m.GTol * max(1, at.XNorm)}
 }
 
-// reduced holds whatever the size of f and the origin of x.
+// reduced compares g with the start's, so neither the size of f nor the origin of x affects it.
 func (m *Machine) reduced(at Point) test {
 	return test{"norm(g)", at.GNorm, unitFree * m.GTol * m.First.GNorm}
 }
 
-// exhausted holds whatever the unit of each variable. If f is convex and no variable
+// exhausted compares sum abs(g x) with the fall so far, so no variable's unit affects it.
+// If f is convex and no variable
 // is further from its solution than from zero, the sum bounds the fall that is left.
 func (m *Machine) exhausted(at Point) test {
 	return test{"sum abs(g x)", at.GX, unitFree * m.GTol * max(m.First.F-at.F, 0)}

@@ -33,8 +33,9 @@ type Watch struct {
 	// evaluations wasted in them.
 	Idle   int `json:"idle"`
 	Barren int `json:"barren,omitempty"`
-	// These count iterations in a row: that met no curvature, that changed f by no
-	// more than noise while its slope flattened, or did not, and that made do with a slight gain from a failed search.
+	// These count iterations in a row. Straight ones met no curvature. Level ones changed f by
+	// no more than noise though its slope flattened, as at a minimum; in Steep ones it did not
+	// flatten, so they were too short. Salvaged ones made do with a failed search's best trial.
 	Straight int `json:"straight"`
 	Level    int `json:"level,omitempty"`
 	Steep    int `json:"steep,omitempty"`
@@ -144,7 +145,7 @@ func inARow(count int, again bool) int {
 	return 0
 }
 
-// watchPace looks for a run that every search serves and that still gets nowhere.
+// watchPace looks for a run whose searches all succeed, and whose f still hardly falls.
 func (m *Machine) watchPace(curved bool) {
 	w, win := &m.Watch, &m.Watch.Window
 	if win.Length == 0 {

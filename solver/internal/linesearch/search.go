@@ -35,16 +35,16 @@ type Rules struct {
 	C2        float64 `json:"c2"`
 	// MaxStep is at least 1, the first trial.
 	MaxStep float64 `json:"max_step"`
-	// Guess says that the first trial has no curvature behind it.
+	// Guess says that the first trial's length is a guess, since there are no pairs to scale it.
 	Guess bool `json:"guess,omitempty"`
 	// Bold backtracks as More and Thuente's search would, and from a trial that is not
 	// finite by a tenth at once, since first trials are meant to be long.
 	Bold bool `json:"bold,omitempty"`
 	// Noise is the size of a change in f that may be nothing but rounding.
 	Noise float64 `json:"noise"`
-	// Spacing is that of the numbers in which the objective reads x, at 1. XRounding is
-	// what a move of every variable by its spacing can do to f, to first order: a
-	// step that promises more is sure to alter x.
+	// Spacing is the machine epsilon of the type in which the objective reads x. XRounding is
+	// the change in f that rounding x alone could cause: a step that promises more is sure
+	// to alter x.
 	Spacing   float64 `json:"spacing,omitempty"`
 	XRounding float64 `json:"blur,omitempty"`
 }

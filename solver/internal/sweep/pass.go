@@ -42,7 +42,7 @@ type pass struct {
 	work.Trial
 	caching
 	halo, tile int
-	// learned says that root is not the user's alone.
+	// learned says that adaptive has changed the diagonal.
 	boxed, learned bool
 	rewriting      *rewriting
 	// x lags by lagStep times this vector of the history.

@@ -95,8 +95,9 @@ func (v *Vectors) checksumX(ctx context.Context) uint64 {
 	return sum
 }
 
-// verifiesByNorm reports whether a change to x is left for Measure to notice. Two
-// checksums would add a tenth to the solver's time, which only a quick objective feels.
+// verifiesByNorm reports whether an objective that changes x is caught by Measure, which sums
+// the squares of x again, and not by two checksums. Those would add a tenth to the solver's
+// time, which an objective in this process or a lasting one would feel.
 func (v *Vectors) verifiesByNorm() bool {
 	return v.cfg.Func != nil || v.cfg.Store.Lasting
 }

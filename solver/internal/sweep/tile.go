@@ -178,7 +178,8 @@ func (w *worker) measureGradient(raw, rawOld, s []float64) {
 	}
 }
 
-// weigh returns part of a gradient, from element lo on, as the method sees it.
+// weigh returns part of a gradient, from element lo on, in the method's units: times Unit and
+// the root of the diagonal.
 func (w *worker) weigh(buffer, g []float64, lo int) []float64 {
 	if w.src.root == nil {
 		return w.inUnits(buffer, g)

@@ -19,7 +19,8 @@ import (
 // Vectors is one rank's part of the vectors. Methods that return no error leave
 // theirs with the team, for the next reduction to raise.
 type Vectors struct {
-	// OtherKernels says that sums of an earlier process cannot be had again.
+	// OtherKernels says that the run was saved on another kernel set, so the stored norm of the
+	// trial point may differ in its last bits, and cannot show that x has changed.
 	OtherKernels bool
 
 	cfg   Config
@@ -32,7 +33,8 @@ type Vectors struct {
 	x, g, xt, gt, s, y *vecstore.Vec
 	history            []*vecstore.Vec
 	box                [3]*vecstore.Vec
-	// root is that of the diagonal. Once that has been learned, given is the user's.
+	// root is the square root of the diagonal. Once adaptive has changed that, learned is set,
+	// and given keeps the root of the user's own.
 	root, given *vecstore.Vec
 	learned     bool
 
@@ -162,7 +164,8 @@ func (v *Vectors) graded(err error) error {
 	return err
 }
 
-// sweepHere runs a sweep on this rank, unless an error is held, and holds its error.
+// sweepHere runs a sweep on this rank alone, unless it has failed already. The team holds any
+// error until the ranks next meet, and the results are then zeros.
 func (v *Vectors) sweepHere(ctx context.Context, sw vecstore.Sweep) []float64 {
 	if v.team.OK() {
 		results, err := v.store.Sweep(ctx, sw)

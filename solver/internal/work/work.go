@@ -50,9 +50,10 @@ type Sums struct {
 
 	// When placed: the point's square and, if s has just been formed, g.s and s.s.
 	XX, GS, SS float64
-	// In a box, g stands for the least-norm subgradient throughout. When placed: the
-	// L1 term, and the old g times the step as clipped. When measured: the new g
-	// times that step, and the variables on a bound and at a penalised zero.
+	// In a box, g stands for the least-norm subgradient throughout. L1 is that term at the
+	// point. Promise and Hindsight are the changes in f that the old and the new g predict
+	// for the step as clipped; the first is known once placed, the second once measured. So
+	// are AtBound and AtZero, which count the variables on a bound and at a penalised zero.
 	L1, Promise, Hindsight, AtBound, AtZero float64
 	// When evaluated: f, without the L1 term.
 	F float64
