@@ -18,7 +18,7 @@ import (
 	"github.com/hugeopt/hugeopt/solver"
 )
 
-// A course is an objective and a start, the same for every solver.
+// A course is what solvers race on: an objective and a start, the same for each.
 type course struct {
 	name  string
 	start []float64

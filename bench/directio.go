@@ -71,7 +71,7 @@ func (w *workshop) directIO(read, written int64) (float64, error) {
 	return best, nil
 }
 
-// transfer moves a range of blocks, as many at a time as buffers has room for.
+// transfer moves a range of blocks, as many at a time as fit in buffers.
 func transfer(ctx context.Context, move func([]byte, int64) (int, error), first, blocks int64, buffers []byte) error {
 	var next atomic.Int64
 	var wg sync.WaitGroup

@@ -114,7 +114,7 @@ func firstAtOrBelow(trace string, f float64) (string, error) {
 	return "", nil
 }
 
-// writeFashion writes at most so many training images of the two classes as LIBSVM text.
+// writeFashion writes a limited number of training images of the two classes as LIBSVM text.
 func writeFashion(path string, most int) (rows int, err error) {
 	const pixels = 28 * 28
 	labels, err := readIDX("train-labels-idx1-ubyte.gz", 1)

@@ -34,7 +34,7 @@ func (t *sum) add(term func(v []num) num, at ...int) {
 	}
 }
 
-// chain adds a term for every run of width neighbours, stride apart.
+// chain adds a term for every group of width neighbours, stride apart.
 func (t *sum) chain(width, stride int, term func(v []num) num) {
 	at := make([]int, width)
 	for i := 1; i+width-1 <= len(t.x); i += stride {

@@ -25,8 +25,9 @@ func mustReach(vs [][]vecstore.Packed, off, n int) {
 // MultiAxpy sets dst[i] = c*src[i] + the sum over j of coef[j] times element off+i
 // of vs[j]. dst may be src.
 //
-// It prefetches further along the vectors. For the last shared of them it leaves half
-// of that to a MultiDot on the same tile, so that the memory is busy during both.
+// It prefetches further along the vectors. shared counts those, at the end of vs, that a
+// MultiDot will read for the same tile. Each call does half of their prefetching, so that
+// the memory is busy during both.
 func MultiAxpy(dst []float64, c float64, src, coef []float64, vs [][]vecstore.Packed, off, shared int) {
 	n := len(dst)
 	if len(src) != n || len(coef) != len(vs) {

@@ -4,8 +4,8 @@ import "math"
 
 // The loops in plain Go serve CPUs that have no assembly, and the elements that the
 // assembly leaves at the end of a slice: those with a box start at element from.
-// Products are converted to float64
-// before they are added, which forbids the compiler to fuse the two.
+// Products are converted to float64 before they are added, which forbids the
+// compiler to fuse the two.
 
 func absDotGo(a, b []float64) float64 {
 	var even, odd float64
