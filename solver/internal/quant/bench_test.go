@@ -41,14 +41,14 @@ func BenchmarkSweep(b *testing.B) {
 				}
 				return nil
 			})
-			b.SetBytes(int64(len(vecs) * Runs(c.n) * blockBytes))
+			b.SetBytes(int64(len(vecs) * Blocks(c.n) * blockBytes))
 			iterate := iteration(len(vecs))
 			var times []float64
 			for b.Loop() {
 				run(vecs[:2], func(c *vecstore.Chunk) error {
 					start := time.Now()
 					iterate(c)
-					times = append(times, float64(time.Since(start))/float64(Runs(c.Hi-c.Lo)))
+					times = append(times, float64(time.Since(start))/float64(Blocks(c.Hi-c.Lo)))
 					return nil
 				})
 			}

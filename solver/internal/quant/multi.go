@@ -11,7 +11,7 @@ import (
 const batch = 32
 
 func mustReach(vs [][]vecstore.Packed, off, n int) {
-	end := Runs(off + n)
+	end := Blocks(off + n)
 	for _, v := range vs {
 		if len(v) < end {
 			mismatch(len(v)*blockLen, off, n)

@@ -53,8 +53,8 @@ func (s *set) multiplies(lo, hi int) bool { return s.axpy != nil && hi-lo == blo
 // rounds is the same for rounding and widening it, which NEON leaves to plain Go.
 func (s *set) rounds(lo, hi int) bool { return s.largest != nil && hi-lo == blockLen }
 
-// Runs returns the number of blocks that hold n elements.
-func Runs(n int) int { return (n + blockLen - 1) / blockLen }
+// Blocks returns the number of blocks that hold n elements.
+func Blocks(n int) int { return (n + blockLen - 1) / blockLen }
 
 func mismatch(lengths ...int) {
 	panic(fmt.Sprintf("quant: slices of lengths %v do not fit each other", lengths))

@@ -58,7 +58,7 @@ func (a *arena) floats(n int, size float64) []float64 {
 func (a *arena) stored(count, n int, size float64) [][]vecstore.Packed {
 	vs := make([][]vecstore.Packed, count)
 	for j := range vs {
-		vs[j] = guarded[vecstore.Packed](a, Runs(n))
+		vs[j] = guarded[vecstore.Packed](a, Blocks(n))
 		for k := range vs[j] {
 			vs[j][k].Scale = size * a.rng.Float64() / math.MaxInt16
 			for i := range blockLen {

@@ -9,7 +9,7 @@ import (
 // Store rounds v in place, stores it in dst, and adds v.w and v.v to sums.
 func Store(sums *[2]float64, dst []vecstore.Packed, v, w []float64) {
 	n := len(v)
-	if len(dst) != Runs(n) || len(w) != n {
+	if len(dst) != Blocks(n) || len(w) != n {
 		mismatch(len(dst)*blockLen, n, len(w))
 	}
 	for k := range dst {
@@ -28,7 +28,7 @@ func Store(sums *[2]float64, dst []vecstore.Packed, v, w []float64) {
 // a.v, v.w and v.v to sums, and returns the largest magnitude in a that is not NaN.
 func Difference(sums *[5]float64, dst []vecstore.Packed, v, a, b, w []float64, c float64) (largest float64) {
 	n := len(v)
-	if len(dst) != Runs(n) || len(a) != n || len(b) != n || len(w) != n {
+	if len(dst) != Blocks(n) || len(a) != n || len(b) != n || len(w) != n {
 		mismatch(len(dst)*blockLen, n, len(a), len(b), len(w))
 	}
 	for k := range dst {
@@ -82,7 +82,7 @@ func scaleFor(peak float64) (scale, inverse float64) {
 
 // Widen sets dst to the first elements of v.
 func Widen(dst []float64, v []vecstore.Packed) {
-	if len(v) != Runs(len(dst)) {
+	if len(v) != Blocks(len(dst)) {
 		mismatch(len(dst), len(v)*blockLen)
 	}
 	for k := range v {

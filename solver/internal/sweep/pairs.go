@@ -34,7 +34,7 @@ type pairTiles interface {
 func newPairTiles(c *Config, unwanted []float64) pairTiles {
 	switch c.Pairs {
 	case Int16:
-		return &int16Pairs{unwanted: make([]vecstore.Packed, quant.Runs(len(unwanted)))}
+		return &int16Pairs{unwanted: make([]vecstore.Packed, quant.Blocks(len(unwanted)))}
 	case Float32:
 		return &floatPairs[float32]{unwanted: unsafe.Slice((*float32)(unsafe.Pointer(&unwanted[0])), len(unwanted))}
 	}

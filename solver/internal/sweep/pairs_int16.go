@@ -27,15 +27,15 @@ func (p *int16Pairs) bind(c *vecstore.Chunk, ps *pass) {
 	p.pass, p.first = ps, c.Lo-c.From
 }
 
-func runsAt(v []vecstore.Packed, off, n int) []vecstore.Packed {
-	return v[off/vecstore.PackedLen:][:quant.Runs(n)]
+func blocksAt(v []vecstore.Packed, off, n int) []vecstore.Packed {
+	return v[off/vecstore.PackedLen:][:quant.Blocks(n)]
 }
 
 func (p *int16Pairs) output(v []vecstore.Packed, off, n int) []vecstore.Packed {
 	if v == nil {
-		return runsAt(p.unwanted, 0, n)
+		return blocksAt(p.unwanted, 0, n)
 	}
-	return runsAt(v, off-p.first, n)
+	return blocksAt(v, off-p.first, n)
 }
 
 // sharesPrefetch reports whether combine and multiDot each fetch half of the history.
@@ -66,12 +66,12 @@ func (p *int16Pairs) round(s []float64) {
 }
 
 func (p *int16Pairs) loadS(buffer []float64, off int) []float64 {
-	quant.Widen(buffer, runsAt(p.s, off, len(buffer)))
+	quant.Widen(buffer, blocksAt(p.s, off, len(buffer)))
 	return buffer
 }
 
 func (p *int16Pairs) load(buffer []float64, j, off int) []float64 {
-	quant.Widen(buffer, runsAt(p.history[j], off, len(buffer)))
+	quant.Widen(buffer, blocksAt(p.history[j], off, len(buffer)))
 	return buffer
 }
 

@@ -57,7 +57,7 @@ type Sums struct {
 	L1, Promise, Hindsight, AtBound, AtZero float64
 	// When evaluated: f, without the L1 term.
 	F float64
-	// When measured, of the new gradient: its square and its product with s, and
+	// When measured, of the new gradient: its square and, on a line, its product with s; and
 	// its square and largest magnitude without the diagonal.
 	GG, Slope, PlainGG, GMax float64
 	// GX is the sum of abs(g[i] x[i]), in the user's units.
