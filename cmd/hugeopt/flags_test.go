@@ -8,7 +8,6 @@ import (
 	"testing"
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/settings"
 )
 
 func TestBadFlagsNameTheFlagTheValueAndTheRule(t *testing.T) {
@@ -92,10 +91,10 @@ func TestReferenceNamesEveryFlag(t *testing.T) {
 		for _, page := range []string{"command", "data", cmp.Or(own[sub.Name], "command")} {
 			text = append(text, contents(t, "../../docs/"+page+".md")...)
 		}
-		j := &job.Job{Settings: settings.New()}
+		j := job.New()
 		sub.Setup(j)
-		for _, h := range j.Flags.Help {
-			if name, _, _ := strings.Cut(h.Syntax, " "); !regexp.MustCompile("[` ]" + name + "[` ]").Match(text) {
+		for _, f := range j.Flags.All {
+			if name := "-" + f.Name; f.Heading != "" && !regexp.MustCompile("[` ]"+name+"[` ]").Match(text) {
 				t.Errorf("the docs omit %s of %s", name, sub.Name)
 			}
 		}

@@ -5,7 +5,6 @@ package console
 import (
 	"fmt"
 	"os"
-	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -25,8 +24,8 @@ type Console struct {
 	// Mute silences all but rank 0; Quiet leaves only alerts.
 	Mute, Quiet bool
 	Terminal    bool
-	// Warnings are those given through WarnOnce.
-	Warnings []string
+	// Coded puts warnings and refusals on stdout, as lines of JSON.
+	Coded bool
 
 	mu sync.Mutex
 	// latest describes the progress, or is nil when there is nothing new to show.
@@ -48,14 +47,20 @@ func (c *Console) Alert(format string, args ...any) {
 	}
 }
 
-func (c *Console) Warn(message string) { c.Alert("warning: %s", message) }
-
-// WarnOnce drops the repeats that come from planning a run and then opening it.
-func (c *Console) WarnOnce(message string) {
-	if !slices.Contains(c.Warnings, message) {
-		c.Warnings = append(c.Warnings, message)
-		c.Warn(message)
+// Warn prints a warning. A person sees only its message.
+func (c *Console) Warn(code, message string) {
+	if c.Coded {
+		_ = c.PrintJSON(Notice{"warning", code, message}) // the next request finds a closed pipe too
+	} else {
+		c.Alert("warning: %s", message)
 	}
+}
+
+// Notice is a warning or a refusal, for a program to read.
+type Notice struct {
+	Status  string `json:"status"`
+	Code    string `json:"code,omitempty"`
+	Message string `json:"message"`
 }
 
 // Note prints what -quiet leaves out.

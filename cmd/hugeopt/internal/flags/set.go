@@ -1,5 +1,3 @@
-// Package flags parses a command line, with errors that name the flag, its value
-// and the rule.
 package flags
 
 import (
@@ -8,61 +6,56 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/exit"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flagval"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/paths"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 )
 
-// Set adds to the flag package help in sections, errors that state the
-// rule, and a record of what was typed.
+// Set is a list of flags, and a record of what was typed for them.
 type Set struct {
-	set *flag.FlagSet
-	// Given holds the text of each flag that was set, switches aside.
-	Given map[string]string
-	Help  []Help
+	All []*Flag
 	// Heading is the section of the help that new flags go under.
 	Heading string
+	// Given holds the text of each flag that was set, switches aside.
+	Given map[string]string
 	// Warnings say which of the values given are not used.
 	Warnings []string
-	paths    []pathFlag
-	refusal  error
+	Terms    words.Terms
 }
 
-// Help describes one flag.
-type Help struct{ Heading, Syntax, Usage string }
+func NewSet() *Set { return &Set{Heading: "Flags", Given: map[string]string{}, Terms: words.Terms{}} }
 
-func NewSet() *Set {
-	fs := &Set{set: flag.NewFlagSet("hugeopt", flag.ContinueOnError), Given: map[string]string{}, Heading: "Flags"}
-	fs.set.SetOutput(io.Discard)
-	return fs
+// Copy adds a flag as another set has it, under this one's heading.
+func (fs *Set) Copy(f Flag) *Flag {
+	f.Heading = fs.Heading
+	fs.All = append(fs.All, &f)
+	return &f
 }
 
-func (fs *Set) describe(syntax, usage string) {
-	fs.Help = append(fs.Help, Help{fs.Heading, "-" + syntax, usage})
-}
-
-// Add defines a flag. The syntax is its name and a word for the value: "dir DIR".
-func (fs *Set) Add(syntax, usage string, set func(string) error) {
+// Add declares a flag that takes a value.
+func (fs *Set) Add(syntax, usage string, set func(string) error) *Flag {
 	name, _, _ := strings.Cut(syntax, " ")
-	fs.describe(syntax, usage)
-	fs.set.Func(name, usage, func(text string) error {
-		if err := set(text); err != nil {
-			fs.refusal = Bad(name, text, err.Error())
-			return err
-		}
-		if fs.Has(name) && strings.HasSuffix(syntax, " K=V") {
-			text = fs.Given[name] + "," + text // repeats of these add up
-		}
-		fs.Given[name] = text
-		return nil
-	})
+	return fs.Copy(Flag{Name: name, Syntax: syntax, Usage: usage, set: set})
 }
 
-func (fs *Set) AddSwitch(name, usage string, on *bool) {
-	fs.describe(name, usage)
-	fs.set.BoolVar(on, name, false, usage)
+// AddPath declares a flag whose value is always a path.
+func (fs *Set) AddPath(syntax, usage string, role paths.Role, dst *string) *Flag {
+	return fs.Add(syntax, usage, Text(dst)).Path(role, dst)
+}
+
+// AddSwitch declares a flag that takes no value.
+func (fs *Set) AddSwitch(name, usage string, on *bool) *Flag {
+	return fs.Copy(Flag{Name: name, Syntax: name, Usage: usage, on: on})
+}
+
+// Find returns the named flag, or a zero one.
+func (fs *Set) Find(name string) Flag {
+	if i := slices.IndexFunc(fs.All, func(f *Flag) bool { return f.Name == name }); i >= 0 {
+		return *fs.All[i]
+	}
+	return Flag{}
 }
 
 func (fs *Set) Has(name string) bool {
@@ -70,43 +63,72 @@ func (fs *Set) Has(name string) bool {
 	return ok
 }
 
-// Forget exempts flags from later checks.
-func (fs *Set) Forget(names ...string) {
-	for _, name := range names {
-		delete(fs.Given, name)
+// Paths returns those that were given, in the order in which their flags were declared.
+func (fs *Set) Paths() (given []paths.Path) {
+	for _, f := range fs.All {
+		if f.Role != 0 && fs.Has(f.Name) && *f.path != "" {
+			given = append(given, paths.Path{Flag: f.Name, Name: *f.path, Role: f.Role})
+		}
 	}
+	return given
 }
 
 func (fs *Set) Parse(args []string) error {
-	err := fs.set.Parse(args)
-	switch {
+	var refusal error
+	parser := flag.NewFlagSet("hugeopt", flag.ContinueOnError)
+	parser.SetOutput(io.Discard)
+	for _, f := range fs.All {
+		if f.on != nil {
+			parser.BoolVar(f.on, f.Name, *f.on, "")
+			continue
+		}
+		parser.Func(f.Name, "", func(text string) error {
+			refusal = fs.take(f, text)
+			return refusal
+		})
+	}
+	switch err := parser.Parse(args); {
 	case errors.Is(err, flag.ErrHelp):
 		return err
-	case fs.refusal != nil:
-		return fs.refusal
+	case refusal != nil:
+		return refusal
 	case err != nil:
-		return fs.explain(err)
-	case fs.set.NArg() > 0:
-		return exit.Usagef("unexpected argument %q: a subcommand comes first, and a value with spaces needs quotes", fs.set.Arg(0))
+		return explain(parser, err)
+	case parser.NArg() > 0:
+		return exit.Usagef("unexpected argument %q: a subcommand comes first, and a value with spaces needs quotes", parser.Arg(0))
 	}
 	return nil
 }
 
-func (fs *Set) explain(err error) error {
+func (fs *Set) take(f *Flag, text string) error {
+	if f.Role != 0 && *f.path != "" && *f.path != text {
+		fs.Warnings = append(fs.Warnings, fs.Terms.Flag(f.Name)+" takes one path, so "+*f.path+" is ignored in favour of "+text)
+	}
+	if err := f.set(text); err != nil {
+		return fs.Terms.Bad(f.Name, text, err.Error())
+	}
+	if fs.Has(f.Name) && strings.HasSuffix(f.Syntax, " K=V") {
+		text = fs.Given[f.Name] + "," + text // repeats of these add up
+	}
+	fs.Given[f.Name] = text
+	return nil
+}
+
+func explain(parser *flag.FlagSet, err error) error {
 	name, unknown := strings.CutPrefix(err.Error(), "flag provided but not defined: -")
 	if !unknown {
 		return exit.Usagef("%v", err)
 	}
 	var names []string
-	fs.set.VisitAll(func(f *flag.Flag) { names = append(names, f.Name) })
-	near := flagval.Nearest(name, names)
+	parser.VisitAll(func(f *flag.Flag) { names = append(names, f.Name) })
+	near := words.Nearest(name, names)
 	if len(near) == 0 {
 		return exit.Usagef("unknown flag -%s; -h lists the flags", name)
 	}
 	for i := range near {
 		near[i] = "-" + near[i]
 	}
-	return exit.Usagef("unknown flag -%s; did you mean %s?", name, flagval.Or(near))
+	return exit.Usagef("unknown flag -%s; did you mean %s?", name, words.Or(near))
 }
 
 // Require refuses a command line that lacks one of the flags.
@@ -119,49 +141,44 @@ func (fs *Set) Require(names ...string) error {
 	return nil
 }
 
-// Bad returns the error of a flag whose value breaks a rule.
-func Bad(name, text, rule string) error {
-	if text == "" || strings.ContainsFunc(text, func(r rune) bool { return r <= ' ' }) {
-		text = strconv.Quote(text)
-	}
-	return exit.Usagef("-%s %s: %s", name, text, rule)
-}
-
-// Refuse refuses whichever of the named flags was given first.
+// Refuse refuses the first of the named flags that was given. The names have spaces between them.
 func (fs *Set) Refuse(names, rule string) error {
 	for name := range strings.FieldsSeq(names) {
 		if fs.Has(name) {
-			return Bad(name, fs.Given[name], rule)
+			return fs.Terms.Bad(name, fs.Given[name], rule)
 		}
 	}
 	return nil
 }
 
-// Borrow defines the named flags, which take values, as another set has them.
-func (fs *Set) Borrow(from *Set, names string) {
-	for name := range strings.FieldsSeq(names) {
-		h := from.Help[slices.IndexFunc(from.Help, func(h Help) bool { return strings.HasPrefix(h.Syntax, "-"+name+" ") })]
-		if set, path := from.set.Lookup(name).Value.Set, from.pathFlag(name); path.role != 0 {
-			fs.AddPathOr(h.Syntax[1:], h.Usage, path.role, path.dst, set)
-		} else {
-			fs.Add(h.Syntax[1:], h.Usage, set)
+// CheckNeeds refuses the first of the declared flags that was given without what it needs.
+func (fs *Set) CheckNeeds(declared *Set) error {
+	for _, f := range declared.All {
+		for _, need := range f.needs {
+			switch {
+			case need.Met():
+			case f.on != nil && *f.on:
+				return exit.Usagef("%s %s", fs.Terms.Flag(f.Name), fs.Terms.Restate(need.Rule))
+			case fs.Has(f.Name):
+				return fs.Refuse(f.Name, fs.Terms.Restate(need.Rule))
+			}
 		}
 	}
+	return nil
 }
 
-// Tolerate defines a switch that does nothing and that the help leaves out.
-func (fs *Set) Tolerate(name string) { fs.set.Bool(name, true, "") }
-
 // Usage lists the flags under their headings.
-func (fs *Set) Usage() string {
-	var b strings.Builder
+func (fs *Set) Usage() (text string) {
 	heading := ""
-	for _, h := range fs.Help {
-		if h.Heading != heading {
-			heading = h.Heading
-			fmt.Fprintf(&b, "\n%s:\n", heading)
+	for _, f := range fs.All {
+		if f.Heading == "" {
+			continue
 		}
-		fmt.Fprintf(&b, "  %-20s %s\n", h.Syntax, h.Usage)
+		if f.Heading != heading {
+			heading = f.Heading
+			text += "\n" + heading + ":\n"
+		}
+		text += fmt.Sprintf("  -%-19s %s\n", f.Syntax, f.Usage)
 	}
-	return b.String()
+	return text
 }

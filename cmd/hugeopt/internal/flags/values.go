@@ -6,8 +6,9 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flagval"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/vecfile"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
+	"github.com/hugeopt/hugeopt/solver"
 )
 
 // Text refuses an empty value, which is what an unset shell variable gives.
@@ -21,17 +22,18 @@ func Text(dst *string) func(string) error {
 }
 
 // Count takes a whole number of at least 1.
-func Count(dst *int) func(string) error { return (*flagval.Count)(dst).Set }
+func Count(dst *int) func(string) error { return (*count)(dst).Set }
+
+// Pairs takes a count, "all" or "auto".
+func Pairs(dst *int) func(string) error { return (*pairs)(dst).Set }
+
+// Size takes a number of bytes, such as 2GiB.
+func Size(dst *int64) func(string) error { return (*size)(dst).Set }
 
 // Choice takes one of the names, in any letter case.
 func Choice[T ~string](dst *T, names ...T) func(string) error {
-	return func(text string) error {
-		plain := make([]string, len(names))
-		for i, name := range names {
-			plain[i] = string(name)
-		}
-		name, err := flagval.Choose(text, plain)
-		*dst = T(name)
+	return func(text string) (err error) {
+		*dst, err = words.Choose(text, names)
 		return err
 	}
 }
@@ -59,7 +61,7 @@ func NonNegative(dst *float64) func(string) error {
 // Duration takes a time in Go's form or Slurm's.
 func Duration(dst *time.Duration, zeroOK bool) func(string) error {
 	return func(text string) (err error) {
-		if *dst, err = flagval.ParseDuration(text); err == nil && *dst == 0 && !zeroOK {
+		if *dst, err = parseDuration(text); err == nil && *dst == 0 && !zeroOK {
 			return errors.New("must be more than 0")
 		}
 		return err
@@ -74,4 +76,9 @@ func Format(dst *vecfile.Format) func(string) error {
 		}
 		return nil
 	}
+}
+
+// PairType takes the type that the pairs are stored in.
+func PairType(dst *solver.PairType) func(string) error {
+	return Choice(dst, solver.PairsFloat64, solver.PairsFloat32, solver.PairsInt16)
 }

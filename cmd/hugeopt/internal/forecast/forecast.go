@@ -11,7 +11,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/console"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 )
 
 // Step is a point on a run's way. The counts and the time are from its start.
@@ -135,9 +135,9 @@ func extrapolate(steps []Step) float64 {
 func (l Left) String() string {
 	switch l.Until {
 	case Converged:
-		return fmt.Sprintf("about %s and %s, if the trend holds", console.Plural(l.rounded(), "evaluation"), l.Time())
+		return fmt.Sprintf("about %s and %s, if the trend holds", words.Plural(l.rounded(), "evaluation"), l.Time())
 	case Limit:
-		return fmt.Sprintf("at most about %s and %s, to the limit", console.Plural(l.Evaluations, "evaluation"), l.Time())
+		return fmt.Sprintf("at most about %s and %s, to the limit", words.Plural(l.Evaluations, "evaluation"), l.Time())
 	}
 	return ""
 }

@@ -10,10 +10,10 @@ import (
 	"strings"
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/exit"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flagval"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/mpi"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/paths"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/signals"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 )
 
 // Subcommand is one of the words that may follow "hugeopt".
@@ -88,12 +88,12 @@ func (j *Job) execute(sub Subcommand, cancel context.CancelCauseFunc, startErr e
 	}
 	j.Console.Quiet = j.Quiet
 	for _, warning := range j.Flags.Warnings {
-		j.Console.Warn(warning)
+		j.Console.Warn("unused", warning)
 	}
 	if err := j.Ranks.OnRoot(j.checkPaths); err != nil {
 		return err
 	}
-	defer j.cleanUp()
+	defer j.CleanUp()
 	j.Deadline = signals.NewDeadline(j.Began, j.TimeLimit, cancel)
 	return run()
 }
@@ -135,8 +135,8 @@ func findSubcommand(all []Subcommand, args []string) (Subcommand, []string, erro
 		}
 		names = append(names, sub.Name)
 	}
-	if near := flagval.Nearest(args[0], names); len(near) > 0 {
-		return Subcommand{}, nil, exit.Usagef("unknown subcommand %q; did you mean %s?", args[0], flagval.Or(near))
+	if near := words.Nearest(args[0], names); len(near) > 0 {
+		return Subcommand{}, nil, exit.Usagef("unknown subcommand %q; did you mean %s?", args[0], words.Or(near))
 	}
 	return Subcommand{}, nil, exit.Usagef("unknown subcommand %q; see hugeopt help", args[0])
 }

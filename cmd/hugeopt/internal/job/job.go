@@ -7,49 +7,39 @@ import (
 	"time"
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/console"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/ranks"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/host"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/peers"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/session"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/settings"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/signals"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/summary"
 	"github.com/hugeopt/hugeopt/solver"
 )
 
-// Job is one invocation of a subcommand.
+// Job is one invocation of a subcommand. Only the subcommands know of it: a run is given
+// the Host, and the spec.Run that the Settings make.
 type Job struct {
 	*settings.Settings
+	host.Host
 	// Args is the command line after the subcommand's name. Setup may take
 	// from it what is not a flag.
-	Args []string
-	// Ctx ends on a signal or at the Deadline.
-	Ctx      context.Context
+	Args     []string
 	Deadline *signals.Deadline
 	Began    time.Time
 	Version  string
 	Console  *console.Console
-	Ranks    ranks.Group
-	// Summary gathers what is known of the run, for the report or a failure's JSON.
-	Summary summary.Summary
 
-	cleanups []func()
+	// session, if there is one, says in a failure's JSON how far the run came.
+	session *session.Session
 }
 
 // New returns a job with no flags yet.
 func New() *Job {
-	j := &Job{
-		Settings: settings.New(), Ctx: context.Background(), Began: time.Now(),
-		Console: console.New(), Summary: summary.New(),
+	j := &Job{Settings: settings.New(), Began: time.Now(), Console: console.New()}
+	j.Host = host.Host{Ctx: context.Background(), Ranks: peers.Group{Classify: j.classify}, Terms: j.Flags.Terms, Log: j.Console}
+	if j.Console.Terminal {
+		j.Terminal = j.Console
 	}
-	j.Ranks.Classify = j.classify
 	return j
-}
-
-// AtExit has f run once the subcommand has returned, the last one first.
-func (j *Job) AtExit(f func()) { j.cleanups = append(j.cleanups, f) }
-
-func (j *Job) cleanUp() {
-	for i := len(j.cleanups) - 1; i >= 0; i-- {
-		j.cleanups[i]()
-	}
 }
 
 // Inspect describes the run in -dir, which it requires.

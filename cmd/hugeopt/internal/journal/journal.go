@@ -10,7 +10,6 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"io"
 	"io/fs"
 	"math"
@@ -20,13 +19,8 @@ import (
 	"time"
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/forecast"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/paths"
 	"github.com/hugeopt/hugeopt/solver"
-)
-
-// Package vecstore knows these names, and removes the files with the run.
-const (
-	journalName = "hugeopt.journal"
-	startName   = "hugeopt.journal.start"
 )
 
 // Kind says what an entry records.
@@ -123,8 +117,8 @@ type Journal struct {
 // the run has none.
 func Read(dir string) (*Journal, error) {
 	j := &Journal{}
-	for _, folder := range []string{dir, rankFolder(dir, 0)} {
-		file, err := os.Open(filepath.Join(folder, journalName))
+	for _, folder := range []string{dir, paths.RankFolder(dir, 0)} {
+		file, err := os.Open(filepath.Join(folder, paths.Journal))
 		if errors.Is(err, fs.ErrNotExist) {
 			continue
 		} else if err != nil {
@@ -134,10 +128,6 @@ func Read(dir string) (*Journal, error) {
 		return j, j.read(file, math.MaxInt)
 	}
 	return j, nil
-}
-
-func rankFolder(dir string, rank int) string {
-	return filepath.Join(dir, fmt.Sprintf("rank-%04d", rank))
 }
 
 // read keeps no more than about most steps.

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/forecast"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/paths"
 	"github.com/hugeopt/hugeopt/problems"
 	"github.com/hugeopt/hugeopt/solver"
 )
@@ -83,8 +84,8 @@ func TestAResumeTakesBackWhatAKillLost(t *testing.T) {
 	solve(t, tridia(), solver.Options{Dir: dir, MaxIter: 10})
 	_ = must(0, os.CopyFS(saved, os.DirFS(dir)))
 	solve(t, tridia(), solver.Options{Dir: dir, MaxIter: 30})
-	text := must(os.ReadFile(filepath.Join(dir, journalName)))
-	_ = must(0, os.WriteFile(filepath.Join(saved, journalName), text[:bytes.Index(text, []byte(`"i":30,`))], 0o666))
+	text := must(os.ReadFile(filepath.Join(dir, paths.Journal)))
+	_ = must(0, os.WriteFile(filepath.Join(saved, paths.Journal), text[:bytes.Index(text, []byte(`"i":30,`))], 0o666))
 
 	solve(t, tridia(), solver.Options{Dir: saved, MaxIter: 40})
 	j := must(Read(saved))
@@ -175,11 +176,11 @@ func TestTheEstimateFollowsResumesAndRestarts(t *testing.T) {
 func TestARunOutlivesItsJournal(t *testing.T) {
 	dir := t.TempDir()
 	solve(t, tridia(), solver.Options{Dir: dir, MaxIter: 2})
-	path := filepath.Join(dir, journalName)
+	path := filepath.Join(dir, paths.Journal)
 	_ = must(0, errors.Join(os.Remove(path), os.Mkdir(path, 0o777)))
 	var warnings []string
-	result := solve(t, tridia(), solver.Options{Dir: dir, MaxIter: 9, OnWarning: func(m string) { warnings = append(warnings, m) }})
-	if result.Iterations != 9 || strings.Count(strings.Join(warnings, " "), journalName) != 1 {
+	result := solve(t, tridia(), solver.Options{Dir: dir, MaxIter: 9, OnNotice: func(_, m string) { warnings = append(warnings, m) }})
+	if result.Iterations != 9 || strings.Count(strings.Join(warnings, " "), paths.Journal) != 1 {
 		t.Errorf("%d iterations, with the warnings %q", result.Iterations, warnings)
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"runtime/debug"
 
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/paths"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/sample"
 	"github.com/hugeopt/hugeopt/solver"
 )
@@ -24,7 +25,7 @@ func keepStart(ctx context.Context, folder string, run *solver.Run, p solver.Pro
 		return err
 	}
 	// It has a checksum, so a file that is cut short is known for that.
-	file, err := os.Create(filepath.Join(folder, startName))
+	file, err := os.Create(filepath.Join(folder, paths.StartSample))
 	if err != nil {
 		return err
 	}
@@ -35,9 +36,9 @@ func keepStart(ctx context.Context, folder string, run *solver.Run, p solver.Pro
 func Start(dir string, past *solver.Snapshot) (*sample.Sample, error) {
 	s, found := sample.New(past.Shape, past.ColumnMajor), false
 	for rank := -1; s != nil && rank < past.Ranks; rank++ {
-		path := filepath.Join(dir, startName)
+		path := filepath.Join(dir, paths.StartSample)
 		if rank >= 0 {
-			path = filepath.Join(rankFolder(dir, rank), startName)
+			path = filepath.Join(paths.RankFolder(dir, rank), paths.StartSample)
 		}
 		file, err := os.Open(path)
 		if errors.Is(err, fs.ErrNotExist) {

@@ -11,6 +11,7 @@ import (
 	"sync"
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/forecast"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/paths"
 	"github.com/hugeopt/hugeopt/solver"
 )
 
@@ -20,7 +21,7 @@ const trendSteps = 512
 // Writer follows a run. Without a folder it writes nothing, and still knows what is left.
 type Writer struct {
 	opts *solver.Options
-	warn func(string)
+	warn func(code, message string)
 	run  *solver.Run
 	file *os.File
 	// early holds the warnings that came before there was a folder.
@@ -35,12 +36,12 @@ type Writer struct {
 
 // Attach adds a Writer to the callbacks that opts has. Call it before the run is opened.
 func Attach(opts *solver.Options) *Writer {
-	w := &Writer{opts: opts, warn: func(string) {}}
-	if opts.OnWarning != nil {
-		w.warn = opts.OnWarning
+	w := &Writer{opts: opts, warn: func(string, string) {}}
+	if opts.OnNotice != nil {
+		w.warn = opts.OnNotice
 	}
 	onIteration, onCheckpoint := opts.OnIteration, opts.OnCheckpoint
-	opts.OnWarning = w.Warn
+	opts.OnNotice = w.Warn
 	opts.OnIteration = func(p solver.Progress) error {
 		if w.step(p); onIteration == nil {
 			return nil
@@ -65,8 +66,8 @@ func (w *Writer) Begin(ctx context.Context, run *solver.Run, p solver.Problem) {
 	folder, rank := o.Dir, 0
 	if o.Comm != nil {
 		rank = o.Comm.Rank()
-		if _, err := os.Stat(rankFolder(o.Dir, rank)); err == nil && o.Dir != "" {
-			folder = rankFolder(o.Dir, rank)
+		if _, err := os.Stat(paths.RankFolder(o.Dir, rank)); err == nil && o.Dir != "" {
+			folder = paths.RankFolder(o.Dir, rank)
 		}
 	}
 	e := entryOf(Started, at.Progress)
@@ -81,14 +82,14 @@ func (w *Writer) Begin(ctx context.Context, run *solver.Run, p solver.Problem) {
 	routine := e.Terms.AskTell && e.Kind == Resumed
 	if folder != "" && at.Evaluations == 0 && !routine {
 		if err := keepStart(ctx, folder, run, p); err != nil && ctx.Err() == nil {
-			w.Warn(fmt.Sprintf("the report will not show the change from the start: %v", err))
+			w.Warn("journal", fmt.Sprintf("the report will not show the change from the start: %v", err))
 		}
 	}
 	if rank > 0 {
 		return
 	}
 	if w.run = run; folder != "" {
-		w.check(w.open(filepath.Join(folder, journalName), run.Resumed()))
+		w.check(w.open(filepath.Join(folder, paths.Journal), run.Resumed()))
 	}
 	if !routine || w.journal.Terms != e.Terms {
 		w.record(e)
@@ -131,7 +132,7 @@ func (w *Writer) check(err error) {
 	if err != nil {
 		w.file.Close()
 		w.file = nil
-		w.warn(fmt.Sprintf("the report will lack the rest of this run's history: %v", err))
+		w.warn("journal", fmt.Sprintf("the report will lack the rest of this run's history: %v", err))
 	}
 }
 
@@ -193,9 +194,9 @@ func (w *Writer) checkpoint() {
 	}
 }
 
-// Warn records a warning, and passes it on to the OnWarning that the options had.
-func (w *Writer) Warn(message string) {
-	if w.warn(message); w.run == nil {
+// Warn records a warning, and passes it on to the OnNotice that the options had.
+func (w *Writer) Warn(code, message string) {
+	if w.warn(code, message); w.run == nil {
 		w.early = append(w.early, message)
 	} else {
 		w.recordWarning(message)

@@ -5,8 +5,7 @@ import (
 	"fmt"
 	"io/fs"
 
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/settings"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/spec"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/vecfile"
 	"github.com/hugeopt/hugeopt/solver"
 )
@@ -21,13 +20,13 @@ func Constrained(lower, upper, l1 solver.Values) bool {
 	return lower.Source() != nil || upper.Source() != nil || l1.Source() != nil
 }
 
-// attachBounds gives the problem the bounds and weights of the flags, each in place of its own.
-func attachBounds(j *job.Job, o *Objective, past *solver.Snapshot) error {
+// attachBounds gives the problem the bounds and weights that were given, each in place of its own.
+func (l loader) attachBounds(o *Objective) error {
 	for _, v := range []struct {
 		flag  string
-		given settings.Values
+		given spec.Values
 		dst   *solver.Values
-	}{{"lower", j.Lower, &o.Lower}, {"upper", j.Upper, &o.Upper}, {"l1", j.L1, &o.L1}} {
+	}{{"lower", l.Lower, &o.Lower}, {"upper", l.Upper, &o.Upper}, {"l1", l.L1, &o.L1}} {
 		if v.given.Number != nil {
 			// Logistic has taken a weight itself, and spares its intercept. A zero must reach a restart.
 			if v.flag != "l1" || o.Train == nil || *v.given.Number == 0 {
@@ -36,8 +35,8 @@ func attachBounds(j *job.Job, o *Objective, past *solver.Snapshot) error {
 			continue
 		}
 		var source solver.Source
-		if err := newInput(j, v.flag, v.given.VectorFile, past).attach(o, &source); errors.Is(err, fs.ErrNotExist) {
-			return fmt.Errorf("-%s: %s is neither a number nor a file", v.flag, v.given.Path)
+		if err := l.newInput(v.flag, v.given.File).attach(o, &source); errors.Is(err, fs.ErrNotExist) {
+			return fmt.Errorf("%s: %s is neither a number nor a file", l.Terms.Flag(v.flag), v.given.Path)
 		} else if err != nil {
 			return err
 		}
@@ -48,8 +47,8 @@ func attachBounds(j *job.Job, o *Objective, past *solver.Snapshot) error {
 			*v.dst = solver.Values{} // the file is gone, and the run's copy stands
 		}
 	}
-	if past != nil {
-		o.Bounds = StoredBounds(past)
+	if l.past != nil {
+		o.Bounds = StoredBounds(l.past)
 	}
 	if lower := o.Lower.Source(); lower != nil {
 		o.Bounds.Lower = lower

@@ -8,9 +8,8 @@ import (
 	"os"
 	"sync"
 
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/paths"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/settings"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/spec"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/vecfile"
 	"github.com/hugeopt/hugeopt/solver"
 )
@@ -19,53 +18,54 @@ import (
 // resume needs none. It opens an -x0 that has changed, to compare its size, and
 // the solver compares any other that is still there.
 type input struct {
-	settings.VectorFile
-	job  *job.Job
+	spec.File
+	l    loader
 	flag string
-	// stamp identifies the file that the run was started from, and now the one that is there.
-	stamp, now      string
+	// stamp is that of the file that the run was started from, and now that of the one that is there.
+	stamp, now string
+	// needed says that the file must be opened, and changed that it is an -x0 with a new stamp.
 	needed, changed bool
 	// guessed is the raw type of a bare file whose format was not given.
 	guessed vecfile.Format
 	open    func() (*vecfile.Reader, error)
 }
 
-func newInput(j *job.Job, flag string, file settings.VectorFile, past *solver.Snapshot) *input {
-	in := &input{VectorFile: file, job: j, flag: flag}
+func (l loader) newInput(flag string, file spec.File) *input {
+	in := &input{File: file, l: l, flag: flag}
 	info, statErr := os.Stat(file.Path)
 	if statErr == nil && info.Mode().IsRegular() {
 		in.now = stampOf(info)
 	}
-	if in.stamp = in.now; past != nil {
-		in.stamp = past.Tags[stampTag(flag)]
+	if in.stamp = in.now; l.past != nil {
+		in.stamp = l.past.Tags[stampTag(flag)]
 	}
 	switch {
-	case past != nil && flag == "x0":
+	case l.past != nil && flag == "x0":
 		in.changed = in.now != "" && in.now != in.stamp
 		in.needed = in.changed
-	case in.stamp != "" && errors.Is(statErr, fs.ErrNotExist) && !replaces(j, flag, file, past):
+	case in.stamp != "" && errors.Is(statErr, fs.ErrNotExist) && !l.replaces(flag, file):
 		in.Path = ""
 	default:
 		in.stamp = cmp.Or(in.stamp, in.now)
 		in.needed = file.Path != ""
 	}
 	if file.Format == vecfile.Auto {
-		in.guessed = vecfile.Guess(file.Path, j.Raw)
+		in.guessed = vecfile.Guess(file.Path, l.Raw)
 	}
 	in.open = sync.OnceValues(func() (*vecfile.Reader, error) {
 		if in.guessed != vecfile.Auto {
-			j.Console.Note("reading %s as bare %s", file.Path, in.guessed)
+			l.Log.Note("reading %s as bare %s", file.Path, in.guessed)
 		}
-		r, err := vecfile.Open(j.Ctx, file.Path, vecfile.Options{
-			Format: cmp.Or(file.Format, in.guessed), Scratch: j.Opts.Scratch,
+		r, err := vecfile.Open(l.Ctx, file.Path, vecfile.Options{
+			Format: cmp.Or(file.Format, in.guessed), Scratch: l.Opts.Scratch,
 			Infinite: flag == "lower" || flag == "upper",
 		})
 		if err != nil {
-			return nil, fmt.Errorf("-%s: %w", flag, err)
+			return nil, fmt.Errorf("%s: %w", l.Terms.Flag(flag), err)
 		}
-		j.AtExit(func() { r.Close() })
+		l.AtExit(func() { r.Close() })
 		if doubt := r.Doubt(); doubt != "" {
-			j.Console.WarnOnce("-" + flag + ": " + doubt)
+			l.WarnOnce("input", l.Terms.Flag(flag)+": "+doubt)
 		}
 		return r, nil
 	})
@@ -73,8 +73,8 @@ func newInput(j *job.Job, flag string, file settings.VectorFile, past *solver.Sn
 }
 
 // replaces reports whether a restart names another file than the run had, which must then exist.
-func replaces(j *job.Job, flag string, file settings.VectorFile, past *solver.Snapshot) bool {
-	return j.Opts.Restart && paths.Absolute(file.Path) != past.Tags["-"+flag]
+func (l loader) replaces(flag string, file spec.File) bool {
+	return l.Opts.Restart && paths.Absolute(file.Path) != l.past.Tags["-"+flag]
 }
 
 // attach makes the file, if there is one, the source of one of the objective's vectors.
@@ -90,9 +90,9 @@ func (in *input) attach(o *Objective, dst *solver.Source) error {
 		if err != nil {
 			return nil, err
 		}
-		source, err := r.As(in.job.Ctx, o.Layout())
+		source, err := r.As(in.l.Ctx, o.Layout())
 		if err != nil {
-			return nil, fmt.Errorf("-%s: %w", in.flag, err)
+			return nil, fmt.Errorf("%s: %w", in.l.Terms.Flag(in.flag), err)
 		}
 		return source, nil
 	})

@@ -1,26 +1,25 @@
-// Package objective builds the problem that the flags describe.
+// Package objective builds the problem that a spec.Run describes.
 package objective
 
 import (
 	"cmp"
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/exit"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flags"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/host"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/program"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/resources"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/settings"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/spec"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/vecfile"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 	"github.com/hugeopt/hugeopt/problems"
 	"github.com/hugeopt/hugeopt/problems/deblur"
 	"github.com/hugeopt/hugeopt/problems/logistic"
 	"github.com/hugeopt/hugeopt/solver"
 )
 
-// Objective is the problem that the flags describe, with the data behind it.
+// Objective is the problem that a spec.Run describes, with the data behind it.
 type Objective struct {
 	solver.Problem
 	// Tags describe the files that the run was started from.
@@ -28,6 +27,8 @@ type Objective struct {
 
 	// Bounds are the problem's or, where a resume leaves them out, the run's.
 	Bounds vecfile.Bounds
+	// Exchange says how x and g pass to and from the user's own objective.
+	Exchange program.Exchange
 
 	Train, Test *logistic.Data
 	Photo       *deblur.Photo
@@ -41,9 +42,9 @@ const (
 
 // OutputFormat fills in a format that was not given, for a run with these tags.
 // It warns if the file will not be what its name suggests.
-func OutputFormat(file settings.VectorFile, tags map[string]string) (_ settings.VectorFile, warning string) {
+func OutputFormat(file spec.File, tags map[string]string, terms words.Terms) (_ spec.File, warning string) {
 	if file.Format == vecfile.Auto && file.Path != "" {
-		file.Format, warning = vecfile.GuessOutput(file.Path, vecfile.Format(tags[bareStartTag]))
+		file.Format, warning = vecfile.GuessOutput(file.Path, vecfile.Format(tags[bareStartTag]), terms.Flag("o-format"))
 	}
 	return file, warning
 }
@@ -71,11 +72,20 @@ func withRecords(l vecfile.Layout, tags map[string]string) vecfile.Layout {
 	return l
 }
 
-// Load builds the problem. Past is the run that -dir holds, or nil.
-func Load(j *job.Job, past *solver.Snapshot, external bool) (*Objective, error) {
+// A loader builds one Objective.
+type loader struct {
+	*host.Host
+	*spec.Run
+	// past is the run that the folder holds, or nil.
+	past *solver.Snapshot
+}
+
+// Load builds the problem of a run, which resumes past unless that is nil.
+func Load(h *host.Host, run spec.Run, past *solver.Snapshot) (*Objective, error) {
+	l := loader{h, &run, past}
 	own := resources.OwnMemory() // before the data, which states its own
-	x0 := newInput(j, "x0", j.X0, past)
-	n, layout, err := variables(j, x0, past)
+	x0 := l.newInput("x0", l.X0)
+	n, layout, err := l.variables(x0)
 	if err != nil {
 		return nil, err
 	}
@@ -89,116 +99,106 @@ func Load(j *job.Job, past *solver.Snapshot, external bool) (*Objective, error) 
 	if r := layout.Records; r.Values > 0 {
 		o.Tags[recordsTag] = fmt.Sprint(r.Values, r.Marker)
 		if past == nil && x0.guessed.Raw() && !x0.guessed.Fortran() {
-			j.Console.Warn(fmt.Sprintf("-x0 %s has Fortran's record markers, which files written as %s lack; to keep them, give %[2]s-fortran as -raw or -o-format", j.X0.Path, x0.guessed))
+			l.Warn("input", "-x0 %s has Fortran's record markers, which files written as %s lack; to keep them, give %[2]s-fortran as -raw or -o-format", l.X0.Path, x0.guessed)
 		}
 	}
 	switch {
-	case external:
-		err = loadExternal(j, o, n, past)
-	case j.Problem == "logistic":
-		err = loadLogistic(j, o)
-	case j.Problem == "deblur":
-		err = loadPhoto(j, o, past)
+	case l.External:
+		err = l.external(o, n)
+	case l.Problem == "logistic":
+		err = l.logistic(o)
+	case l.Problem == "deblur":
+		err = l.photo(o)
 	default:
-		err = loadTestProblem(j, o, n)
+		err = l.testProblem(o, n)
 	}
 	if err != nil {
 		return nil, err
 	}
-	if j.Ranks.Comm != nil && o.Func != nil {
-		return nil, refuseSplit(j)
+	if l.Ranks.Comm != nil && o.Func != nil {
+		return nil, l.refuseSplit()
 	}
 	if o.Shape == nil && n == o.N {
 		// A built-in problem sees an array as NumPy's ravel does, however it is stored.
-		o.Shape, o.ColumnMajor = layout.Shape, layout.ColumnMajor && external
+		o.Shape, o.ColumnMajor = layout.Shape, layout.ColumnMajor && l.External
 	}
 	o.Memory += own
 	if err := x0.attach(o, &o.Start); err != nil {
 		return nil, err
 	}
-	x0.identifyStart(past, o.Tags)
-	if err := attachBounds(j, o, past); err != nil {
+	x0.identifyStart(o.Tags)
+	if err := l.attachBounds(o); err != nil {
 		return nil, err
 	}
-	if j.Program != nil {
-		j.Program.Exchange = Exchange(j, o)
+	if o.Exchange = (program.Exchange{Raw: l.Raw, Bounds: o.Bounds}); l.Ranks.Comm == nil {
+		o.Exchange.Layout = o.Layout() // a rank's slice is flat
 	}
-	return o, newInput(j, "diag", j.Diag, past).attach(o, &o.Diagonal)
+	if l.Program != nil {
+		l.Program.Exchange = o.Exchange
+	}
+	return o, l.newInput("diag", l.Diag).attach(o, &o.Diagonal)
 }
 
-func refuseSplit(j *job.Job) error {
-	return flags.Bad("problem", j.Problem, "needs the whole vector at once, so it cannot be split over ranks")
+// badN refuses the n that was given.
+func (l loader) badN(rule string, args ...any) error {
+	return &solver.OptionError{Field: "N", Value: l.N, Rule: fmt.Sprintf(l.Terms.Restate(rule), args...)}
+}
+
+func (l loader) refuseSplit() error {
+	return l.Terms.Bad("problem", l.Problem, "needs the whole vector at once, so it cannot be split over ranks")
 }
 
 // variables finds n, or 0 for the problem's own, and the shape of x.
-func variables(j *job.Job, x0 *input, past *solver.Snapshot) (n int, layout vecfile.Layout, err error) {
-	if past != nil {
-		n, layout = past.N, withRecords(vecfile.Layout{Shape: past.Shape, ColumnMajor: past.ColumnMajor}, past.Tags)
+func (l loader) variables(x0 *input) (n int, layout vecfile.Layout, err error) {
+	if l.past != nil {
+		n, layout = l.past.N, withRecords(vecfile.Layout{Shape: l.past.Shape, ColumnMajor: l.past.ColumnMajor}, l.past.Tags)
 	}
 	if x0.needed {
 		r, err := x0.open()
 		if err != nil {
 			return 0, layout, err
 		}
-		if j.N != 0 && j.N != r.Len() {
-			return 0, layout, flags.Bad("n", j.Flags.Given["n"], fmt.Sprintf("must agree with -x0: %s holds %d values", j.X0.Path, r.Len()))
+		if l.N != 0 && l.N != r.Len() {
+			return 0, layout, l.badN("must agree with -x0: %s holds %d values", l.X0.Path, r.Len())
 		}
 		if r.Len() != n {
 			n, layout = r.Len(), r.Layout()
 		}
 	}
-	if j.N != 0 && j.N != n {
-		return j.N, vecfile.Layout{}, nil
+	if l.N != 0 && l.N != n {
+		return l.N, vecfile.Layout{}, nil
 	}
 	return n, layout, nil
 }
 
-func loadTestProblem(j *job.Job, o *Objective, n int) (err error) {
-	all := problems.List()
-	var known []string
-	for _, p := range all[slices.IndexFunc(all, func(p problems.Info) bool { return p.Name == j.Problem })].Params {
-		known = append(known, p.Name)
-	}
-	if err := j.KnownParams("problem", j.Problem, j.ProblemParams, known); err != nil {
-		return err
-	}
-	o.Problem, err = problems.New(j.Problem, n, j.ProblemParams)
+func (l loader) testProblem(o *Objective, n int) (err error) {
+	o.Problem, err = problems.New(l.Problem, n, l.ProblemParams)
 	if bad, ok := errors.AsType[*solver.OptionError](err); ok && bad.Field == "Params" {
-		return j.Blame("problem-param", bad)
+		bad.Field = "ProblemParams" // the solver's Params are the method's
 	}
 	return err
 }
 
-// loadExternal serves -exec and, without a program, ask and tell.
-func loadExternal(j *job.Job, o *Objective, n int, past *solver.Snapshot) error {
+// external describes the user's own objective. Without a program, it leaves o.External unset.
+func (l loader) external(o *Objective, n int) error {
 	if n == 0 {
 		return exit.Usagef("your own objective needs -x0 FILE, or -n to start from zero")
 	}
-	o.N, o.Name = n, cmp.Or(j.Name, j.Command, "ask and tell")
-	if j.Raw != "" && j.Name == "" {
-		o.Name += " (raw " + string(j.Raw) + ")"
+	o.N, o.Name = n, cmp.Or(l.Name, l.Command, "ask and tell")
+	if l.Raw != "" && l.Name == "" {
+		o.Name += " (raw " + string(l.Raw) + ")"
 	}
-	o.ReadsFloat32 = j.Raw.Float32()
-	p := j.Program
+	o.ReadsFloat32 = l.Raw.Float32()
+	p := l.Program
 	if p == nil {
 		return nil
 	}
-	p.Timeout, p.Rank, p.Ranks, p.Total = j.ExecTimeout, j.Ranks.Rank(), j.Ranks.Size(), n
-	p.Alarm, _ = j.Ranks.Comm.(program.Alarm)
-	if j.Console.Terminal {
-		p.Stderr = j.Console
-	}
+	p.Timeout, p.Rank, p.Ranks, p.Total = l.ExecTimeout, l.Ranks.Rank(), l.Ranks.Size(), n
+	p.Alarm, _ = l.Ranks.Comm.(program.Alarm)
+	p.Stderr = l.Terminal
 	o.External = p.Evaluate
-	if past != nil {
+	if l.past != nil {
 		return nil // a finished run needs no program
 	}
 	return p.Find()
-}
-
-// Exchange says how x and g pass to and from a program.
-func Exchange(j *job.Job, o *Objective) program.Exchange {
-	if j.Ranks.Comm != nil {
-		return program.Exchange{Raw: j.Raw, Bounds: o.Bounds} // a shard is flat
-	}
-	return program.Exchange{Raw: j.Raw, Bounds: o.Bounds, Layout: o.Layout()}
 }

@@ -1,12 +1,14 @@
 package objective
 
 import (
+	"cmp"
 	"fmt"
 	"io/fs"
+	"os"
 	"strings"
 
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/spec"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/vecfile"
-	"github.com/hugeopt/hugeopt/solver"
 )
 
 // A run's tags know each input by its stamp: its size and time. They know -x0 by a digest
@@ -19,15 +21,22 @@ func stampOf(info fs.FileInfo) string {
 	return fmt.Sprintf("%d bytes, modified %d", info.Size(), info.ModTime().UnixNano())
 }
 
+// StartFile returns the -x0 of the run with these tags, unless that file has changed or gone.
+func StartFile(tags map[string]string) (_ spec.File, ok bool) {
+	info, err := os.Stat(tags["-x0"])
+	format, _ := vecfile.ParseFormat(tags["-x0-format"]) // a missing one is Auto
+	return spec.File{Path: tags["-x0"], Format: cmp.Or(format, vecfile.Format(tags[bareStartTag]))}, err == nil && tags[stampTag("x0")] == stampOf(info)
+}
+
 // identifyStart warns if -x0 differs from the file that the run began
 // with, and records what a later resume needs to tell. One rank does this for all.
-func (in *input) identifyStart(past *solver.Snapshot, tags map[string]string) {
-	j, now := in.job, in.now
+func (in *input) identifyStart(tags map[string]string) {
+	l, now, past := in.l, in.now, in.l.past
 	if past != nil && past.Tags[digestTag] != "" {
 		tags[digestTag] = past.Tags[digestTag]
 	}
 	known := tags[digestTag]
-	if now == "" || j.Opts.Dir == "" || j.Ranks.Rank() > 0 || !in.changed && (known != "" || j.DryRun) {
+	if now == "" || l.Opts.Dir == "" || l.Ranks.Rank() > 0 || !in.changed && (known != "" || l.DryRun) {
 		return
 	}
 	size, _, _ := strings.Cut(now, ",")
@@ -37,7 +46,7 @@ func (in *input) identifyStart(past *solver.Snapshot, tags map[string]string) {
 	case in.changed && known == "": // a run from before there were digests
 		finding = "may not be the file that the run began with, since its time differs"
 	default:
-		digest, err := vecfile.Digest(j.Ctx, in.Path)
+		digest, err := vecfile.Digest(l.Ctx, in.Path)
 		if err != nil {
 			return // a resume can do without the file, and a new run fails on reading it
 		}
@@ -46,5 +55,5 @@ func (in *input) identifyStart(past *solver.Snapshot, tags map[string]string) {
 			return
 		}
 	}
-	j.Console.Warn(fmt.Sprintf("-x0 %s %s, and a resume does not read it; use a new -dir to start afresh", in.Path, finding))
+	l.Warn("start-differs", "-x0 %s %s, and a resume does not read it; use a new -dir to start afresh", in.Path, finding)
 }

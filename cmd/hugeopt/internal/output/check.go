@@ -1,4 +1,4 @@
-// Package output writes points to the files that the flags name.
+// Package output writes points to the files that a run was given.
 package output
 
 import (
@@ -8,35 +8,34 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flags"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/host"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/paths"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/settings"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/spec"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/vecfile"
 )
 
-// Check learns before the solve that its results can be written.
-func Check(j *job.Job) error {
-	for name, file := range map[string]settings.VectorFile{"o": j.Out, "save": j.Save} {
-		if j.Ranks.Comm != nil && (file.Is(".png", ".txt", ".csv") || file.Format == "text") {
-			return flags.Bad(name, file.Path, "several ranks write .npy or raw files only; hugeopt export gives the others afterwards")
+// Check learns before the solve that the outputs among the given paths can be written.
+func Check(h *host.Host, run spec.Run, given []paths.Path) error {
+	for name, file := range map[string]spec.File{"o": run.Out, "save": run.Save} {
+		if h.Ranks.Comm != nil && (file.Is(".png", ".txt", ".csv") || file.Format == "text") {
+			return h.Terms.Bad(name, file.Path, "several ranks write .npy or raw files only; hugeopt export gives the others afterwards")
 		}
 	}
-	for _, p := range j.Flags.Paths() {
+	for _, p := range given {
 		if p.Role == paths.Series {
-			p.Name = paths.Numbered(p.Name, max(1, j.SaveEvery))
+			p.Name = paths.Numbered(p.Name, max(1, run.SaveEvery))
 		}
-		if !p.Role.Writes() || awaitsDir(j, p.Name) {
+		if !p.Role.Writes() || awaitsDir(run.Opts.Dir, p.Name) {
 			continue
 		}
 		check := vecfile.CheckPath
 		if p.Role == paths.InPlace {
 			check = checkInPlace
-		} else if j.DryRun {
+		} else if run.DryRun {
 			check = vecfile.InspectPath
 		}
 		if err := check(p.Name); err != nil {
-			return fmt.Errorf("-%s: %w", p.Flag, err)
+			return fmt.Errorf("%s: %w", h.Terms.Flag(p.Flag), err)
 		}
 	}
 	return nil
@@ -50,10 +49,10 @@ func checkInPlace(path string) error {
 	return vecfile.InspectPath(path)
 }
 
-// awaitsDir reports whether path's folder is yet to be made, as -dir or above it.
-func awaitsDir(j *job.Job, path string) bool {
+// awaitsDir reports whether path's folder is yet to be made, as dir or above it.
+func awaitsDir(dir, path string) bool {
 	folder := filepath.Dir(paths.Absolute(path))
-	rest, err := filepath.Rel(folder, paths.Absolute(j.Opts.Dir))
+	rest, err := filepath.Rel(folder, paths.Absolute(dir))
 	_, statErr := os.Stat(folder)
-	return j.Opts.Dir != "" && err == nil && filepath.IsLocal(rest) && errors.Is(statErr, fs.ErrNotExist)
+	return dir != "" && err == nil && filepath.IsLocal(rest) && errors.Is(statErr, fs.ErrNotExist)
 }

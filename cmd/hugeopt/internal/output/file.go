@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/paths"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/ranks"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/settings"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/peers"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/spec"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/vecfile"
 	"github.com/hugeopt/hugeopt/problems/deblur"
 )
@@ -18,13 +18,13 @@ type Point func(ctx context.Context, write func(lo int, x []float64) error) erro
 
 // File is a place for a point of a run. All ranks must use it together.
 type File struct {
-	settings.VectorFile
+	spec.File
 	Layout vecfile.Layout
 	// Bounds are kept when x is rounded to float32.
 	Bounds vecfile.Bounds
 	// Photo is needed for an image alone.
 	Photo *deblur.Photo
-	Ranks *ranks.Group
+	Ranks *peers.Group
 }
 
 // Write replaces the file atomically.
@@ -39,8 +39,8 @@ func (f File) Write(ctx context.Context, x Point) error {
 	return vecfile.WriteFile(f.Path, picture.EncodePNG)
 }
 
-// Room is the most disk that writing the file takes.
-func (f File) Room() int64 {
+// PeakSize is the most disk that writing the file takes.
+func (f File) PeakSize() int64 {
 	size := vecfile.Size(f.Path, f.Format, f.Layout)
 	if strings.EqualFold(filepath.Ext(f.Path), ".gz") {
 		return 2 * size // it is first written plain

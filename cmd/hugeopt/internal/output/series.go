@@ -2,13 +2,13 @@ package output
 
 import (
 	"context"
-	"fmt"
 	"os"
 	"strings"
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/paths"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/summary"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/vecfile"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 	"github.com/hugeopt/hugeopt/vecstore"
 )
 
@@ -28,9 +28,9 @@ func (s Series) Save(ctx context.Context, iteration int, reserve Reserve, x Poin
 	s.Path = paths.Numbered(s.Path, iteration)
 	err := s.Ranks.OnRoot(func() error {
 		if _, err := os.Stat(s.Path); err == nil {
-			return nil // replacing it takes no room for long
+			return nil // replacing it takes no more disk for long
 		}
-		return reserve.Allows(s.Path, s.Room())
+		return reserve.Allows(s.Path, s.PeakSize())
 	})
 	if err != nil {
 		return err
@@ -55,8 +55,8 @@ func (s Series) Need(done, limit int) summary.Saves {
 	return need
 }
 
-// CheckRoom refuses a series that cannot fit beside what else is yet to be written.
-func (s Series) CheckRoom(need summary.Saves, others Reserve) error {
+// CheckDisk refuses a series that cannot fit beside what else is yet to be written.
+func (s Series) CheckDisk(need summary.Saves, others Reserve, terms words.Terms) error {
 	if need.Files == 0 {
 		return nil
 	}
@@ -66,7 +66,7 @@ func (s Series) CheckRoom(need summary.Saves, others Reserve) error {
 		return nil // writing will tell
 	}
 	if free = max(0, free-others.beside(ours)); need.Bytes() > free {
-		return fmt.Errorf("-save: %v, but %s has room for %v; raise -save-every", need, ours, vecstore.Size(free))
+		return terms.Errorf("-save: %v, but %s has room for %v; raise -save-every", need, ours, vecstore.Size(free))
 	}
 	return nil
 }

@@ -11,9 +11,20 @@ import (
 	"syscall"
 )
 
-// Request returns the file that asks the live run in dir for a checkpoint. A file
+// The files of package journal. Package vecstore knows these names too, and removes them with the run.
+const (
+	Journal     = "hugeopt.journal"
+	StartSample = "hugeopt.journal.start"
+)
+
+// RankFolder returns where one of several ranks keeps its share of the run in dir.
+func RankFolder(dir string, rank int) string {
+	return filepath.Join(dir, fmt.Sprintf("rank-%04d", rank))
+}
+
+// CheckpointRequest returns the file that asks the live run in dir for a checkpoint. A file
 // reaches it from another node, as a signal would not.
-func Request(dir string) string { return filepath.Join(dir, "hugeopt.request") }
+func CheckpointRequest(dir string) string { return filepath.Join(dir, "hugeopt.request") }
 
 // Raw returns the files of -raw. They carry the evaluation's number, so that a late
 // job for an earlier point cannot write into the gradient of this one.
@@ -53,7 +64,7 @@ func RemoveExtras(dir string) {
 			RemoveExtras(filepath.Join(dir, entry.Name()))
 		}
 	}
-	os.Remove(Request(dir))
+	os.Remove(CheckpointRequest(dir))
 	RemoveRaw(dir, 0)
 	_ = syscall.Rmdir(dir) // fails, rightly, if it holds anything else
 }
@@ -71,7 +82,7 @@ type folderKind struct {
 var folderKinds = []folderKind{{
 	RunFolder, "run",
 	matching(rankNames + `|(` + rankNames + `/)?(hugeopt\.request|` + storeNames + `|` + rawNames + `)`),
-	[][]string{{"hugeopt.lock"}, {"hugeopt.manifest"}, {"hugeopt.manifest.older"}, {"hugeopt.journal"}, {"rank-0000/hugeopt.lock"}},
+	[][]string{{"hugeopt.lock"}, {"hugeopt.manifest"}, {"hugeopt.manifest.older"}, {Journal}, {"rank-0000/hugeopt.lock"}},
 }, {
 	StudyFolder, "study",
 	matching(`study\.(json|lock)|(results|starts)\.csv|report\.html|cells(/.+\.(json|curve))?|runs(/[0-9a-f]{20}(/.+)?)?|figures(/(speedup|profiles|curves)[^/]*\.svg)?`),

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/vecfile"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 )
 
 // Role is what a command does with a path.
@@ -77,13 +78,13 @@ type file struct {
 
 // Check returns the first path that would write over another, or over a file of a run, a
 // study or a cache. A Series has a file at each multiple of every, up to last if that is not 0.
-func Check(given []Path, every, last int) *Clash {
+func Check(given []Path, every, last int, terms words.Terms) *Clash {
 	files := expand(given, every, last)
 	for _, f := range files {
 		if f.Recorded || f.Role.isFolder() || f.Role == Reply || f.isStream() {
 			continue
 		}
-		rule := f.clash(files)
+		rule := f.clash(files, terms)
 		if rule != "" && f.spelt != f.Name {
 			rule = fmt.Sprintf("its file %s %s", f.spelt, rule)
 		}
@@ -95,7 +96,7 @@ func Check(given []Path, every, last int) *Clash {
 }
 
 // clash returns the rule that f breaks, or nothing.
-func (f file) clash(files []file) string {
+func (f file) clash(files []file, terms words.Terms) string {
 	if owner := f.owner(files); owner != "" {
 		return "must not be one of the own files of " + owner
 	}
@@ -104,7 +105,7 @@ func (f file) clash(files []file) string {
 	}
 	temporary, unfinished := f.otherNames()
 	for _, other := range files {
-		name := "-" + other.Flag
+		name := terms.Flag(other.Flag)
 		if other.Recorded {
 			name += " of the run's last command"
 		}

@@ -17,8 +17,8 @@ type Alarm interface {
 
 var errOtherRank = errors.New("the program of another rank failed")
 
-// heed returns a context that ends with errOtherRank once the alarm is raised.
-func heed(ctx context.Context, alarm Alarm) (_ context.Context, stop func()) {
+// watchAlarm returns a context that ends with errOtherRank once the alarm is raised.
+func watchAlarm(ctx context.Context, alarm Alarm) (_ context.Context, stop func()) {
 	ctx, cancel := context.WithCancelCause(ctx)
 	stopped := make(chan struct{})
 	go func() {

@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/paths"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/vecfile"
 	"github.com/hugeopt/hugeopt/solver"
 	"github.com/hugeopt/hugeopt/vecstore"
@@ -30,11 +31,11 @@ type Exchange struct {
 // Offer returns the paths of x and g for a request. With durable set, they
 // survive a crash, and asking again leaves a gradient that has been written.
 func (e *Exchange) Offer(ctx context.Context, req *solver.Request, durable bool) (x, g string, err error) {
-	x, g = e.paths(req)
+	x, g = e.files(req)
 	if e.Raw.Raw() {
 		e.folder = filepath.Dir(x)
-		RemoveRaw(e.folder, req.ID)
-		err = e.codec(req).offer(ctx, req.X, x, g, durable)
+		paths.RemoveRaw(e.folder, req.ID)
+		err = e.rawFiles(req).offer(ctx, req.X, x, g, durable)
 		if err == nil && !durable && vecstore.Shared(e.folder) { // the program may be on another machine
 			err = errors.Join(syncFile(x), syncFile(g))
 		}
@@ -50,10 +51,10 @@ func syncFile(path string) error {
 	return errors.Join(f.Sync(), f.Close())
 }
 
-func (e *Exchange) paths(req *solver.Request) (x, g string) {
+func (e *Exchange) files(req *solver.Request) (x, g string) {
 	x, g = req.XFile, req.GFile
 	if e.Raw.Raw() {
-		x, g = rawPaths(filepath.Dir(x), req.ID)
+		x, g = paths.Raw(filepath.Dir(x), req.ID)
 	}
 	return absolute(x), absolute(g)
 }
@@ -78,12 +79,12 @@ func Usable(f float64) float64 {
 // Collect returns the answer, with the gradient in the file that was offered or,
 // if it is not empty, in other. The answer is valid until the next Collect or Close.
 func (e *Exchange) Collect(ctx context.Context, req *solver.Request, f float64, other string) (solver.Answer, error) {
-	e.Close()
+	e.closeGradient()
 	answer := solver.Answer{F: Usable(f)}
 	if math.IsNaN(answer.F) {
 		return answer, nil
 	}
-	x, g := e.paths(req)
+	x, g := e.files(req)
 	if other != "" && !sameFile(other, g) {
 		g = other
 	} else if !e.Raw.Raw() && req.InPlace() {
@@ -95,7 +96,7 @@ func (e *Exchange) Collect(ctx context.Context, req *solver.Request, f float64, 
 	}
 	if e.Raw.Raw() {
 		vecstore.Refresh(x)
-		if err := e.codec(req).verify(ctx, req.X, x, g); err != nil {
+		if err := e.rawFiles(req).verify(ctx, req.X, x, g); err != nil {
 			return answer, err
 		}
 	}
@@ -124,8 +125,14 @@ func sameFile(a, b string) bool {
 	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
 }
 
-// Close releases the last gradient.
+// Close releases the last gradient, and removes the raw files that were offered.
 func (e *Exchange) Close() {
+	if e.closeGradient(); e.folder != "" {
+		paths.RemoveRaw(e.folder, 0)
+	}
+}
+
+func (e *Exchange) closeGradient() {
 	if e.gradient != nil {
 		e.gradient.Close()
 		e.gradient = nil

@@ -99,8 +99,8 @@ func (p *Program) Evaluate(ctx context.Context, req *solver.Request) (solver.Ans
 	if p.Alarm == nil {
 		return p.evaluate(ctx, req)
 	}
-	heeding, stop := heed(ctx, p.Alarm)
-	answer, err := p.evaluate(heeding, req)
+	watched, stop := watchAlarm(ctx, p.Alarm)
+	answer, err := p.evaluate(watched, req)
 	stop()
 	switch {
 	case errors.Is(err, errOtherRank):
@@ -139,14 +139,6 @@ func (p *Program) evaluate(ctx context.Context, req *solver.Request) (solver.Ans
 		return answer, context.Cause(ctx)
 	}
 	return answer, fmt.Errorf("%s: %w", p.line.args[0], err)
-}
-
-// Close releases the last gradient and removes the raw files.
-func (p *Program) Close() {
-	p.Exchange.Close()
-	if p.folder != "" {
-		RemoveRaw(p.folder, 0)
-	}
 }
 
 func (p *Program) run(ctx context.Context, values map[string]string) (float64, error) {

@@ -3,7 +3,6 @@ package program
 import (
 	"bytes"
 	"context"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -11,68 +10,47 @@ import (
 	"os"
 	"slices"
 
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/paths"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/vecfile"
 	"github.com/hugeopt/hugeopt/solver"
 )
 
-// RemoveRaw deletes the raw files in a run's folder, but for those of request keep.
-func RemoveRaw(folder string, keep int) { paths.RemoveRaw(folder, keep) }
-
-func rawPaths(folder string, id int) (x, g string) { return paths.Raw(folder, id) }
-
 // chunk is the number of values converted at a time.
 const chunk = 1 << 15
 
-// codec is a raw format, for the x of one request.
-type codec struct {
+// rawFiles writes and checks the bare x and g of one request.
+type rawFiles struct {
 	format  vecfile.Format
 	size    int
-	order   binary.AppendByteOrder
 	framing vecfile.Framing
 	bounds  vecfile.Bounds
 	lo      int // the index of x[0] in the bounds
 }
 
-func (e *Exchange) codec(req *solver.Request) codec {
-	c := codec{format: e.Raw, size: 8, order: binary.LittleEndian, bounds: e.Bounds, lo: req.Lo}
-	if e.Raw.Float32() {
-		c.size = 4
-	}
-	if e.Raw.BigEndian() {
-		c.order = binary.BigEndian
-	}
-	c.framing = e.Raw.Framing(len(req.X), e.Layout.Records)
-	return c
+func (e *Exchange) rawFiles(req *solver.Request) rawFiles {
+	return rawFiles{e.Raw, e.Raw.Width(), e.Raw.Framing(len(req.X), e.Layout.Records), e.Bounds, req.Lo}
 }
 
-func (c codec) bytes(values int) int64 { return int64(values) * int64(c.size) }
+func (c rawFiles) bytes(values int) int64 { return int64(values) * int64(c.size) }
 
 // offset returns where entry i, with any marker before it, starts in a file.
-func (c codec) offset(i int) int64 { return c.framing.Offset(c.bytes(i)) }
+func (c rawFiles) offset(i int) int64 { return c.framing.Offset(c.bytes(i)) }
 
-// encode appends the entries of x from index at on.
-func (c codec) encode(dst []byte, at int, part []float64) ([]byte, error) {
-	values, err := c.bounds.Narrow(c.format, c.lo+at, part)
-	for _, v := range values {
-		if c.size == 4 {
-			dst = c.order.AppendUint32(dst, math.Float32bits(float32(v)))
-		} else {
-			dst = c.order.AppendUint64(dst, math.Float64bits(v))
-		}
-	}
-	return dst, err
+// encode puts the entries of x from index at on into an empty dst.
+func (c rawFiles) encode(dst []byte, at int, part []float64) ([]byte, error) {
+	values, err := c.bounds.RoundInside(c.format, c.lo+at, part)
+	return c.format.Encode(dst, values), err
 }
 
 // unwritten fills a new gradient file: a NaN that no arithmetic produces.
-func (c codec) unwritten() []byte {
-	if c.size == 4 {
-		return c.order.AppendUint32(nil, 0x7fc6_b1a5)
+func (c rawFiles) unwritten() []byte {
+	nan := math.Float64frombits(0x7ff8_6b1a_56b1_a56b)
+	if c.format.Float32() {
+		nan = float64(math.Float32frombits(0x7fc6_b1a5))
 	}
-	return c.order.AppendUint64(nil, 0x7ff8_6b1a_56b1_a56b)
+	return c.format.Encode(nil, []float64{nan})
 }
 
-func (c codec) offer(ctx context.Context, x []float64, xPath, gPath string, durable bool) error {
+func (c rawFiles) offer(ctx context.Context, x []float64, xPath, gPath string, durable bool) error {
 	write := writePlain
 	if durable {
 		if _, err := os.Stat(gPath); err == nil && c.compare(ctx, xPath, x) == nil {
@@ -123,7 +101,7 @@ func eachChunk(ctx context.Context, x []float64, do func(at int, part []float64)
 }
 
 // scan passes each chunk of x with the bytes that a file holds in its place.
-func (c codec) scan(ctx context.Context, path string, x []float64, do func(at int, part []float64, stored []byte) error) error {
+func (c rawFiles) scan(ctx context.Context, path string, x []float64, do func(at int, part []float64, stored []byte) error) error {
 	f, err := os.Open(path)
 	if err != nil {
 		return err
@@ -154,7 +132,7 @@ func (c codec) scan(ctx context.Context, path string, x []float64, do func(at in
 var errDiffers = errors.New("the file holds other values")
 
 // compare returns nil if the file holds x.
-func (c codec) compare(ctx context.Context, path string, x []float64) error {
+func (c rawFiles) compare(ctx context.Context, path string, x []float64) error {
 	var want []byte
 	return c.scan(ctx, path, x, func(at int, part []float64, stored []byte) (err error) {
 		if want, err = c.encode(want[:0], at, part); err == nil && !bytes.Equal(stored, want) {
@@ -165,7 +143,7 @@ func (c codec) compare(ctx context.Context, path string, x []float64) error {
 }
 
 // verify checks that the program wrote all of g, and left x as it was or deleted it.
-func (c codec) verify(ctx context.Context, x []float64, xPath, gPath string) error {
+func (c rawFiles) verify(ctx context.Context, x []float64, xPath, gPath string) error {
 	if info, err := os.Stat(xPath); err == nil {
 		if err := c.compare(ctx, xPath, x); err == errDiffers || info.Size() != c.offset(len(x)) {
 			return fmt.Errorf("the point in %s was changed; it must only be read", xPath)

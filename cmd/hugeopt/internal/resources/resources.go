@@ -38,10 +38,10 @@ func OwnMemory() int64 {
 
 var startProcs = runtime.GOMAXPROCS(0)
 
-// MakeRoomForIO lets goroutines that wait on the disk run beside the workers, if
+// AddProcsForIO lets goroutines that wait on the disk run beside the workers, if
 // the run may stream. Otherwise spare Ps only move the workers from thread to
 // thread, which leaves CPUs idle for a tenth of the time at n = 1e6.
-func MakeRoomForIO(plan solver.Plan, m int) {
+func AddProcsForIO(plan solver.Plan, m int) {
 	const most = 1024
 	procs := min(plan.Threads, most)
 	if plan.Resident < plan.WorkingSet || m == solver.AllPairs {

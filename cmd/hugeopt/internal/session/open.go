@@ -2,7 +2,6 @@ package session
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/journal"
@@ -11,70 +10,91 @@ import (
 	"github.com/hugeopt/hugeopt/solver"
 )
 
-// PrepareMachine readies the process for evaluations.
-func (s *Session) PrepareMachine() error {
-	j := s.job
-	resources.MakeRoomForIO(j.Summary.Plan, j.Opts.M)
-	if s.External != nil && s.Opts.Dir == "" {
-		// A program needs files with names, which would outlive a kill.
-		dir, remove, err := reaper.TempDir(s.Opts.Scratch)
-		if err != nil {
-			return err
-		}
-		s.Opts.Scratch = dir
-		j.AtExit(remove)
+// prepare readies the process and the problem for evaluations.
+func (s *Session) prepare(c Caller) (err error) {
+	if c.Answer != nil {
+		s.External, s.Lasting = c.Answer, true
 	}
-	return nil
+	resources.AddProcsForIO(s.summary.Plan, s.opts.M)
+	if s.External != nil && s.opts.Dir == "" {
+		// A program needs files with names, which would outlive a kill.
+		var remove func()
+		if s.opts.Scratch, remove, err = reaper.TempDir(s.opts.Scratch); err == nil {
+			s.host.AtExit(remove)
+		}
+	}
+	return s.host.Ranks.Agree(err)
+}
+
+// optionsFor adds the callbacks of the session, and those of the caller after them.
+func (s *Session) optionsFor(c Caller) solver.Options {
+	opts := s.opts
+	opts.OnIteration = func(p solver.Progress) error {
+		s.showProgress(p)
+		return s.addToTrace(p)
+	}
+	opts.OnIterate = func(p solver.Progress, x solver.Vector) error {
+		if s.save(p, x); c.OnIterate == nil {
+			return nil
+		}
+		return c.OnIterate(p, x)
+	}
+	opts.OnCheckpoint = func() error {
+		if s.Run == nil && c.Opening != nil {
+			return c.Opening()
+		}
+		return s.trace.Sync()
+	}
+	return opts
 }
 
 // Open starts or resumes the run. Only then is the trace touched, so that a
 // refused resume changes nothing.
-func (s *Session) Open() (err error) {
-	j := s.job
-	if err := j.Ranks.Agree(s.PrepareMachine()); err != nil {
+func (s *Session) Open(c Caller) (err error) {
+	h := s.host
+	if err := s.prepare(c); err != nil {
 		return err
 	}
-	if s.journal == nil {
-		s.journal = journal.Attach(&s.Opts) // it wraps the callbacks, so it comes last
-	}
-	if s.Run, err = solver.Open(j.Ctx, s.Problem, s.Opts); err == nil {
-		j.AtExit(func() {
-			if j.Program != nil {
-				j.Program.Close()
+	opts := s.optionsFor(c)
+	s.journal = journal.Attach(&opts)
+	if s.Run, err = solver.Open(h.Ctx, s.Problem, opts); err == nil {
+		h.AtExit(func() {
+			if s.spec.Program != nil {
+				s.spec.Program.Close()
 			}
-			_ = s.Trace.Close() // only after another error
+			_ = s.trace.Close() // only after another error
 			s.journal.End()
 			if err := s.Run.Close(); err != nil {
-				j.Console.Warn(err.Error())
+				h.Log.Warn("cleanup", err.Error())
 			}
 		})
 	}
-	if err := cmp.Or(j.Ranks.ShareWarnings(j.Console), j.Ranks.Agree(err)); err != nil {
+	if err := cmp.Or(h.ShareWarnings(), h.Ranks.Agree(err)); err != nil {
 		return err
 	}
-	s.journal.Begin(j.Ctx, s.Run, s.Problem)
+	s.journal.Begin(h.Ctx, s.Run, s.Problem)
 	at := s.Run.Result()
-	j.Summary.Result, j.Summary.Resumed = at, s.Run.Resumed()
-	if j.Opts.Restart && !s.Run.Resumed() {
-		j.Console.Warn("-restart found no run in " + j.Opts.Dir + ", so this is a new one")
+	s.summary.Result, s.summary.Resumed = at, s.Run.Resumed()
+	if s.opts.Restart && !s.Run.Resumed() {
+		h.Warn("unused", "-restart found no run in %s, so this is a new one", s.opts.Dir)
 	}
-	// The run has taken its own disk. Finding no room after the solve could lose the result.
-	if j.Flags.Has("o") {
-		if err := s.out.Rehearse(j.Ctx); err != nil {
-			return fmt.Errorf("-o: %w", err)
+	// The run has taken its own disk. Finding the disk full after the solve could lose the result.
+	if s.out.Path != "" && !s.spec.Reopened {
+		if err := s.out.Rehearse(h.Ctx); err != nil {
+			return h.Terms.Errorf("-o: %w", err)
 		}
 	}
-	return j.Ranks.OnRoot(func() error {
-		if j.TracePath == "" {
+	return h.Ranks.OnRoot(func() error {
+		if s.spec.TracePath == "" {
 			return nil
 		}
 		next := at.Iterations + 1
 		if at.Iterations == 0 && math.IsNaN(at.F) { // the start may have been evaluated, but has no row yet
 			next = 0
 		}
-		gap, err := s.Trace.Open(j.TracePath, next)
+		gap, err := s.trace.Open(s.spec.TracePath, next)
 		if gap {
-			j.Console.Warn(fmt.Sprintf("-trace %s lacks some earlier iterations; its rows go on from %d", j.TracePath, next))
+			h.Warn("trace", "-trace %s lacks some earlier iterations; its rows go on from %d", s.spec.TracePath, next)
 		}
 		return err
 	})

@@ -5,19 +5,19 @@ import (
 	"math"
 	"time"
 
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/console"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 	"github.com/hugeopt/hugeopt/solver"
 )
 
 func (s *Session) showProgress(p solver.Progress) {
-	at, c := time.Now(), s.job.Console
-	c.Progress(func() string {
-		elapsed := console.Duration(p.Stats.Elapsed + time.Since(at))
+	at := time.Now()
+	s.host.Log.Progress(func() string {
+		elapsed := words.Duration(p.Stats.Elapsed + time.Since(at))
 		if math.IsNaN(p.F) {
 			return "evaluating the starting point  " + elapsed
 		}
 		format, distance, left := "iteration %d  evaluations %d  f %.9g  |g| %.3g%s  %s%s", distanceFromStop(p), s.journal.Left().Brief()
-		if c.Terminal { // which may have only 80 columns
+		if s.host.Terminal != nil { // which may have only 80 columns
 			if format = "iter %d  eval %d  f %.7g  |g| %.2g%s  %s%s"; left != "" && !p.Confirming {
 				distance = ""
 			}

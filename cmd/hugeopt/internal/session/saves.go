@@ -10,85 +10,82 @@ import (
 )
 
 const (
-	// logRoom holds some thousands of rows of a trace, or a journal of as many iterations.
-	logRoom = 1 << 20
+	// logBytes holds some thousands of rows of a trace, or a journal of as many iterations.
+	logBytes = 1 << 20
 	// traceRows, of under 200 bytes each, are written between two looks at the disk.
 	traceRows = 256
 )
 
 // reserve returns the disk that the run needs, beyond its vectors, to end at this iteration or a later one.
 func (s *Session) reserve(iteration int) output.Reserve {
-	j, r := s.job, output.Reserve{}
-	r.Keep(s.out.Path, s.out.Room())
-	r.Keep(j.Model, vecfile.Size(j.Model, "text", s.Layout()))
-	if j.Raw.Raw() {
-		r.KeepIn(j.Summary.Plan.Folder, 2*vecfile.Size("", j.Raw, s.Layout()))
+	r := output.Reserve{}
+	r.Keep(s.out.Path, s.out.PeakSize())
+	r.Keep(s.spec.Model, vecfile.Size(s.spec.Model, "text", s.Layout()))
+	if s.spec.Raw.Raw() {
+		r.KeepIn(s.summary.Plan.Folder, 2*vecfile.Size("", s.spec.Raw, s.Layout()))
 	}
-	if j.Opts.Dir != "" {
-		vectors := 2*int64(j.Summary.M) + 1
-		if j.Summary.M == solver.AllPairs {
+	if s.opts.Dir != "" {
+		vectors := 2*int64(s.summary.M) + 1
+		if s.summary.M == solver.AllPairs {
 			vectors = 2*int64(iteration) + 1
 		}
 		// A rank has three manifests while it writes a fourth. Each lists the vectors and their Gram matrix.
 		manifest := 16<<10 + vectors*(256+6*vectors)
-		r.KeepIn(j.Opts.Dir, logRoom+4*manifest*int64(j.Ranks.Size()))
+		r.KeepIn(s.opts.Dir, logBytes+4*manifest*int64(s.host.Ranks.Size()))
 	}
 	return r
 }
 
-// savesReserve also leaves the trace room to go on after the saves have stopped.
+// savesReserve also leaves the trace enough to go on after the saves have stopped.
 func (s *Session) savesReserve(iteration int) output.Reserve {
 	r := s.reserve(iteration)
-	r.Keep(s.job.TracePath, logRoom)
+	r.Keep(s.spec.TracePath, logBytes)
 	return r
 }
 
 // planSaves readies -save, and counts its disk beside the run's own.
 func (s *Session) planSaves(past *solver.Snapshot) error {
-	j := s.job
-	if j.Save.Path == "" {
+	if s.spec.Save.Path == "" {
 		return nil
 	}
-	s.saves = output.Series{File: s.file("save", j.Save), Every: max(1, j.SaveEvery)}
-	s.Opts.OnIterate = s.save
-	if !j.Flags.Has("save") {
+	s.saves = output.Series{File: s.file(s.spec.Save), Every: max(1, s.spec.SaveEvery)}
+	if s.spec.Reopened {
 		return nil // init has counted them
 	}
 	done, others := 0, output.Reserve{}
 	if past == nil {
 		others = s.savesReserve(0)
-		others.KeepIn(j.Summary.Plan.Folder, j.Summary.Plan.Disk)
-	} else if !j.Opts.Restart {
+		others.KeepIn(s.summary.Plan.Folder, s.summary.Plan.Disk)
+	} else if !s.opts.Restart {
 		done = past.Checkpoint.Iterations
 	}
-	if j.Summary.Saves = s.saves.Need(done, j.Opts.MaxIter); past != nil && j.Summary.Saves.Unlimited {
+	if s.summary.Saves = s.saves.Need(done, s.opts.MaxIter); past != nil && s.summary.Saves.Unlimited {
 		return nil // a run whose saves have filled the disk must still resume
 	}
-	return s.saves.CheckRoom(j.Summary.Saves, others)
+	return s.saves.CheckDisk(s.summary.Saves, others, s.host.Terms)
 }
 
 // save only warns of a failure, and once: the run is worth more than a copy.
-func (s *Session) save(p solver.Progress, x solver.Vector) error {
+func (s *Session) save(p solver.Progress, x solver.Vector) {
 	if !s.saves.Has(p.Iterations) {
-		return nil
+		return
 	}
 	// A resume would not pass this iteration again, so a signal must wait.
-	err := s.saves.Save(context.WithoutCancel(s.job.Ctx), p.Iterations, s.savesReserve(p.Iterations),
+	err := s.saves.Save(context.WithoutCancel(s.host.Ctx), p.Iterations, s.savesReserve(p.Iterations),
 		func(_ context.Context, write func(int, []float64) error) error { return x(write) })
 	if err != nil && !s.saveFailed {
 		s.saveFailed = true
-		s.journal.Warn(fmt.Sprintf("-save: iteration %d was not saved: %v; later ones are tried, with no more warnings", p.Iterations, err))
+		s.journal.Warn("output", fmt.Sprintf(s.host.Terms.Restate("-save: iteration %d was not saved: %v; later ones are tried, with no more warnings"), p.Iterations, err))
 	}
-	return nil
 }
 
 // addToTrace ends the trace, rather than let it take the reserve.
 func (s *Session) addToTrace(p solver.Progress) error {
-	if p.Iterations%traceRows == traceRows-1 && s.Trace.OnDisk() {
-		if err := s.reserve(p.Iterations).Allows(s.job.TracePath, 200*traceRows); err != nil {
-			s.journal.Warn(fmt.Sprintf("-trace ends before iteration %d: %v", p.Iterations, err))
-			return s.Trace.Close()
+	if p.Iterations%traceRows == traceRows-1 && s.trace.OnDisk() {
+		if err := s.reserve(p.Iterations).Allows(s.spec.TracePath, 200*traceRows); err != nil {
+			s.journal.Warn("trace", fmt.Sprintf("%s ends before iteration %d: %v", s.trace.Label, p.Iterations, err))
+			return s.trace.Close()
 		}
 	}
-	return s.Trace.Add(p)
+	return s.trace.Add(p)
 }

@@ -8,63 +8,66 @@ import (
 	"github.com/hugeopt/hugeopt/solver"
 )
 
-// Solve opens the run, takes it to its end, and reports.
-func (s *Session) Solve() (err error) {
-	j := s.job
-	j.Console.Note("%s", j.Summary.DescribeRun())
-	j.Console.Note("%s", j.Summary.DescribePlan())
-	if j.TimeLimit > 0 && j.Opts.Dir == "" {
-		j.Console.Warn("without -dir, a run that reaches -time-limit cannot be resumed")
+// Solve opens the run, takes it to its end, and delivers. If it returns nil, the Summary
+// says how the run ended, which may be by an interruption.
+func (s *Session) Solve(c Caller) (err error) {
+	h := s.host
+	h.Log.Note("%s", s.summary.DescribeRun())
+	h.Log.Note("%s", s.summary.DescribePlan())
+	if s.spec.TimeLimit > 0 && s.opts.Dir == "" {
+		h.Warn("not-resumable", "without -dir, a run that reaches -time-limit cannot be resumed")
 	}
-	if j.Flags.Has("checkpoint") && j.Opts.Dir == "" {
-		j.Console.Warn("without -dir, -checkpoint saves nothing")
+	if s.opts.Checkpoint != 0 && s.opts.Dir == "" {
+		h.Warn("unused", "without -dir, -checkpoint saves nothing")
 	}
-	if err := s.Open(); err != nil {
+	if err := s.Open(c); err != nil {
 		return err
 	}
 	if at := s.Run.Result(); s.Run.Resumed() {
 		verb := "resuming"
-		if j.Opts.Restart {
+		if s.opts.Restart {
 			verb = "restarting"
 		}
-		j.Console.Note("%s %s at iteration %d, after %d evaluations", verb, j.Opts.Dir, at.Iterations, at.Evaluations)
+		h.Log.Note("%s %s at iteration %d, after %d evaluations", verb, s.opts.Dir, at.Iterations, at.Evaluations)
 	}
-	if s.Opened != nil {
-		if err := s.Opened(); err != nil {
+	if c.Opened != nil {
+		if err := c.Opened(); err != nil {
 			return err
 		}
 	}
 	s.showProgress(s.Run.Result().Progress)
-	stop := s.heedRequests()
-	j.Summary.Result, err = s.Run.Solve(j.Ctx)
+	stop := s.watchForCheckpointRequests()
+	s.summary.Result, err = s.Run.Solve(h.Ctx)
 	stop()
-	j.Console.EndProgress()
-	if s.Ended != nil {
-		if err := s.Ended(); err != nil {
-			return err
+	h.Log.EndProgress()
+	interrupted, deliver := s.summary.Status == solver.Interrupted, false
+	if c.Ended != nil {
+		var failure error
+		if deliver, failure = c.Ended(); failure != nil {
+			return failure
 		}
 	}
-	s.Accepted = s.Accepted && j.Summary.Status == solver.Interrupted
-	if !summary.HasEnded(j.Summary.Status) && !s.Accepted {
+	deliver = deliver && interrupted
+	if !summary.HasEnded(s.summary.Status) && !deliver {
 		s.keepBestPoint()
 	}
-	if err := j.Ranks.Agree(s.Trace.Close()); err != nil {
+	if err := h.Ranks.Agree(s.trace.Close()); err != nil {
 		return err
 	}
-	stats := &j.Summary.Stats
-	if err := j.Ranks.AddUp(&stats.BytesRead, &stats.BytesWritten, &stats.BytesSwept); err != nil {
+	stats := &s.summary.Stats
+	if err := h.Ranks.AddUp(&stats.BytesRead, &stats.BytesWritten, &stats.BytesSwept); err != nil {
 		return err
 	}
-	if s.Accepted {
+	if deliver {
 		return s.Deliver()
 	}
-	if j.Summary.Status == solver.Interrupted {
-		return report(j)
+	if interrupted {
+		return nil
 	}
-	if err != nil && j.Summary.Status == solver.Failed && strings.Contains(j.Summary.Message, err.Error()) {
-		err = errors.New(j.Summary.Message) // which adds what would help
+	if err != nil && s.summary.Status == solver.Failed && strings.Contains(s.summary.Message, err.Error()) {
+		err = errors.New(s.summary.Message) // which adds what would help
 	}
-	if err := j.Ranks.Agree(err); err != nil {
+	if err := h.Ranks.Agree(err); err != nil {
 		return err
 	}
 	return s.Deliver()

@@ -14,8 +14,6 @@ type Deadline struct {
 	began time.Time
 	limit time.Duration
 	timer *time.Timer
-	// output is the bytes to be written once the work has stopped.
-	output int64
 }
 
 // NewDeadline returns nil if there is no limit.
@@ -39,16 +37,9 @@ func (d *Deadline) timeLeft(stopping time.Duration) time.Duration {
 	return d.limit - min(reserve, d.limit/2) - time.Since(d.began)
 }
 
-// AllowToWrite has Advance leave time for a file of this size.
-func (d *Deadline) AllowToWrite(bytes int64) {
-	if d != nil {
-		d.output = bytes
-	}
-}
-
 // Advance brings the deadline forward by what a run needs in order to stop.
-// The program is nil unless it is the objective.
-func (d *Deadline) Advance(plan solver.Plan, opts solver.Options, p *program.Program) {
+// The program is nil unless it is the objective. Output is the bytes to be written afterwards.
+func (d *Deadline) Advance(plan solver.Plan, opts solver.Options, p *program.Program, output int64) {
 	if d == nil {
 		return
 	}
@@ -59,7 +50,7 @@ func (d *Deadline) Advance(plan solver.Plan, opts solver.Options, p *program.Pro
 	if opts.Dir == "" {
 		dirty /= 8 // pages are only freed, not written
 	}
-	stopping := time.Duration(float64(dirty+d.output) / flushRate * float64(time.Second))
+	stopping := time.Duration(float64(dirty+output) / flushRate * float64(time.Second))
 	if p != nil {
 		p.Grace = min(program.DefaultGrace, d.limit/10)
 		stopping += p.Grace

@@ -13,9 +13,9 @@ import (
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/program"
 )
 
-// echo is how soon a second SIGINT is taken for a copy of the first: timeout(1)
+// repeatWindow is how soon a second SIGINT is taken for a copy of the first: timeout(1)
 // and shells signal both the process and its group.
-const echo = 50 * time.Millisecond
+const repeatWindow = 50 * time.Millisecond
 
 // Listen makes signals call cancel.
 func Listen(cancel context.CancelCauseFunc, c *console.Console) {
@@ -31,7 +31,7 @@ func Listen(cancel context.CancelCauseFunc, c *console.Console) {
 	go func() {
 		var first time.Time
 		for sig := range received {
-			if sig == syscall.SIGQUIT || sig == os.Interrupt && !first.IsZero() && time.Since(first) > echo {
+			if sig == syscall.SIGQUIT || sig == os.Interrupt && !first.IsZero() && time.Since(first) > repeatWindow {
 				// As safe as kill -9: the last checkpoint is whole, and the reaper tidies up.
 				c.Alert("stopped at once")
 				os.Exit(int(exit.Interrupted))

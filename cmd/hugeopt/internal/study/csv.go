@@ -5,8 +5,8 @@ import (
 	"io"
 	"strconv"
 
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flagval"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/spreadsheet"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 )
 
 // WriteCSV writes a row for each cell of the plan, run or not.
@@ -28,7 +28,7 @@ func WriteCSV(w io.Writer, plan Plan, results Results) error {
 			clear(figures)
 		}
 		row := []string{
-			spreadsheet.Text(c.Task.Name()), strconv.Itoa(c.Task.N), spreadsheet.Text(c.Variant.Name()), flagval.Pairs(c.Variant.M).String(),
+			spreadsheet.Text(c.Task.Name()), strconv.Itoa(c.Task.N), spreadsheet.Text(c.Variant.Name()), words.Pairs(c.Variant.M),
 			c.Variant.PairType(), spreadsheet.Text(string(c.Rule.Stop)), spreadsheet.Text(string(r.Status)),
 		}
 		rows = append(rows, append(append(row, figures...), spreadsheet.Text(r.Message), strconv.Itoa(c.Task.Start.Seed)))

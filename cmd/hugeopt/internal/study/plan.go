@@ -12,7 +12,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flagval"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 	"github.com/hugeopt/hugeopt/solver"
 )
 
@@ -43,9 +43,9 @@ type Grid struct {
 
 // Task is a problem at one size.
 type Task struct {
-	Problem string         `json:"problem"`
-	Params  flagval.Params `json:"params,omitempty"`
-	N       int            `json:"n"`
+	Problem string       `json:"problem"`
+	Params  words.Params `json:"params,omitempty"`
+	N       int          `json:"n"`
 	// Source is the command or data file of a user's objective, and Digest
 	// identifies the contents of its input files.
 	Source string       `json:"source,omitempty"`
@@ -56,15 +56,38 @@ type Task struct {
 
 // Variant is a method with its settings. Zero values are the method's defaults.
 type Variant struct {
-	Method  string         `json:"method"`
-	M       int            `json:"m"`
-	Params  flagval.Params `json:"params,omitempty"`
-	H0      solver.Scaling `json:"h0,omitempty"`
-	Search  solver.Search  `json:"search,omitempty"`
-	C1      float64        `json:"c1,omitempty"`
-	C2      float64        `json:"c2,omitempty"`
-	Float32 bool           `json:"float32,omitempty"`
-	Int16   bool           `json:"int16,omitempty"`
+	Method string          `json:"method"`
+	M      int             `json:"m"`
+	Params words.Params    `json:"params,omitempty"`
+	H0     solver.Scaling  `json:"h0,omitempty"`
+	Search solver.Search   `json:"search,omitempty"`
+	C1     float64         `json:"c1,omitempty"`
+	C2     float64         `json:"c2,omitempty"`
+	Pairs  solver.PairType `json:"-"` // empty is float64
+}
+
+// storedVariant is a Variant in a study's files, where its JSON also gives each cell its name.
+type storedVariant struct {
+	variantFields
+	Float32 bool `json:"float32,omitempty"`
+	Int16   bool `json:"int16,omitempty"`
+}
+
+type variantFields Variant
+
+func (v Variant) MarshalJSON() ([]byte, error) {
+	return json.Marshal(storedVariant{variantFields(v), v.Pairs == solver.PairsFloat32, v.Pairs == solver.PairsInt16})
+}
+
+func (v *Variant) UnmarshalJSON(text []byte) error {
+	var stored storedVariant
+	err := json.Unmarshal(text, &stored)
+	if *v = Variant(stored.variantFields); stored.Float32 {
+		v.Pairs = solver.PairsFloat32
+	} else if stored.Int16 {
+		v.Pairs = solver.PairsInt16
+	}
+	return err
 }
 
 // Rule says when a cell ends.
@@ -176,7 +199,7 @@ func (t Task) String() string {
 	return fmt.Sprintf("%s n=%d", t.Name(), t.N)
 }
 
-func settings(p flagval.Params) string {
+func settings(p words.Params) string {
 	if len(p) == 0 {
 		return ""
 	}
@@ -203,28 +226,20 @@ func (v Variant) Name() string {
 
 // Series is what the variants that differ only in m have in common.
 func (v Variant) Series() string {
-	if v.Float32 || v.Int16 {
+	if v.PairType() != "float64" {
 		return v.Name() + " " + v.PairType()
 	}
 	return v.Name()
 }
 
 // PairType names the type of the stored pairs, as -pairs takes it.
-func (v Variant) PairType() string {
-	switch {
-	case v.Float32:
-		return "float32"
-	case v.Int16:
-		return "int16"
-	}
-	return "float64"
-}
+func (v Variant) PairType() string { return string(cmp.Or(v.Pairs, solver.PairsFloat64)) }
 
 func (v Variant) String() string {
 	if v.FixedMemory() {
 		return v.Series()
 	}
-	return v.Series() + " m=" + flagval.Pairs(v.M).String()
+	return v.Series() + " m=" + words.Pairs(v.M)
 }
 
 // FixedMemory reports whether the method ignores m.

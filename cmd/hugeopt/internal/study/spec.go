@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flagval"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 	"github.com/hugeopt/hugeopt/problems"
 	"github.com/hugeopt/hugeopt/solver"
 )
@@ -38,11 +38,11 @@ func Tasks(spec string, sizes ...int) ([]Task, error) {
 		return each(strings.Fields(set), func(name string) ([]Task, error) { return Tasks(name, sizes...) })
 	}
 	parts := strings.Split(spec, ":")
-	name, err := flagval.Choose(parts[0], names)
+	name, err := words.Choose(parts[0], names)
 	if err != nil {
 		return nil, err
 	}
-	var params flagval.Params
+	var params words.Params
 	var box Box
 	for _, setting := range parts[1:] {
 		if key, text, _ := strings.Cut(setting, "="); slices.Contains(BoxNames[:], strings.ToLower(key)) {
@@ -79,7 +79,7 @@ func Variants(spec string, ms ...int) ([]Variant, error) {
 		return each(names, func(name string) ([]Variant, error) { return Variants(name, ms...) })
 	}
 	parts := strings.Split(spec, ":")
-	name, err := flagval.Choose(parts[0], names)
+	name, err := words.Choose(parts[0], names)
 	if err != nil {
 		return nil, err
 	}
@@ -104,16 +104,14 @@ func Variants(spec string, ms ...int) ([]Variant, error) {
 	return Distinct(variants), nil
 }
 
-func (v *Variant) set(setting string) error {
+func (v *Variant) set(setting string) (err error) {
 	name, text, _ := strings.Cut(strings.ToLower(setting), "=")
 	switch name {
 	case "h0":
-		choice, err := flagval.Choose(text, []string{string(solver.H0Newest), string(solver.H0First), string(solver.H0Identity)})
-		v.H0 = solver.Scaling(choice)
+		v.H0, err = words.Choose(text, []solver.Scaling{solver.H0Newest, solver.H0First, solver.H0Identity})
 		return err
 	case "search":
-		choice, err := flagval.Choose(text, []string{string(solver.MoreThuente), string(solver.Backtracking)})
-		v.Search = solver.Search(choice)
+		v.Search, err = words.Choose(text, []solver.Search{solver.MoreThuente, solver.Backtracking})
 		return err
 	case "c1":
 		return setPositive(&v.C1, text)

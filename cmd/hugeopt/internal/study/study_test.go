@@ -196,10 +196,10 @@ func TestStorageIsHassansTable1(t *testing.T) {
 		{Variant{Method: "lbfgs", M: 3}, 8, 78},
 		{Variant{Method: "lbfgs", M: 7}, 1000, 17014},
 		{Variant{Method: "cg-pr", M: 1}, 1000, 5000},
-		{Variant{Method: "lbfgs", M: 7, Float32: true}, 1000, 10014},
+		{Variant{Method: "lbfgs", M: 7, Pairs: solver.PairsFloat32}, 1000, 10014},
 		{Variant{Method: "adaptive", M: 7}, 1000, 18014},
 		{Variant{Method: "enriched", M: 5, Params: map[string]float64{"p": 2}}, 1000, 17014},
-		{Variant{Method: "lbfgs", M: 7, Int16: true}, 1000, 6514},
+		{Variant{Method: "lbfgs", M: 7, Pairs: solver.PairsInt16}, 1000, 6514},
 		{Variant{Method: "lbfgs", M: solver.AllPairs}, 1000, 81078},
 	} {
 		r := Record{Cell: Cell{Task: Task{N: c.n}, Variant: c.v}, Iterations: 39}

@@ -5,7 +5,7 @@ import (
 	"math"
 	"time"
 
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flagval"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 	"github.com/hugeopt/hugeopt/solver"
 )
 
@@ -104,7 +104,7 @@ func (s *Summary) Encode(began time.Time) ResultJSON {
 		Resumed: s.Resumed, Output: s.Output, Model: s.Model, Unfinished: s.Unfinished,
 	}
 	if s.M < 0 { // all, or auto before a number is chosen
-		r.M = flagval.Pairs(s.M).String()
+		r.M = words.Pairs(s.M)
 	}
 	if !began.IsZero() {
 		r.WallSeconds = time.Since(began).Seconds()

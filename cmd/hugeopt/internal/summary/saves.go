@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/console"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 	"github.com/hugeopt/hugeopt/vecstore"
 )
 
@@ -28,5 +28,5 @@ func (s Saves) String() string {
 	if s.Unlimited {
 		return fmt.Sprintf("each saved iterate adds %v", vecstore.Size(s.Each))
 	}
-	return fmt.Sprintf("%s will add %v", console.Plural(s.Files, "saved iterate"), vecstore.Size(s.Bytes()))
+	return fmt.Sprintf("%s will add %v", words.Plural(s.Files, "saved iterate"), vecstore.Size(s.Bytes()))
 }

@@ -6,19 +6,18 @@ import (
 	"strings"
 	"time"
 
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/console"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flagval"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 	"github.com/hugeopt/hugeopt/solver"
 	"github.com/hugeopt/hugeopt/vecstore"
 )
 
 func (s *Summary) DescribeRun() string {
-	text := fmt.Sprintf("%s, n = %d; %s, m = %v", s.Problem, s.N, s.Method, flagval.Pairs(s.M))
+	text := fmt.Sprintf("%s, n = %d; %s, m = %v", s.Problem, s.N, s.Method, words.Pairs(s.M))
 	if s.Plan.Threads > 0 {
-		text += "; " + console.Plural(s.Plan.Threads, "thread")
+		text += "; " + words.Plural(s.Plan.Threads, "thread")
 	}
 	if s.Ranks > 1 {
-		text += "; " + console.Plural(s.Ranks, "rank")
+		text += "; " + words.Plural(s.Ranks, "rank")
 	}
 	return text + "; " + s.Kernels + " kernels"
 }
@@ -49,36 +48,36 @@ func (s *Summary) DescribePlan() string {
 
 func (s *Summary) Describe() string {
 	text := fmt.Sprintf("%s: %s\n", s.Status, s.Message) +
-		console.Row("run", s.DescribeRun()) +
-		console.Row("iterations", s.Iterations) +
-		console.Row("evaluations", s.Evaluations)
+		words.Row("run", s.DescribeRun()) +
+		words.Row("iterations", s.Iterations) +
+		words.Row("evaluations", s.Evaluations)
 	if s.Method == "extra" || s.Method == "ea1" {
-		text += console.Row("updates", fmt.Sprintf("%d (nu = %g)", s.Updates, s.Nu))
+		text += words.Row("updates", fmt.Sprintf("%d (nu = %g)", s.Updates, s.Nu))
 	}
 	if !math.IsNaN(s.F) {
-		text += console.Row("f", s.F) + console.Row("gradient", fmt.Sprintf("norm %.4g, largest entry %.4g", s.GNorm, s.GMax))
+		text += words.Row("f", s.F) + words.Row("gradient", fmt.Sprintf("norm %.4g, largest entry %.4g", s.GNorm, s.GMax))
 		if s.Constrained {
-			text += console.Row("variables", fmt.Sprintf("%d on a bound, %d at zero", s.AtBound, s.AtZero))
+			text += words.Row("variables", fmt.Sprintf("%d on a bound, %d at zero", s.AtBound, s.AtZero))
 		}
 	}
 	if s.Accuracy != nil {
-		text += console.Row("accuracy", s.Accuracy)
+		text += words.Row("accuracy", s.Accuracy)
 	}
 	if s.TestAccuracy != nil {
-		text += console.Row("test accuracy", s.TestAccuracy)
+		text += words.Row("test accuracy", s.TestAccuracy)
 	}
 	t := s.Stats
-	text += console.Row("time", console.Duration(t.Elapsed)+describePhases(t)) +
-		console.Row("disk", fmt.Sprintf("read %v, wrote %v, waited %s",
-			vecstore.Size(t.BytesRead), vecstore.Size(t.BytesWritten), console.Duration(t.DiskWait)))
+	text += words.Row("time", words.Duration(t.Elapsed)+describePhases(t)) +
+		words.Row("disk", fmt.Sprintf("read %v, wrote %v, waited %s",
+			vecstore.Size(t.BytesRead), vecstore.Size(t.BytesWritten), words.Duration(t.DiskWait)))
 	if s.Output != "" {
-		text += console.Row("solution", s.Output)
+		text += words.Row("solution", s.Output)
 	}
 	if s.Model != "" {
-		text += console.Row("model", s.Model)
+		text += words.Row("model", s.Model)
 	}
 	if s.Unfinished != "" {
-		text += console.Row("best so far", s.Unfinished)
+		text += words.Row("best so far", s.Unfinished)
 	}
 	return text
 }
@@ -93,7 +92,7 @@ func describePhases(t solver.Stats) string {
 		{"scalar work", t.Scalar}, {"checkpoints", t.Checkpoints}, {"network", t.Network},
 	} {
 		if phase.time > 0 {
-			parts = append(parts, phase.name+" "+console.Duration(phase.time))
+			parts = append(parts, phase.name+" "+words.Duration(phase.time))
 		}
 	}
 	if len(parts) == 0 {

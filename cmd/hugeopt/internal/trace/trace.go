@@ -21,6 +21,9 @@ const header = "iteration,evaluations,f,gnorm,gmax,xnorm,step,seconds\n"
 // and cut back to the checkpoint on resume, so every iteration has one row.
 // Its zero value writes nothing.
 type File struct {
+	// Label is what errors call the file.
+	Label string
+
 	file *os.File
 	// regular is false for a pipe or terminal, which can be neither cut nor synced.
 	regular bool
@@ -100,7 +103,7 @@ func syncFolder(path string) {
 
 func (t *File) check(err error) error {
 	if t.err == nil && err != nil {
-		t.err = fmt.Errorf("-trace: %w", err)
+		t.err = fmt.Errorf("%s: %w", t.Label, err)
 	}
 	return t.err
 }

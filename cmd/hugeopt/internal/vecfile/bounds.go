@@ -11,11 +11,11 @@ import (
 // source means that there is no bound on that side.
 type Bounds struct{ Lower, Upper solver.Source }
 
-// Narrow returns what a file of the given format is to hold for x, the entries
+// RoundInside returns what a file of the given format is to hold for x, the entries
 // from index lo on. That is x itself, unless the format is float32 and there are
 // bounds. Then each is the nearest float32 within its bounds, or if they have
 // none between them, as around a variable fixed at 0.1, the nearest of all.
-func (b Bounds) Narrow(format Format, lo int, x []float64) ([]float64, error) {
+func (b Bounds) RoundInside(format Format, lo int, x []float64) ([]float64, error) {
 	if !format.Float32() || b.Lower == nil && b.Upper == nil {
 		return x, nil
 	}

@@ -21,7 +21,7 @@ func TestNarrowingTakesTheNearestFloat32WithinBounds(t *testing.T) {
 				want, best = w, math.Abs(w-v)
 			}
 		}
-		got, err := Bounds{solver.Slice([]float64{9, lower}), solver.Slice([]float64{9, upper})}.Narrow("float32", 1, []float64{v})
+		got, err := Bounds{solver.Slice([]float64{9, lower}), solver.Slice([]float64{9, upper})}.RoundInside("float32", 1, []float64{v})
 		if err != nil || got[0] != want {
 			t.Fatalf("%v in [%v, %v] became %v, want %v (%v)", v, lower, upper, got, want, err)
 		}

@@ -61,8 +61,11 @@ func (f Format) Raw() bool { return f.element().size > 0 }
 // sequential file. Reading finds records whatever the format says.
 func (f Format) Fortran() bool { return f.Raw() && strings.HasSuffix(string(f), fortranSuffix) }
 
-// BigEndian reports whether f is raw, with the most significant byte first.
-func (f Format) BigEndian() bool { return f.element().bigEndian }
+// Width is the bytes of one value in a raw format.
+func (f Format) Width() int { return f.element().size }
+
+// Encode appends values in a raw format, without record markers, to an empty dst.
+func (f Format) Encode(dst []byte, values []float64) []byte { return f.element().encode(dst, values) }
 
 // Float32 reports whether values are rounded to float32 on the way to a file of format f.
 func (f Format) Float32() bool { return f.element().size == 4 }

@@ -119,7 +119,7 @@ func (f *records) check(format Format) error {
 	const advice = "write the array alone, best with access='stream'"
 	size := int64(format.element().size)
 	switch {
-	case f.bigEndian != format.BigEndian():
+	case f.bigEndian != format.element().bigEndian:
 		return fmt.Errorf("%s in the other byte order; give its format as %s", fortranFile, rawFormat(int(size), f.bigEndian))
 	case f.other >= 0:
 		return fmt.Errorf("%s whose records differ in length (%d and %d bytes), as a header makes them; %s", fortranFile, f.first, f.other, advice)

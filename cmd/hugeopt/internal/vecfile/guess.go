@@ -22,9 +22,9 @@ func rawByName(extension string, like Format) Format {
 	case !ok:
 		return like
 	case like.Fortran():
-		return rawFormat(size, like.BigEndian()) + fortranSuffix
+		return rawFormat(size, like.element().bigEndian) + fortranSuffix
 	}
-	return rawFormat(size, like.BigEndian())
+	return rawFormat(size, like.element().bigEndian)
 }
 
 func namesText(extension string) bool { return extension == ".txt" || extension == ".csv" }
@@ -76,7 +76,7 @@ var otherFormats = []string{".npz", ".mat", ".h5", ".hdf5", ".nc", ".json", ".xl
 // GuessOutput returns the format of an output file for which none was given.
 // start is what Guess made of the starting point: bare values in, bare values
 // out. Otherwise the format is Auto, with a warning if the name belies it.
-func GuessOutput(path string, start Format) (format Format, warning string) {
+func GuessOutput(path string, start Format, formatFlag string) (format Format, warning string) {
 	extension, packed := parseName(path)
 	named := rawByName(extension, Auto)
 	switch {
@@ -88,7 +88,7 @@ func GuessOutput(path string, start Format) (format Format, warning string) {
 	case start.Raw():
 		return rawByName(extension, start), ""
 	case named != Auto || extension == ".raw" || extension == ".bin" || extension == ".dat":
-		return Auto, fmt.Sprintf("%s will be a .npy file of float64, whatever its name; for bare values, add -o-format %s", path, cmp.Or(named, "float64 or float32"))
+		return Auto, fmt.Sprintf("%s will be a .npy file of float64, whatever its name; for bare values, add %s %s", path, formatFlag, cmp.Or(named, "float64 or float32"))
 	}
 	return Auto, ""
 }

@@ -55,7 +55,7 @@ func TestGuessOutput(t *testing.T) {
 		{"b.mat", "float32", Auto, "will be a .npy file"},
 		{"b.txt.bz2", Auto, Auto, "end the name in .gz"},
 	} {
-		got, warning := GuessOutput(c.name, c.start)
+		got, warning := GuessOutput(c.name, c.start, "-o-format")
 		if got != c.want || !strings.Contains(warning, c.warning) || (warning == "") != (c.warning == "") {
 			t.Errorf("%s after %q: got %q and the warning %q", c.name, c.start, got, warning)
 		}

@@ -171,7 +171,7 @@ func (w *Writer) WriteAt(lo int, values []float64) error {
 }
 
 func (w *Writer) encode(raw []byte, lo int, values []float64) ([]byte, error) {
-	values, err := w.Bounds.Narrow(w.format, lo, values)
+	values, err := w.Bounds.RoundInside(w.format, lo, values)
 	if err != nil {
 		return nil, err
 	}

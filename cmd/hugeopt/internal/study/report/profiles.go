@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flagval"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/page"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 )
 
 // view is a part of a grid with few enough variants to share a chart.
@@ -30,7 +30,7 @@ func (g grid) views() []view {
 	usual := g.Variants[longest[nearestUsual(ms)]]
 	return []view{{
 		g.only(func(v study.Variant) bool { return v.FixedMemory() || v.M == usual.M }, nil),
-		fmt.Sprintf("The methods, at m = %v", flagval.Pairs(usual.M)), "",
+		fmt.Sprintf("The methods, at m = %v", words.Pairs(usual.M)), "",
 	}, {
 		g.only(func(v study.Variant) bool { return v.Series() == usual.Series() }, nil),
 		usual.Series() + " at each m", "-m",

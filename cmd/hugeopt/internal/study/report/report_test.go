@@ -131,7 +131,7 @@ func TestAMethodKeepsItsLookAcrossCharts(t *testing.T) {
 	g := study.Grid{Tasks: []study.Task{{Problem: "wood", N: 8}}}
 	for _, method := range []string{"a1", "lbfgs", "extra"} {
 		for _, m := range []int{3, 10, 30} {
-			g.Variants = append(g.Variants, study.Variant{Method: method, M: m}, study.Variant{Method: method, M: m, Float32: true})
+			g.Variants = append(g.Variants, study.Variant{Method: method, M: m}, study.Variant{Method: method, M: m, Pairs: solver.PairsFloat32})
 		}
 	}
 	hues, names := map[string]int{}, map[string]page.Pen{}

@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flagval"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/page"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 )
 
 var measures = []study.Measure{study.Iterations, study.Evaluations, study.Time}
@@ -115,7 +115,7 @@ func (g grid) speedUpFigure(stem string, size study.Measure) *page.Figure {
 				line.Marks = append(line.Marks, mark)
 				line.Spreads = append(line.Spreads, page.SpanOf(g.over(func(s grid) float64 { return s.speed(i, m).Total })))
 				if series[0] == labelled && len(series) > 1 {
-					line.Labels = append(line.Labels, "m="+flagval.Pairs(g.Variants[i].M).String())
+					line.Labels = append(line.Labels, "m="+words.Pairs(g.Variants[i].M))
 				}
 			}
 			chart.Lines = append(chart.Lines, line)

@@ -2,7 +2,6 @@ package asktell
 
 import (
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/objective"
 )
 
 // Ask is hugeopt ask.
@@ -12,8 +11,8 @@ var Ask = job.Subcommand{
 	Help:    askHelp,
 	Ranks:   job.RefuseRanks,
 	Setup: func(j *job.Job) func() error {
-		j.DirFlag()
-		j.Flags.Tolerate("json")
+		j.TakeDir()
+		j.Flags.AddSwitch("json", "", new(bool)).Heading = "" // accepted, though ask always prints JSON
 		j.JSON = true
 		return func() error { return ask(j) }
 	},
@@ -39,15 +38,17 @@ func ask(j *job.Job) error {
 	if err != nil {
 		return err
 	}
-	req, err := s.Run.Ask(j.Ctx)
-	if j.Summary.Result = s.Run.Result(); err != nil {
+	req, err := s.Ask()
+	if err != nil {
 		return err
 	}
 	if req == nil {
-		return s.Deliver()
+		if err := s.Deliver(); err != nil {
+			return err
+		}
+		return j.Report(s.Summary())
 	}
-	exchange := objective.Exchange(j, s.Objective)
-	x, g, err := exchange.Offer(j.Ctx, req, true)
+	x, g, err := s.Exchange.Offer(j.Ctx, req, true)
 	if err != nil {
 		return err
 	}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/session"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/spec"
 	"github.com/hugeopt/hugeopt/solver"
 )
 
@@ -40,25 +41,27 @@ func initialise(j *job.Job) error {
 	if err := j.Flags.Require("dir"); err != nil {
 		return err
 	}
-	s, err := session.Plan(j, true)
+	j.Opts.Tags = map[string]string{spec.InitTag: "yes"}
+	s, err := j.Plan()
 	if err != nil {
 		return err
 	}
+	known := s.Summary()
 	if j.DryRun {
-		return s.PrintPlan()
+		return j.PrintPlan(known)
 	}
-	j.Console.Note("%s", j.Summary.DescribePlan())
-	if err := openInTurn(j, s); err != nil {
+	j.Console.Note("%s", known.DescribePlan())
+	if err := openInTurn(j, s, session.Caller{}); err != nil {
 		return err
 	}
 	// Asking puts the flags in a checkpoint, and shows whether new limits let the run go on.
-	req, err := s.Run.Ask(j.Ctx)
-	if j.Summary.Result = s.Run.Result(); err != nil {
+	req, err := s.Ask()
+	if err != nil {
 		return err
 	}
-	if req != nil {
-		j.Summary.Status, j.Summary.Message = solver.Unfinished, fmt.Sprintf("evaluation %d is next", req.ID)
+	if known = s.Summary(); req != nil {
+		known.Status, known.Message = solver.Unfinished, fmt.Sprintf("evaluation %d is next", req.ID)
 	}
-	text := fmt.Sprintf("%s: %s; hugeopt ask goes on from here\n", j.Opts.Dir, j.Summary.Message)
-	return j.PrintEither(j.Summary.Encode(j.Began), text)
+	text := fmt.Sprintf("%s: %s; hugeopt ask goes on from here\n", j.Opts.Dir, known.Message)
+	return j.PrintEither(known.Encode(j.Began), text)
 }

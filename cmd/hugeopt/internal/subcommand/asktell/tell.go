@@ -5,7 +5,6 @@ import (
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flags"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/objective"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/paths"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/program"
 	"github.com/hugeopt/hugeopt/solver"
@@ -19,7 +18,7 @@ var Tell = job.Subcommand{
 	Ranks:   job.RefuseRanks,
 	Setup: func(j *job.Job) func() error {
 		var a answer
-		j.DirFlag()
+		j.TakeDir()
 		j.Flags.Add("id ID", "the id that ask gave", flags.Count(&a.id))
 		j.Flags.Add("f VALUE", "f at that point; nan says that it could not be evaluated", func(text string) (err error) {
 			a.f, err = program.ParseValue(text)
@@ -54,16 +53,15 @@ func tell(j *job.Job, a answer) error {
 		// A repeat is harmless and anything else is refused: neither needs a gradient.
 		return s.Run.Tell(j.Ctx, a.id, solver.Answer{F: program.Usable(a.f)})
 	}
-	exchange := objective.Exchange(j, s.Objective)
-	defer exchange.Close()
-	collected, err := exchange.Collect(j.Ctx, req, a.f, a.gradient)
+	defer s.Exchange.Close()
+	collected, err := s.Exchange.Collect(j.Ctx, req, a.f, a.gradient)
 	if err != nil {
 		return err
 	}
-	if err := s.Run.Tell(j.Ctx, a.id, collected); err != nil {
+	if err := s.Tell(a.id, collected); err != nil {
 		return err
 	}
-	exchange.Close()
-	paths.RemoveRaw(filepath.Dir(req.XFile), 0)
-	return s.Trace.Close()
+	s.Exchange.Close()
+	paths.RemoveRaw(filepath.Dir(req.XFile), 0) // an earlier process offered them
+	return nil
 }

@@ -8,12 +8,9 @@ import (
 	"text/tabwriter"
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/exit"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flags"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/session"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/settings"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/summary"
-	"github.com/hugeopt/hugeopt/solver"
 )
 
 // Command is hugeopt check.
@@ -41,10 +38,12 @@ Example:
 // defineFlags takes any solve's command line, but lists only the flags that matter.
 func defineFlags(j *job.Job) {
 	j.ForSolve()
-	j.Flags.Help = slices.DeleteFunc(j.Flags.Help, func(h flags.Help) bool {
-		return !slices.Contains([]string{"Objective", "Your program", "Bounds and L1", "Logistic regression", "Deblurring"}, h.Heading) &&
-			!slices.Contains([]string{"-scratch DIR", "-mem SIZE", "-threads N", "-json", "-quiet"}, h.Syntax)
-	})
+	for _, f := range j.Flags.All {
+		if !slices.Contains([]string{"Objective", "Your program", "Bounds and L1", "Logistic regression", "Deblurring"}, f.Heading) &&
+			!slices.Contains([]string{"scratch", "mem", "threads", "json", "quiet"}, f.Name) {
+			f.Heading = ""
+		}
+	}
 }
 
 type checkJSON struct {
@@ -63,34 +62,19 @@ type differenceJSON struct {
 	Error     summary.Float `json:"error"`
 }
 
-// Narrow drops a solve's flags, but for those of the objective and the machine.
-func Narrow(j *job.Job) {
-	j.Opts = solver.Options{Method: "fbfgs", Scratch: j.Opts.Scratch, Mem: j.Opts.Mem, Threads: j.Opts.Threads}
-	j.MethodParams, j.Out, j.Save = nil, settings.VectorFile{}, settings.VectorFile{}
-	j.Flags.ForgetOutputs()
-	j.Flags.Forget("o-format", "save-format", "save-every", "dir")
-}
-
 func run(j *job.Job) error {
-	Narrow(j)
-	s, err := session.Plan(j, j.Program != nil)
+	j.ForgetAllButObjective()
+	s, err := j.Plan()
 	if err != nil {
 		return err
 	}
-	return Run(j, s)
+	return Run(j, s, session.Caller{})
 }
 
-// Run checks the gradient of a session that was planned after Narrow, and reports.
-func Run(j *job.Job, s *session.Session) error {
-	if err := j.Ranks.Agree(s.PrepareMachine()); err != nil {
-		return err
-	}
-	if j.Program != nil {
-		j.AtExit(j.Program.Close)
-	}
-	j.Console.Progress(func() string { return "checking the gradient" })
-	found, err := solver.Check(j.Ctx, s.Problem, s.Opts)
-	if err := j.Ranks.Agree(err); err != nil {
+// Run checks the gradient of a planned session, and reports.
+func Run(j *job.Job, s *session.Session, c session.Caller) error {
+	found, err := s.Check(c)
+	if err != nil {
 		return err
 	}
 

@@ -7,10 +7,10 @@ import (
 	"io/fs"
 	"os"
 
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/console"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/paths"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/summary"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 	"github.com/hugeopt/hugeopt/solver"
 	"github.com/hugeopt/hugeopt/vecstore"
 )
@@ -21,7 +21,7 @@ var Command = job.Subcommand{
 	Summary: "free a finished run's disk",
 	Help:    help,
 	Setup: func(j *job.Job) func() error {
-		j.DirFlag()
+		j.TakeDir()
 		var force bool
 		j.Flags.AddSwitch("force", "delete an unfinished or damaged run too", &force)
 		return func() error { return run(j, force) }
@@ -59,7 +59,7 @@ func run(j *job.Job, force bool) error {
 		text += fmt.Sprintf(", freeing %v", vecstore.Size(past.Disk))
 	}
 	if left, _ := os.ReadDir(dir); len(left) > 0 {
-		text += fmt.Sprintf("; kept %s, such as %s", console.Plural(len(left), "other file"), left[0].Name())
+		text += fmt.Sprintf("; kept %s, such as %s", words.Plural(len(left), "other file"), left[0].Name())
 	}
 	return j.Console.Print(text + "\n")
 }

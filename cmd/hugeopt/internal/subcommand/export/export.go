@@ -9,13 +9,13 @@ import (
 	"strings"
 	"time"
 
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/console"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flags"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/objective"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/output"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/paths"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/summary"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 	"github.com/hugeopt/hugeopt/problems/deblur"
 	"github.com/hugeopt/hugeopt/solver"
 )
@@ -26,11 +26,11 @@ var Command = job.Subcommand{
 	Summary: "write a run's best x so far",
 	Help:    help,
 	Setup: func(j *job.Job) func() error {
-		j.DirFlag()
-		j.SolutionFlags()
+		j.TakeDir()
+		j.Take("o o-format")
 		wait := time.Minute
 		j.Flags.Add("wait TIME", "longest wait for a live run to take a checkpoint (default 1m)", flags.Duration(&wait, true))
-		j.JSONFlag()
+		j.Take("json")
 		return func() error { return run(j, wait) }
 	},
 }
@@ -55,7 +55,8 @@ func run(j *job.Job, wait time.Duration) error {
 		return err
 	}
 	var photo *deblur.Photo
-	if j.Problem = strings.ToLower(past.Tags["-problem"]); j.Problem == "deblur" && j.Out.Is(".png") {
+	problem := strings.ToLower(past.Tags["-problem"])
+	if problem == "deblur" && j.Out.Is(".png") {
 		// The image gives the depth and transparency of the picture.
 		if photo, err = deblur.Open(past.Tags["-data"], deblur.Options{Resumes: past.Name}); err != nil {
 			return fmt.Errorf("a PNG needs the run's -data: %w", err)
@@ -64,7 +65,7 @@ func run(j *job.Job, wait time.Duration) error {
 			return fmt.Errorf("%s is no longer the image that the run restores", past.Tags["-data"])
 		}
 	}
-	if err := j.ValidateImages(); err != nil {
+	if err := j.CheckImages(problem); err != nil {
 		return err
 	}
 	if err := catchUp(j, past, wait); err != nil {
@@ -78,22 +79,22 @@ func run(j *job.Job, wait time.Duration) error {
 		}
 		return err
 	}
-	out, warning := objective.OutputFormat(j.Out, past.Tags)
+	out, warning := objective.OutputFormat(j.Out, past.Tags, j.Terms)
 	if warning != "" {
-		j.Console.Warn(warning)
+		j.Console.Warn("output", warning)
 	}
 	file := output.File{
-		VectorFile: out, Layout: objective.StoredLayout(past),
+		File: out, Layout: objective.StoredLayout(past),
 		Bounds: objective.StoredBounds(past), Photo: photo, Ranks: &j.Ranks,
 	}
 	if err := file.Write(j.Ctx, best); err != nil {
 		return fmt.Errorf("-o: %w", err)
 	}
 	if fellBack(past, at) {
-		j.Console.Warn(damagedX(past, at))
+		j.Console.Warn("damage", damagedX(past, at))
 	} else if at.Evaluations < past.Evaluations {
-		j.Console.Warn(fmt.Sprintf("the last checkpoint holds %s; the run has made %s, and is at %s; try again later, or with a longer -wait",
-			describe(at), console.Plural(past.Evaluations, "evaluation"), describe(past.Progress)))
+		j.Warn("output", "the last checkpoint holds %s; the run has made %s, and is at %s; try again later, or with a longer -wait",
+			describe(at), words.Plural(past.Evaluations, "evaluation"), describe(past.Progress))
 	}
 	text := fmt.Sprintf("wrote %s: %s\n", j.Out.Path, describe(at))
 	return j.PrintEither(exportJSON{"exported", j.Out.Path, summary.EncodePoint(at)}, text)
@@ -120,7 +121,7 @@ func describe(p solver.Progress) string {
 // catchUp has a live run take a checkpoint of all that it had done when seen.
 func catchUp(j *job.Job, seen *solver.Snapshot, wait time.Duration) error {
 	behind := func(now *solver.Snapshot) bool { return now.Live && now.Checkpoint.Evaluations < seen.Evaluations }
-	request := paths.Request(j.Opts.Dir)
+	request := paths.CheckpointRequest(j.Opts.Dir)
 	if wait == 0 || !behind(seen) || os.WriteFile(request, nil, 0o666) != nil {
 		return nil // in a folder that may only be read, the last checkpoint must do
 	}

@@ -17,7 +17,7 @@ var Command = job.Subcommand{
 	Summary: "list the methods and problems",
 	Help:    help,
 	Setup: func(j *job.Job) func() error {
-		j.JSONFlag()
+		j.Take("json")
 		return func() error { return run(j) }
 	},
 }

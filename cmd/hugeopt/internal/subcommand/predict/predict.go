@@ -9,13 +9,12 @@ import (
 	"regexp"
 	"strconv"
 
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/console"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/exit"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flags"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/paths"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/spreadsheet"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/vecfile"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 	"github.com/hugeopt/hugeopt/problems/logistic"
 )
 
@@ -26,14 +25,13 @@ var Command = job.Subcommand{
 	Help:    help,
 	Ranks:   job.RefuseRanks,
 	Setup: func(j *job.Job) func() error {
-		var r request
+		var r options
 		j.Flags.AddPath("model FILE", "what a solve's -model or liblinear-train wrote", paths.Input, &r.model)
 		j.Flags.AddPath("data FILE", "LIBSVM text, with or without labels", paths.Input, &r.data)
 		j.Flags.AddPath("o FILE", "write a label for each row", paths.Output, &r.output)
-		j.Flags.AddSwitch("probability", "add each class's probability to -o, as liblinear-predict -b 1 does", &r.probability)
-		j.Flags.AddPath("scratch DIR", "folder for temporary files (default: one on disk)", paths.ScratchFolder, &r.opts.Scratch)
-		j.Flags.Add("threads N", "workers (default: the CPUs that the job may use)", flags.Count(&r.opts.Threads))
-		j.JSONFlag()
+		j.Flags.AddSwitch("probability", "add each class's probability to -o, as liblinear-predict -b 1 does", &r.probability).
+			Needs(flags.Need{Rule: "needs -o FILE", Met: func() bool { return r.output != "" }})
+		j.Take("scratch threads json")
 		return func() error { return r.run(j) }
 	},
 }
@@ -46,27 +44,16 @@ Classifies each row, and gives the accuracy if the rows have the model's labels.
   hugeopt predict -model model.txt -data new.svm -o labels.txt
 `
 
-type request struct {
+type options struct {
 	model, data, output string
 	probability         bool
-	opts                logistic.Options
 }
 
-func (r *request) validate(j *job.Job) error {
-	if err := j.Flags.Require("model", "data"); err != nil {
+func (r *options) run(j *job.Job) error {
+	if err := cmp.Or(j.Flags.Require("model", "data"), j.Flags.CheckNeeds(j.Flags)); err != nil {
 		return err
 	}
-	if r.probability && r.output == "" {
-		return exit.Usagef("-probability needs -o FILE")
-	}
-	return nil
-}
-
-func (r *request) run(j *job.Job) error {
-	if err := r.validate(j); err != nil {
-		return err
-	}
-	model, err := logistic.OpenModel(j.Ctx, r.model, r.opts)
+	model, err := logistic.OpenModel(j.Ctx, r.model, logistic.Options{Scratch: j.Opts.Scratch, Threads: j.Opts.Threads})
 	if err != nil {
 		return fmt.Errorf("-model: %w", err)
 	}
@@ -86,7 +73,7 @@ func (r *request) run(j *job.Job) error {
 	return j.PrintEither(t, t.describe(model))
 }
 
-func (r *request) writeLabels(j *job.Job, model *logistic.Model, t *tally) error {
+func (r *options) writeLabels(j *job.Job, model *logistic.Model, t *tally) error {
 	var inputErr error
 	written := map[string]string{model.Positive: r.spell(model.Positive), model.Negative: r.spell(model.Negative)}
 	err := vecfile.WriteByName(r.output, func(w io.Writer) (err error) {
@@ -115,7 +102,7 @@ func (r *request) writeLabels(j *job.Job, model *logistic.Model, t *tally) error
 var forSpreadsheets = regexp.MustCompile(`(?i)\.[ct]sv(\.gz)?$`)
 
 // spell returns a label as -o is to hold it.
-func (r *request) spell(label string) string {
+func (r *options) spell(label string) string {
 	if v, err := strconv.ParseFloat(label, 64); err == nil && !math.IsInf(v, 0) || !forSpreadsheets.MatchString(r.output) {
 		return label
 	}
@@ -150,17 +137,17 @@ func (t *tally) add(p logistic.Prediction) error {
 }
 
 func (t *tally) describe(m *logistic.Model) string {
-	text := fmt.Sprintf("predicted %s: %d as %s, %d as %s\n", console.Plural(t.Rows, "row"), t.Predicted[m.Positive], m.Positive, t.Predicted[m.Negative], m.Negative)
+	text := fmt.Sprintf("predicted %s: %d as %s, %d as %s\n", words.Plural(t.Rows, "row"), t.Predicted[m.Positive], m.Positive, t.Predicted[m.Negative], m.Negative)
 	if t.Accuracy != nil {
-		text += console.Row("accuracy", fmt.Sprintf("%.2f%% (%d of %d)", 100**t.Accuracy, t.correct, t.Rows))
+		text += words.Row("accuracy", fmt.Sprintf("%.2f%% (%d of %d)", 100**t.Accuracy, t.correct, t.Rows))
 	} else {
-		text += console.Row("accuracy", fmt.Sprintf("unknown: %s labelled neither %s nor %s", console.Plural(t.Rows-t.labelled, "row"), m.Positive, m.Negative))
+		text += words.Row("accuracy", fmt.Sprintf("unknown: %s labelled neither %s nor %s", words.Plural(t.Rows-t.labelled, "row"), m.Positive, m.Negative))
 	}
 	if t.Unknown > 0 {
-		text += console.Row("ignored", console.Plural(int(t.Unknown), "value")+" of features that the model lacks")
+		text += words.Row("ignored", words.Plural(int(t.Unknown), "value")+" of features that the model lacks")
 	}
 	if t.Output != "" {
-		text += console.Row("wrote", t.Output)
+		text += words.Row("wrote", t.Output)
 	}
 	return text
 }

@@ -10,11 +10,11 @@ import (
 	"strings"
 	"time"
 
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flagval"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/forecast"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/journal"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/objective"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/page"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 	"github.com/hugeopt/hugeopt/solver"
 )
 
@@ -32,7 +32,7 @@ func (r *run) page() page.Page {
 	return page.Page{
 		Title: "Run “" + filepath.Base(r.dir) + "”",
 		Subtitle: fmt.Sprintf("%s, n\u00a0=\u00a0%d; %s, m\u00a0=\u00a0%v. As of %s.",
-			cmp.Or(r.Name, "Your objective"), r.N, r.Method, flagval.Pairs(r.M), time.Now().Format(timeLayout)),
+			cmp.Or(r.Name, "Your objective"), r.N, r.Method, words.Pairs(r.M), time.Now().Format(timeLayout)),
 		Facts:    r.facts(),
 		Sections: slices.DeleteFunc(sections, func(s page.Section) bool { return s.Blocks == nil }),
 	}

@@ -22,7 +22,7 @@ var Command = job.Subcommand{
 	Setup: func(j *job.Job) func() error {
 		var path string
 		var v view
-		j.DirFlag()
+		j.TakeDir()
 		j.Flags.AddPath("o FILE", "the page to write (default: the folder's name with .html, beside it)", paths.Output, &path)
 		j.Flags.Add("shape A,B[,C]", "picture x in this shape, if its files are bare; the last index runs fastest", v.setShape)
 		j.Flags.AddSwitch("fortran", "with -shape: the first index runs fastest", &v.fortran)

@@ -3,8 +3,6 @@ package report
 import (
 	"cmp"
 	"context"
-	"fmt"
-	"os"
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/journal"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/objective"
@@ -19,17 +17,11 @@ func (r *run) start(ctx context.Context, v view) (*sample.Sample, error) {
 			return kept, err
 		}
 	}
-	// The stamp is the file's size and time when the run began.
-	path := r.Tags["-x0"]
-	info, err := os.Stat(path)
-	if err != nil || r.Tags["x0 stamp"] != fmt.Sprintf("%d bytes, modified %d", info.Size(), info.ModTime().UnixNano()) {
+	x0, ok := objective.StartFile(r.Tags)
+	if !ok {
 		return nil, nil
 	}
-	format := func(tag string) vecfile.Format {
-		f, _ := vecfile.ParseFormat(r.Tags[tag]) // a missing one is Auto
-		return f
-	}
-	file, err := vecfile.Open(ctx, path, vecfile.Options{Format: cmp.Or(format("-x0-format"), format("x0 type"))})
+	file, err := vecfile.Open(ctx, x0.Path, vecfile.Options{Format: x0.Format})
 	if err != nil {
 		return nil, err
 	}

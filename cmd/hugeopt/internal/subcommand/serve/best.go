@@ -18,14 +18,14 @@ const flushEvery = 16 << 20
 // bestFile is -best-x or -best-g. Unlike -o it is overwritten in place and not
 // synced, so it is quick, and the program may keep it mapped or give it no name.
 type bestFile struct {
-	flag  string
-	file  *os.File
-	size  int64
-	roomy bool
+	flag     string
+	file     *os.File
+	size     int64
+	inMemory bool
 }
 
 // openBest returns nil if there is no path.
-func openBest(j *job.Job, flag, path string, n int, roomy bool) (*bestFile, error) {
+func openBest(j *job.Job, flag, path string, n int, inMemory bool) (*bestFile, error) {
 	if path == "" {
 		return nil, nil
 	}
@@ -34,7 +34,7 @@ func openBest(j *job.Job, flag, path string, n int, roomy bool) (*bestFile, erro
 		return nil, fmt.Errorf("-%s: %w", flag, err)
 	}
 	j.AtExit(func() { file.Close() })
-	return &bestFile{flag, file, 8 * int64(n), roomy}, nil
+	return &bestFile{flag, file, 8 * int64(n), inMemory}, nil
 }
 
 func (b *bestFile) write(v solver.Vector) error {
@@ -44,7 +44,7 @@ func (b *bestFile) write(v solver.Vector) error {
 	var written atomic.Int64
 	err := v(func(lo int, values []float64) error {
 		n, err := b.file.WriteAt(unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(values))), 8*len(values)), 8*int64(lo))
-		if total := written.Add(int64(n)); err == nil && !b.roomy && total%flushEvery < int64(n) {
+		if total := written.Add(int64(n)); err == nil && !b.inMemory && total%flushEvery < int64(n) {
 			err = b.file.Sync()
 			pagecache.Drop(b.file, 0, 0)
 		}

@@ -8,8 +8,6 @@ import (
 	"runtime"
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/objective"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/program"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/session"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/summary"
 	"github.com/hugeopt/hugeopt/solver"
@@ -45,65 +43,35 @@ type iterate struct {
 
 // conversation is what the run says to the program, and when.
 type conversation struct {
-	job      *job.Job
-	session  *session.Session
-	client   *client
-	exchange program.Exchange
-	// roomy says that all of the run's files fit in its memory budget. If not, the
+	job     *job.Job
+	session *session.Session
+	client  *client
+	options *options
+	// inMemory says that all of the run's files fit in its memory budget. If not, the
 	// solver must be able to drop their pages, which it cannot while they are mapped.
-	roomy        bool
+	inMemory     bool
 	bestX, bestG *bestFile
-	rawFolder    string
 	last         *iterate
 }
 
-// attach makes the client the session's objective.
-func attach(j *job.Job, s *session.Session, client *client, o *options) (err error) {
-	plan := j.Summary.Plan
-	c := &conversation{
-		job: j, session: s, client: client, exchange: objective.Exchange(j, s.Objective),
-		roomy: plan.Disk+plan.Disk/8+s.Memory <= plan.Mem && j.Opts.M != solver.AllPairs,
+// converse returns the client's part in a planned run.
+func converse(j *job.Job, s *session.Session, client *client, o *options) (caller session.Caller, err error) {
+	plan := s.Summary().Plan
+	c := &conversation{job: j, session: s, client: client, options: o, inMemory: plan.Disk+plan.Disk/8+s.Memory <= plan.Mem && j.Opts.M != solver.AllPairs}
+	j.AtExit(s.Exchange.Close)
+	if c.bestX, err = openBest(j, "best-x", o.bestX, s.N, c.inMemory); err == nil {
+		c.bestG, err = openBest(j, "best-g", o.bestG, s.N, c.inMemory)
 	}
-	j.AtExit(c.close)
-	if c.bestX, err = openBest(j, "best-x", o.bestX, s.N, c.roomy); err != nil {
-		return err
-	}
-	if c.bestG, err = openBest(j, "best-g", o.bestG, s.N, c.roomy); err != nil {
-		return err
-	}
-	s.External, s.Lasting, s.Ended = c.evaluate, true, c.ended
-	show := s.Opts.OnIteration
-	s.Opts.OnIteration = func(p solver.Progress) error {
-		c.last = &iterate{summary.EncodePoint(p), summary.Float(p.GMax)}
-		return show(p)
-	}
-	if o.pauseAtStart {
-		s.Opened = c.opened
-	}
-	if earlier := s.Opts.OnIterate; o.pauseAtIteration {
-		s.Opts.OnIterate = func(p solver.Progress, x solver.Vector) error {
-			if earlier != nil {
-				if err := earlier(p, x); err != nil {
-					return err
-				}
-			}
-			return c.pause(statusIteration, p, func() error { return c.bestX.write(x) })
-		}
-	}
-	return nil
+	return session.Caller{Answer: c.evaluate, OnIterate: c.iterated, Opened: c.opened, Ended: c.ended}, err
 }
 
 func (c *conversation) evaluate(ctx context.Context, req *solver.Request) (solver.Answer, error) {
-	x, g, err := c.exchange.Offer(ctx, req, false)
+	x, g, err := c.session.Exchange.Offer(ctx, req, false)
 	if err != nil {
 		return solver.Answer{}, err
 	}
-	raw := c.exchange.Raw.Raw()
-	if raw {
-		c.rawFolder = filepath.Dir(x)
-	}
 	// Windows cannot delete a mapped file. Nor can NFS or FUSE, where it may also be stale.
-	keep := c.roomy && !raw && runtime.GOOS != "windows" && !vecstore.Shared(filepath.Dir(x))
+	keep := c.inMemory && !c.job.Raw.Raw() && runtime.GOOS != "windows" && !vecstore.Shared(filepath.Dir(x))
 	line, err := c.client.ask(ctx, request{statusEvaluate, req.ID, x, g, len(req.X), keep, c.last})
 	if err != nil {
 		return solver.Answer{}, err
@@ -113,12 +81,12 @@ func (c *conversation) evaluate(ctx context.Context, req *solver.Request) (solve
 		return solver.Answer{}, err
 	}
 	// "stop" may follow an answer at once, and must not cost it.
-	return c.exchange.Collect(context.WithoutCancel(ctx), req, f, "")
+	return c.session.Exchange.Collect(context.WithoutCancel(ctx), req, f, "")
 }
 
 // pause reports p and waits for "go", calling write as often as the client asks.
 func (c *conversation) pause(status solver.Status, p solver.Progress, write func() error) error {
-	now := c.job.Summary
+	now := c.session.Summary()
 	now.Status, now.Message, now.Progress = status, "", p
 	for message := any(now.Encode(c.job.Began)); ; message = map[string]any{"status": statusWritten} {
 		switch line, err := c.client.ask(c.job.Ctx, message); {
@@ -134,22 +102,31 @@ func (c *conversation) pause(status solver.Status, p solver.Progress, write func
 }
 
 func (c *conversation) opened() error {
-	return c.pause(statusStart, c.job.Summary.Progress, func() error { return c.writeBest(c.job.Ctx) })
+	if !c.options.pauseAtStart {
+		return nil
+	}
+	return c.pause(statusStart, c.session.Summary().Progress, func() error { return c.writeBest(c.job.Ctx) })
+}
+
+func (c *conversation) iterated(p solver.Progress, x solver.Vector) error {
+	if c.last = (&iterate{summary.EncodePoint(p), summary.Float(p.GMax)}); !c.options.pauseAtIteration {
+		return nil
+	}
+	return c.pause(statusIteration, p, func() error { return c.bestX.write(x) })
 }
 
 // ended hands over the best point, however the run has ended.
-func (c *conversation) ended() error {
+func (c *conversation) ended() (deliver bool, err error) {
 	cause := context.Cause(c.job.Ctx)
 	if errors.Is(cause, errOrphaned) {
-		return nil
+		return false, nil
 	}
 	stop, _ := errors.AsType[stopped](cause)
-	c.session.Accepted = stop.finish
-	err := c.writeBest(context.WithoutCancel(c.job.Ctx))
-	if c.job.Summary.Status == solver.Failed {
-		return nil // the run's own error comes first
+	err = c.writeBest(context.WithoutCancel(c.job.Ctx))
+	if c.session.Summary().Status == solver.Failed {
+		err = nil // the run's own error comes first
 	}
-	return err
+	return stop.finish, err
 }
 
 func (c *conversation) writeBest(ctx context.Context) error {
@@ -158,10 +135,4 @@ func (c *conversation) writeBest(ctx context.Context) error {
 		c.bestX.write(func(write func(int, []float64) error) error { return run.Solution(ctx, write) }),
 		c.bestG.write(func(write func(int, []float64) error) error { return run.Gradient(ctx, write) }),
 	)
-}
-
-func (c *conversation) close() {
-	if c.exchange.Close(); c.rawFolder != "" {
-		program.RemoveRaw(c.rawFolder, 0)
-	}
 }

@@ -5,7 +5,6 @@ package serve
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"os"
 	"strings"
 
@@ -13,7 +12,6 @@ import (
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/paths"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/reaper"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/session"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/subcommand/check"
 	"github.com/hugeopt/hugeopt/solver"
 	"github.com/hugeopt/hugeopt/vecstore"
@@ -71,10 +69,11 @@ func defineFlags(j *job.Job) *options {
 	fs.Add("pause WHEN", `wait for "go" at the start, at each iteration, or at both: start,iteration`, o.setPauses)
 	fs.AddPath("best-x FILE", `bare float64 file for the best x, written at the end and on "write"`, paths.InPlace, &o.bestX)
 	fs.AddPath("best-g FILE", "the same for the gradient there", paths.InPlace, &o.bestG)
-	fs.Add("step-ftol TOL", "also converge once one iteration lowers f by at most TOL max(1, |f|), as SciPy's ftol",
-		flags.Positive(&j.Opts.StepFTol))
+	j.Take("step-ftol")
 	fs.Add("max-threads N", "a limit on the default of -threads", flags.Count(&o.maxThreads))
 	fs.AddSwitch("check", "test the gradient as hugeopt check does, and solve nothing", &o.check)
+	fs.AddSwitch("coded", "give warnings and refusals as lines of JSON too, in place of text on stderr", &j.Console.Coded)
+	fs.Add("terms K=V", "have messages call flag K by your name for it, V; commas between several", fs.Terms.Set)
 	j.JSON = true
 	return o
 }
@@ -108,26 +107,30 @@ func run(j *job.Job, o *options, in *lineReader) error {
 		j.Opts.Threads = min(o.maxThreads, defaultThreads())
 	}
 	if o.check {
-		check.Narrow(j)
+		j.ForgetAllButObjective()
 	}
-	s, err := session.Plan(j, true)
+	s, err := j.Plan()
 	if err != nil {
 		return err
 	}
 	if both := vecstore.Size(16 * int64(s.N)); j.Opts.Mem != 0 && int64(both) > j.Opts.Mem {
-		j.Console.Warn(fmt.Sprintf("x and g alone take %v while the objective holds them, which is over -mem %v", both, vecstore.Size(j.Opts.Mem)))
+		j.Warn("memory", "x and g alone take %v while the objective holds them, which is over -mem %v", both, vecstore.Size(j.Opts.Mem))
 	}
 	if j.DryRun {
-		return s.PrintPlan()
+		return j.PrintPlan(s.Summary())
 	}
 	client := newClient(in, os.Stdout, cancel)
 	client.longSweeps = s.N > quickSweep
-	if err := attach(j, s, client, o); err != nil {
+	caller, err := converse(j, s, client, o)
+	if err != nil {
 		return err
 	}
 	client.listen()
 	if o.check {
-		return check.Run(j, s)
+		return check.Run(j, s, caller)
 	}
-	return s.Solve()
+	if err := s.Solve(caller); err != nil {
+		return err
+	}
+	return j.Report(s.Summary())
 }

@@ -35,12 +35,15 @@ Exit codes: 0 converged, 1 failed, 2 bad flags, 3 a limit reached or stalled,
 `
 
 func run(j *job.Job) error {
-	s, err := session.Plan(j, j.Program != nil)
+	s, err := j.Plan()
 	if err != nil {
 		return err
 	}
 	if j.DryRun {
-		return s.PrintPlan()
+		return j.PrintPlan(s.Summary())
 	}
-	return s.Solve()
+	if err := s.Solve(session.Caller{}); err != nil {
+		return err
+	}
+	return j.Report(s.Summary())
 }

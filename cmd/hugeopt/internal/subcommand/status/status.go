@@ -5,13 +5,13 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/console"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/forecast"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/journal"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/objective"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/session"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/spec"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/summary"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 	"github.com/hugeopt/hugeopt/solver"
 	"github.com/hugeopt/hugeopt/vecstore"
 )
@@ -22,8 +22,8 @@ var Command = job.Subcommand{
 	Summary: "report on a run, live or stopped",
 	Help:    help,
 	Setup: func(j *job.Job) func() error {
-		j.DirFlag()
-		j.JSONFlag()
+		j.TakeDir()
+		j.Take("json")
 		return func() error { return run(j) }
 	},
 }
@@ -51,17 +51,17 @@ func run(j *job.Job) error {
 	case summary.HasEnded(s.Status):
 	case past.Live:
 		s.Status, s.Message = summary.Running, "a process is working on this run"
-	case s.Status == solver.Unfinished && past.Tags[session.InitTag] != "":
+	case s.Status == solver.Unfinished && past.Tags[spec.InitTag] != "":
 		s.Message = "waiting for hugeopt ask and tell"
 	case s.Status == solver.Unfinished:
 		s.Message = "no process is working on this run; its command resumes it"
 	}
 	text := s.Describe() +
-		console.Row("checkpoint", fmt.Sprintf("iteration %d, after %s", past.Checkpoint.Iterations, console.Plural(past.Checkpoint.Evaluations, "evaluation"))) +
-		console.Row("folder", fmt.Sprintf("%s (%v)", j.Opts.Dir, vecstore.Size(past.Disk)))
+		words.Row("checkpoint", fmt.Sprintf("iteration %d, after %s", past.Checkpoint.Iterations, words.Plural(past.Checkpoint.Evaluations, "evaluation"))) +
+		words.Row("folder", fmt.Sprintf("%s (%v)", j.Opts.Dir, vecstore.Size(past.Disk)))
 	left := journal.Left(j.Opts.Dir, past)
 	if left.Until != "" {
-		text += console.Row("left", left)
+		text += words.Row("left", left)
 	}
 	return j.PrintEither(statusJSON{s.Encode(time.Time{}), past.Live, summary.EncodePoint(past.Checkpoint), past.Disk, left}, text)
 }

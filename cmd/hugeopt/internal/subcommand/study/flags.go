@@ -8,11 +8,12 @@ import (
 	"strings"
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flags"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flagval"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/paths"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/settings"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study/paper"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
+	"github.com/hugeopt/hugeopt/solver"
 )
 
 const help = `hugeopt study -out DIR [flags]
@@ -48,12 +49,12 @@ const (
 	gridFlags = "problem n method m pairs stop gtol ftol max-iter max-evals lower upper l1 " + ownObjectiveFlags
 )
 
-// request holds the flags that only a study has.
-type request struct {
+// options holds the flags that only a study has.
+type options struct {
 	dir, paper        string
 	problems, methods string
 	sizes, ms         []int
-	pairTypes         []string
+	pairTypes         []solver.PairType
 	starts            int
 	perturb           float64
 	part              study.Part
@@ -62,37 +63,30 @@ type request struct {
 	sources []string
 }
 
-func (f *request) define(s *settings.Settings) {
+func (f *options) define(s *settings.Settings) {
 	fs := s.Flags
-	s.Flags = flags.NewSet()
-	s.ForSolve()
-	solve := s.Flags
-	s.Flags = fs
-
 	fs.Heading = "Study"
 	fs.AddPath("out DIR", "the study's folder", paths.StudyFolder, &f.dir)
-	fs.Add("paper NAME", "rerun the experiment of "+flagval.Or(paper.Names()), flags.Choice(&f.paper, paper.Names()...))
+	fs.Add("paper NAME", "rerun the experiment of "+words.Or(paper.Names()), flags.Choice(&f.paper, paper.Names()...))
 	fs.Add("part I/K", "run share I of K, counting from 1; slurm takes both from the job array", func(text string) (err error) {
 		f.part, err = study.ParsePart(text, os.Getenv)
 		return err
 	})
 	fs.AddSwitch("merge", "run nothing: gather the folders named after this flag into -out, and report", &f.merge)
 	fs.AddSwitch("retry", "run again the runs whose status is failed", &f.retry)
-	fs.AddSwitch("dry-run", "list the runs, and stop", &s.DryRun)
-	fs.AddSwitch("quiet", "print no progress; warnings and errors remain", &s.Quiet)
+	s.Take("dry-run").Usage = "list the runs, and stop"
+	s.Take("quiet").Usage = "print no progress; warnings and errors remain"
 
 	fs.Heading = "Grid"
-	fs.Add("problem LIST", "built-in problems, or the sets "+flagval.Or(study.ProblemSets())+"; or logistic, or deblur (default: Hassan's six)", flags.Text(&f.problems))
+	fs.Add("problem LIST", "built-in problems, or the sets "+words.Or(study.ProblemSets())+"; or logistic, or deblur (default: Hassan's six)", flags.Text(&f.problems))
 	fs.Add("n LIST", "sizes, rounded down to ones that a problem takes (default: its usual size)", setList(&f.sizes, flags.Count))
 	fs.Add("method LIST", "methods or all; settings are their parameters, h0, search, c1, c2 (default "+defaultMethods+")", flags.Text(&f.methods))
-	fs.Add("m LIST", "pairs kept, auto or all (default 3,5,10,20,40)", setList(&f.ms, func(m *int) func(string) error { return (*flagval.Pairs)(m).Set }))
-	fs.Add("pairs LIST", "float64, float32, int16 (default float64)",
-		setList(&f.pairTypes, func(name *string) func(string) error { return flags.Choice(name, "float64", "float32", "int16") }))
-	fs.Borrow(solve, "stop max-iter")
-	fs.Add("gtol TOL", "tolerance of the stop rule; 0 compares the f reached at -max-evals (default 1e-5)",
-		flags.Number(&s.Opts.GTol, "of 0 or more", func(v float64) bool { return v >= 0 }))
+	fs.Add("m LIST", "pairs kept, auto or all (default 3,5,10,20,40)", setList(&f.ms, flags.Pairs))
+	fs.Add("pairs LIST", "float64, float32, int16 (default float64)", setList(&f.pairTypes, flags.PairType))
+	s.Take("stop max-iter")
+	s.Take("gtol").Usage = "tolerance of the stop rule; 0 compares the f reached at -max-evals (default 1e-5)"
 	fs.Add("ftol TOL", "also converge once five iterations lower f by under TOL of its whole fall", flags.Positive(&s.Opts.FTol))
-	fs.Add("max-evals N", "most evaluations of each run (default 20000)", flags.Count(&s.Opts.MaxEvals))
+	s.Take("max-evals").Usage = "most evaluations of each run (default 20000)"
 	fs.Add("starts K", "run from K starts, all but one perturbed, and show the spread (default 1; more with -paper)", func(text string) error {
 		if err := flags.Count(&f.starts)(text); err != nil || f.starts <= study.MaxStarts {
 			return err
@@ -103,14 +97,12 @@ func (f *request) define(s *settings.Settings) {
 		flags.Number(&f.perturb, "from 1e-15 to 1", func(v float64) bool { return v >= 1e-15 && v <= 1 }))
 
 	fs.Heading = "Bounds and L1 (a file needs your own objective)"
-	fs.Borrow(solve, "lower upper l1")
+	s.Take("lower upper l1")
 
 	fs.Heading = "Your own objective"
-	fs.Borrow(solve, ownObjectiveFlags)
-	fs.AddSwitch("intercept", "fit an unpenalised intercept, as the last variable", &s.Intercept)
-	fs.AddSwitch("precondition", "scale each weight by its feature's size in the data", &s.Precondition)
+	s.Take(ownObjectiveFlags + " intercept precondition")
 	fs.Heading = "Machine"
-	fs.Borrow(solve, "time-limit checkpoint scratch mem threads")
+	s.Take("time-limit checkpoint scratch mem threads")
 }
 
 func setList[T any](dst *[]T, setItem func(*T) func(string) error) func(string) error {
@@ -136,7 +128,7 @@ func listItems(text string) []string {
 
 // cutSources takes the folders after -merge out of args, since a shell's
 // "-merge part-*" gives any number of them.
-func (f *request) cutSources(args []string) []string {
+func (f *options) cutSources(args []string) []string {
 	from := 1 + slices.IndexFunc(args, func(arg string) bool { return arg == "-merge" || arg == "--merge" })
 	to := from
 	for from > 0 && to < len(args) && !strings.HasPrefix(args[to], "-") {
@@ -146,22 +138,22 @@ func (f *request) cutSources(args []string) []string {
 	return slices.Concat(args[:from], args[to:])
 }
 
-func (f *request) variants() (variants []study.Variant, err error) {
+func (f *options) variants(fs *flags.Set) (variants []study.Variant, err error) {
 	ms, pairTypes := f.ms, f.pairTypes
 	if ms == nil {
 		ms = []int{3, 5, 10, 20, 40}
 	}
 	if pairTypes == nil {
-		pairTypes = []string{"float64"}
+		pairTypes = []solver.PairType{solver.PairsFloat64}
 	}
 	for _, spec := range listItems(cmp.Or(f.methods, defaultMethods)) {
 		each, err := study.Variants(spec, ms...)
 		if err != nil {
-			return nil, flags.Bad("method", spec, err.Error())
+			return nil, fs.Terms.Bad("method", spec, err.Error())
 		}
 		for _, pairs := range pairTypes {
 			for _, v := range each {
-				v.Float32, v.Int16 = pairs == "float32", pairs == "int16"
+				v.Pairs = pairs
 				variants = append(variants, v)
 			}
 		}
@@ -169,25 +161,25 @@ func (f *request) variants() (variants []study.Variant, err error) {
 	return study.Distinct(variants), nil
 }
 
-func (f *request) builtInTasks(given map[string]string) (tasks []study.Task, err error) {
+func (f *options) builtInTasks(fs *flags.Set) (tasks []study.Task, err error) {
 	var box study.Box
 	for _, name := range study.BoxNames {
-		if text, ok := given[name]; ok {
+		if text, ok := fs.Given[name]; ok {
 			if err := box.Set(name, text); err != nil {
-				return nil, flags.Bad(name, text, err.Error())
+				return nil, fs.Terms.Bad(name, text, err.Error())
 			}
 		}
 	}
 	for _, spec := range listItems(cmp.Or(f.problems, defaultProblems)) {
 		if readsData(spec) {
-			return nil, flags.Bad("problem", f.problems, spec+" must be a study's only problem")
+			return nil, fs.Terms.Bad("problem", f.problems, spec+" must be a study's only problem")
 		}
 		each, err := study.Tasks(spec, f.sizes...)
 		for i := 0; i < len(each) && err == nil; i++ {
 			each[i].Box, err = each[i].Box.Or(box)
 		}
 		if err != nil {
-			return nil, flags.Bad("problem", spec, err.Error())
+			return nil, fs.Terms.Bad("problem", spec, err.Error())
 		}
 		tasks = append(tasks, each...)
 	}

@@ -36,20 +36,20 @@ func (s *invocation) plan() (plan study.Plan, err error) {
 	if g.Starts, g.Perturb, err = s.starts(1); err != nil {
 		return plan, err
 	}
-	if g.Variants, err = s.given.variants(); err != nil {
+	if g.Variants, err = s.given.variants(s.Flags); err != nil {
 		return plan, err
 	}
 	if s.Program != nil || readsData(s.given.problems) {
 		g.Tasks, err = s.ownTask()
 	} else if err = s.Flags.Refuse(ownObjectiveFlags, "needs -exec, -problem logistic or -problem deblur"); err == nil {
-		g.Tasks, err = s.given.builtInTasks(s.Flags.Given)
+		g.Tasks, err = s.given.builtInTasks(s.Flags)
 	}
 	plan.Grids = []study.Grid{g}
 	return plan, err
 }
 
 func (s *invocation) rule(defaultStop solver.StopRule) study.Rule {
-	opts := s.Options()
+	opts := s.Spec().Opts
 	r := study.Rule{
 		Stop: cmp.Or(opts.Stop, defaultStop), GTol: opts.GTol, FTol: opts.FTol,
 		MaxIter: opts.MaxIter, MaxEvals: cmp.Or(opts.MaxEvals, defaultMaxEvals),
@@ -66,32 +66,32 @@ func (s *invocation) starts(usual int) (count int, perturb float64, err error) {
 		return 0, 0, s.Flags.Refuse("perturb", "needs -starts of 2 or more")
 	}
 	perturb = study.Rounding
-	if strings.HasPrefix(strings.ToLower(s.Flags.Given["raw"]), "float32") {
+	if s.Raw.Float32() {
 		perturb = 1e-6 // the program would not see less
 	}
 	return count, cmp.Or(s.given.perturb, perturb), nil
 }
 
 func (s *invocation) ownTask() (tasks []study.Task, err error) {
-	external := s.Program != nil
 	s.Problem = strings.ToLower(s.given.problems)
-	if err := s.Validate(external); err != nil {
+	if err := s.Validate(); err != nil {
 		return nil, err
 	}
 	sizes := s.given.sizes
-	if len(sizes) > 1 && (!external || s.X0.Path != "" || s.Diag.Path != "") {
+	if len(sizes) > 1 && (!s.External || s.X0.Path != "" || s.Diag.Path != "") {
 		return nil, s.Flags.Refuse("n", "must be one size, since the input files have one")
 	}
 	if sizes == nil {
 		sizes = []int{0}
 	}
-	for _, s.N = range sizes {
-		o, err := objective.Load(s.Job, nil, external)
+	run := s.Spec()
+	for _, run.N = range sizes {
+		o, err := objective.Load(&s.Host, run, nil)
 		if err != nil {
 			return nil, err
 		}
 		t := study.Task{Problem: s.Problem, N: o.N, Source: s.Problem + " " + s.Data}
-		if external {
+		if s.External {
 			t.Problem, t.Source = "exec", o.Name
 		}
 		if t.Digest, err = digestInputs(s.Ctx, o.Problem); err != nil {
@@ -137,7 +137,7 @@ func (s *invocation) problemOf(t study.Task) (p solver.Problem, release func(), 
 	case s.Program == nil:
 		return o.Problem, func() {}, nil
 	default:
-		s.Program.Total, s.Program.Exchange = t.N, objective.Exchange(s.Job, o)
+		s.Program.Total, s.Program.Exchange = t.N, o.Exchange
 		return o.Problem, s.Program.Close, nil
 	}
 }

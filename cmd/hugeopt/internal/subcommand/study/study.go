@@ -11,13 +11,13 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/console"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/exit"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/objective"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/resources"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study/report"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 	"github.com/hugeopt/hugeopt/solver"
 )
 
@@ -39,7 +39,7 @@ var Command = job.Subcommand{
 type invocation struct {
 	*job.Job
 	args  []string
-	given request
+	given options
 	// objectives holds the user's own objective, by size.
 	objectives map[int]*objective.Objective
 	// memory is what the process itself takes.
@@ -70,7 +70,7 @@ func (s *invocation) run() error {
 	if err != nil {
 		return err
 	}
-	folder.Warn = s.Console.WarnOnce
+	folder.Warn = s.warnOfDamage
 	err = s.runner(folder, len(cells)).Run(s.Ctx, cells)
 	s.Console.EndProgress()
 	// What has been done is reported even if the rest was interrupted.
@@ -87,13 +87,13 @@ func (s *invocation) listRuns(plan study.Plan, cells []study.Cell) error {
 	for _, c := range cells {
 		fmt.Fprintf(&text, "%-9s  %v\n", results.Get(c).Status, c)
 	}
-	return s.Console.Print(text.String() + console.Plural(len(cells), "run") + "\n")
+	return s.Console.Print(text.String() + words.Plural(len(cells), "run") + "\n")
 }
 
 func (s *invocation) runner(folder *study.Folder, total int) *study.Runner {
-	opts := s.Options()
+	opts := s.Spec().Opts
 	s.memory = resources.OwnMemory()
-	s.Opts.Dir = folder.Dir // a deadline must leave time for a checkpoint
+	opts.Dir = folder.Dir // a deadline must leave time for a checkpoint
 	done := 0
 	place := func() string { return fmt.Sprintf("[%*d/%d]", len(fmt.Sprint(total)), done+1, total) }
 	var heading string
@@ -101,8 +101,8 @@ func (s *invocation) runner(folder *study.Folder, total int) *study.Runner {
 		Folder: folder, Problem: s.problemOf, Retry: s.given.retry, Machine: study.ThisMachine(s.Version),
 		Threads: opts.Threads, Mem: opts.Mem, Scratch: opts.Scratch, Checkpoint: opts.Checkpoint, Wording: opts.Wording,
 		OnStart: func(c study.Cell, plan solver.Plan) {
-			resources.MakeRoomForIO(plan, c.Variant.M)
-			s.Deadline.Advance(plan, s.Opts, s.Program)
+			resources.AddProcsForIO(plan, c.Variant.M)
+			s.Deadline.Advance(plan, opts, s.Program, 0)
 			heading = place() + " " + c.String()
 			line := heading + ": starting"
 			s.Console.Progress(func() string { return line })
@@ -119,7 +119,7 @@ func (s *invocation) runner(folder *study.Folder, total int) *study.Runner {
 			case r.Status == solver.Failed:
 				s.Console.Alert("%s %v: failed: %s", place(), r.Cell, r.Message)
 			case fresh && (!s.Console.Terminal && r.Cell.Task.Start.Seed == 0 || surprising(r)):
-				s.Console.Note("%s %v: %s after %s", place(), r.Cell, r.Status, console.Plural(r.Evaluations, "evaluation"))
+				s.Console.Note("%s %v: %s after %s", place(), r.Cell, r.Status, words.Plural(r.Evaluations, "evaluation"))
 			}
 			// The repeats are many, so a log gets only their progress line now and then.
 			if done++; !s.Console.Terminal && r.Cell.Task.Start.Seed == 0 {
@@ -140,9 +140,11 @@ func (s *invocation) warn(c study.Cell, message string) {
 	}, message)
 	if !slices.Contains(s.warned, kind) {
 		s.warned = append(s.warned, kind)
-		s.Console.Warn(fmt.Sprintf("%v: %s (the report lists any more like this)", c, message))
+		s.Warn("study", "%v: %s (the report lists any more like this)", c, message)
 	}
 }
+
+func (s *invocation) warnOfDamage(message string) { s.WarnOnce("damage", message) }
 
 // surprising is true of a run that did not end as it was meant to.
 func surprising(r study.Record) bool {
@@ -199,7 +201,7 @@ func (s *invocation) merge() error {
 	if err != nil {
 		return err
 	}
-	folder.Warn = s.Console.WarnOnce
+	folder.Warn = s.warnOfDamage
 	for _, source := range sources {
 		source.Warn = folder.Warn
 		if err := folder.Merge(source); err != nil {

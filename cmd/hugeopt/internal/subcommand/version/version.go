@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/console"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 	"github.com/hugeopt/hugeopt/kernels"
 	"github.com/hugeopt/hugeopt/vecstore"
 )
@@ -20,7 +20,7 @@ var Command = job.Subcommand{
 	Summary: "print the build, format version and kernel set",
 	Help:    help,
 	Setup: func(j *job.Job) func() error {
-		j.JSONFlag()
+		j.Take("json")
 		return func() error { return run(j) }
 	},
 }
@@ -58,5 +58,5 @@ func run(j *job.Job) error {
 		ranks = "with MPI"
 	}
 	return j.PrintEither(v, "hugeopt "+v.Version+"\n"+
-		console.Row("build", v.Go+", "+v.Platform+", "+ranks)+console.Row("formats", fmt.Sprintf("%d to %d", v.Format, v.NewestFormat))+console.Row("kernels", v.Kernels))
+		words.Row("build", v.Go+", "+v.Platform+", "+ranks)+words.Row("formats", fmt.Sprintf("%d to %d", v.Format, v.NewestFormat))+words.Row("kernels", v.Kernels))
 }

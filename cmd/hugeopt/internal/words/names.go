@@ -1,4 +1,4 @@
-package flagval
+package words
 
 import (
 	"fmt"
@@ -8,11 +8,15 @@ import (
 	"github.com/agnivade/levenshtein"
 )
 
-// Choose returns the one of names that s spells, in any letter case. Its error
-// offers the nearest names or, if none is near, all of them.
-func Choose(s string, names []string) (string, error) {
-	if i := slices.IndexFunc(names, func(name string) bool { return strings.EqualFold(name, s) }); i >= 0 {
-		return names[i], nil
+// Choose returns the one of choices that s spells, in any letter case. Its error
+// offers the nearest ones or, if none is near, all of them.
+func Choose[T ~string](s string, choices []T) (T, error) {
+	var names []string
+	for _, choice := range choices {
+		if strings.EqualFold(string(choice), s) {
+			return choice, nil
+		}
+		names = append(names, string(choice))
 	}
 	if near := Nearest(s, names); len(near) > 0 {
 		return "", fmt.Errorf("unknown name; did you mean %s?", Or(near))

@@ -1,5 +1,5 @@
-// Package ranks keeps the processes of an MPI job in step, outside the solver.
-package ranks
+// Package peers keeps the processes of an MPI job in step, outside the solver.
+package peers
 
 import (
 	"bytes"
@@ -10,7 +10,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/console"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/exit"
 	"github.com/hugeopt/hugeopt/solver"
 )
@@ -46,8 +45,8 @@ func (g *Group) gather(mine []byte) ([][]byte, error) {
 	return slices.Collect(slices.Chunk(all, len(mine))), err
 }
 
-// maxAgreed is the room for an exit code and a message.
-const maxAgreed = 2048
+// maxMessage is the bytes that a rank may send of an error or of warnings.
+const maxMessage = 2048
 
 // Agree gives every rank the same error, or none, so that all stop together. It
 // is a barrier too. The highest exit code wins: only the rank that got a signal
@@ -56,7 +55,7 @@ func (g *Group) Agree(err error) error {
 	if g.Comm == nil {
 		return err
 	}
-	mine := make([]byte, maxAgreed)
+	mine := make([]byte, maxMessage)
 	if err != nil {
 		coded := g.Classify(err)
 		mine[0] = byte(coded.Code)
@@ -83,25 +82,15 @@ func (g *Group) Agree(err error) error {
 	return exit.Error{Err: errors.New(message), Code: code}
 }
 
-// ShareWarnings has rank 0 print what only other ranks know, such as damage to
-// their folders. A few are enough when every node says much the same.
-func (g *Group) ShareWarnings(c *console.Console) error {
+// OthersTexts gives each rank the texts of every rank but the first, as many as fit in a message.
+func (g *Group) OthersTexts(texts []string) ([]string, error) {
 	if g.Comm == nil {
-		return nil
+		return nil, nil
 	}
-	mine := make([]byte, maxAgreed)
-	copy(mine, strings.Join(c.Warnings, "\x00"))
+	mine := make([]byte, maxMessage)
+	copy(mine, strings.Join(texts, "\x00"))
 	all, err := g.gather(mine)
-	if err != nil {
-		return err
-	}
-	most, warn := len(c.Warnings)+4, c.WarnOnce
-	for message := range strings.SplitSeq(string(bytes.Join(all[1:], []byte{0})), "\x00") {
-		if message != "" && len(c.Warnings) < most {
-			warn(message)
-		}
-	}
-	return nil
+	return strings.FieldsFunc(string(bytes.Join(all[1:], []byte{0})), func(r rune) bool { return r == 0 }), err
 }
 
 // OnRoot runs f on rank 0 alone, and agrees on its error.

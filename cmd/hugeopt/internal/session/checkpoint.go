@@ -7,12 +7,12 @@ import (
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/paths"
 )
 
-// heedRequests takes a checkpoint whenever one is asked for, until stop is called.
-func (s *Session) heedRequests() (stop func()) {
-	if s.Opts.Dir == "" || s.job.Ranks.Rank() > 0 {
+// watchForCheckpointRequests takes a checkpoint whenever hugeopt export asks for one, until stop is called.
+func (s *Session) watchForCheckpointRequests() (stop func()) {
+	if s.opts.Dir == "" || s.host.Ranks.Rank() > 0 {
 		return func() {}
 	}
-	path, done := paths.Request(s.Opts.Dir), make(chan struct{})
+	path, done := paths.CheckpointRequest(s.opts.Dir), make(chan struct{})
 	go func() {
 		for tick := time.Tick(time.Second); ; {
 			select {

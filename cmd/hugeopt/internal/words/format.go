@@ -1,8 +1,12 @@
-package console
+// Package words turns values and names into the text that users read, and back.
+package words
 
 import (
 	"fmt"
+	"strconv"
 	"time"
+
+	"github.com/hugeopt/hugeopt/solver"
 )
 
 // Row is one line of a readable report.
@@ -25,4 +29,15 @@ func Plural(n int, noun string) string {
 		return "1 " + noun
 	}
 	return fmt.Sprintf("%d %ss", n, noun)
+}
+
+// Pairs gives a value of solver.Options.M as -m takes it.
+func Pairs(m int) string {
+	switch m {
+	case solver.AllPairs:
+		return "all"
+	case solver.AutoPairs:
+		return "auto"
+	}
+	return strconv.Itoa(m)
 }
