@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from contextlib import closing, suppress
 
 from . import _standby
@@ -16,10 +15,10 @@ from ._vectors import Requests
 _NO_FILE = "cannot map the solver's file: "
 # x0 is in a new file each time, but the run's name vouches for its values. And the result
 # holds the best point of a run without a folder too.
-_MOOT_WARNINGS = ("-x0 ", "without -dir, a run that reaches -time-limit")
+_MOOT_WARNINGS = ("start-differs", "not-resumable")
 # Libraries start from their last solution, or outside the bounds, as a matter of course.
-_UNMOVED = "accepts the start unmoved"
-_ODD_START = re.compile("gradient is zero at the start|lay outside the bounds")
+_UNMOVED = "start-accepted"
+_ODD_START = ("zero-gradient", "start-moved")
 
 
 class Conversation:
@@ -42,7 +41,8 @@ class Conversation:
             with closing(self.scratch), closing(self._requests), closing(self.problem.objective):
                 if standby:
                     self.scratch.borrow(standby.files)
-                flags = ["-quiet", *self.options.flags(), *self.problem.flags(), *self.flags()]
+                flags = ["-coded", self.options.terms(), "-quiet", *self.options.flags()]
+                flags += [*self.problem.flags(), *self.flags()]
                 result = self._converse_or_stop(flags)
             reusable = standby is not None and self._server is standby.server
             return result
@@ -59,7 +59,7 @@ class Conversation:
         try:
             return self._converse(self._begin(flags))
         except BadFlag as error:
-            raise ValueError(self.options.reword(str(error))) from None
+            raise ValueError(self.scratch.unname(str(error))) from None
         except BaseException as error:
             # A fork's exit must not end its parent's run.
             if self._server and not self._server.inherited:
@@ -104,13 +104,14 @@ class Conversation:
     def receive(self) -> Message | None:
         return self.server.receive(self._warn)
 
-    def _warn(self, text: str) -> None:
+    def _warn(self, warning: Message) -> None:
+        code = warning["code"]
         if not (
-            text.startswith(_MOOT_WARNINGS) or self._standby and "is in RAM" in text
-            or self.options.speaks_scipy and _UNMOVED in text
-            or self.options.through_scipy and _ODD_START.search(text)
+            code in _MOOT_WARNINGS or self._standby and code == "folder"  # which is in RAM
+            or self.options.speaks_scipy and code == _UNMOVED
+            or self.options.through_scipy and code in _ODD_START
         ):
-            warn(self.options.reword(text))
+            warn(self.scratch.unname(warning["message"]))
 
     def _converse(self, message: Message | None) -> Result:
         while message:
@@ -119,7 +120,7 @@ class Conversation:
             message = self.receive()
         report = self.server.report
         assert report is not None
-        report["message"] = self.options.reword(report["message"])
+        report["message"] = self.scratch.unname(report["message"])
         if report["message"].startswith(_NO_FILE):
             raise Error(report["message"])
         return self.conclude(report)

@@ -1,4 +1,4 @@
-"""From SciPy's options and our keywords to the command's flags, and its errors back."""
+"""From SciPy's options and our keywords to the command's flags."""
 
 from __future__ import annotations
 
@@ -13,7 +13,6 @@ from typing import Any
 
 import numpy as np
 
-from ._arrays import is_path
 from ._scipy import also_scipys, warn
 
 _DEFAULT_METHOD = "adaptive"
@@ -39,7 +38,6 @@ _SCIPYS = (
 SCIPY_DEFAULTS = {"gtol": 1e-5, "ftol": 1e7 * 2.0**-52, "maxiter": 15000, "maxfun": 15000}
 _IDLE = ("hess", "hessp")
 _KNOWN = (*FLAGS, *RENAMED, *VECTORS, *_OURS, *_SCIPYS, *_IDLE)
-_FLAG = r"(?<![^\s(])-([a-z][a-z0-9-]*)(?![\w/])"
 
 
 class Options:
@@ -54,7 +52,6 @@ class Options:
         self.through_scipy, self._replacing = through_scipy, replacing
         self._values: dict[str, Any] = {}
         self._typed: dict[str, str] = {}
-        self._texts: list[str] = []
         for source in sources:
             for keyword, value in source.items():
                 self.add(keyword, value)
@@ -75,7 +72,6 @@ class Options:
         if keyword == "maxiter" and isinstance(value, numbers.Real) and value < math.inf:
             value = math.ceil(max(float(value), 1))  # L-BFGS-B looks only after an iteration
         self._values[name], self._typed[name] = value, typed
-        self.quote(value)
 
     def _unknown(self, keyword: str, value: Any) -> None:
         near = difflib.get_close_matches(str(keyword), _KNOWN, 1)
@@ -97,7 +93,6 @@ class Options:
             self._values = {k: v for k, v in self._values.items() if k not in ("gtol", "ftol")}
         self._values.update(other._values)
         self._typed.update(other._typed)
-        self._texts += other._texts
 
     def get(self, name: str, default: Any = None) -> Any:
         return self._values.get(name, default)
@@ -159,32 +154,14 @@ class Options:
             if (name in FLAGS or name in RENAMED) and not _is_off(name, value)
         ]
 
-    def quote(self, value: Any) -> None:
-        """Have reword leave a user's text as it is, and each folder's name in it."""
-        if is_path(value):
-            text = os.fsdecode(value)
-            self._texts += [text, *text.split(os.sep)]
-
-    def reword(self, text: str) -> str:
-        """Put the caller's keywords in place of the flags that a message names."""
+    def terms(self) -> str:
+        """Return the flag that has the command's messages use the caller's keywords."""
         typed = dict.fromkeys(("gtol", "ftol"), "tol") if "tol" in self._typed else {}
         typed.update(self._typed)
         names = (*FLAGS, *RENAMED, *VECTORS, "x0")
-        keywords = {_flag(name): typed.get(name, name) for name in names}
-        text = re.sub(r"`hugeopt check`( or solver\.Check)?", "hugeopt.check", text)
-        text = re.sub(r":? /dev/fd/\d+", "", text)
-        texts = self._texts + _working_folders() if " -" in text else self._texts
-        quoted = sorted((t for t in texts if re.search(_FLAG, t)), key=len, reverse=True)
-        pattern = "|".join([re.escape(t) for t in quoted] + [_FLAG])
-        return re.sub(pattern, lambda match: keywords.get(match[1], match[0]), text)
-
-
-def _working_folders() -> list[str]:
-    """Return the names that a path gains when it is made absolute."""
-    try:
-        return os.getcwd().split(os.sep)
-    except OSError:
-        return []
+        return "-terms=check=hugeopt.check," + ",".join(
+            f"{_flag(name)}={typed.get(name, name)}" for name in names
+        )
 
 
 def _flag(name: str) -> str:

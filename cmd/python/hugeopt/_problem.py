@@ -35,7 +35,6 @@ class Problem:
             for side, value in zip(("lower", "upper"), sides):
                 options.add(side, value, "bounds")
 
-        options.quote(x0)
         self._given = {"x0": x0, **{name: options.get(name) for name in VECTORS}}
         self.arrays = {"x0": structure.start(self.scratch.vector)}
         # A restart would keep those of the run that it is not given.

@@ -15,7 +15,6 @@ from ._binary import find_binary
 from ._result import Error, Message
 
 _PAUSES = ("evaluate", "start", "iteration", "written")
-_BAD_FLAGS = 2
 _GRACE = 0.5  # seconds for an idle server to exit by itself
 
 
@@ -45,7 +44,7 @@ class Server:
         try:
             self._process = subprocess.Popen(
                 [binary, "serve", *(["-repeat"] if flags is None else flags)], bufsize=0,
-                # One pipe keeps warnings in order with the rest, and cannot fill up unread.
+                # A pipe of its own for stderr could fill up unread.
                 stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
                 env=environment, **apart,
             )
@@ -55,6 +54,7 @@ class Server:
         self._output = io.BufferedReader(cast(io.RawIOBase, self._process.stdout))
         self._owner = os.getpid()
         self._complaints: list[str] = []
+        self._refusal: str | None = None
         self._code: int | None = None  # the run's exit code, once it has ended
         self.report: Message | None = None
 
@@ -63,7 +63,7 @@ class Server:
         return self._process.poll() is None
 
     def begin(self, flags: list[str]) -> None:
-        self._complaints, self._code, self.report = [], None, None
+        self._complaints, self._refusal, self._code, self.report = [], None, None, None
         self.send(json.dumps(flags))
 
     @property
@@ -77,7 +77,7 @@ class Server:
         except (OSError, ValueError):
             pass  # it has exited or been stopped, and its last lines say why
 
-    def receive(self, warn: Callable[[str], None]) -> Message | None:
+    def receive(self, warn: Callable[[Message], None]) -> Message | None:
         """Return the next message that wants a reply, or None once report is set."""
         while self._code is None and (line := self._output.readline()):
             if line.startswith(b'{"status":') and line.endswith(b"\n"):
@@ -86,20 +86,20 @@ class Server:
                     return message
                 if message["status"] == "exit":
                     self._code = message["code"]
+                elif message["status"] == "warning":
+                    warn(message)
+                elif message["status"] == "refused":
+                    self._refusal = message["message"]
                 else:
                     self.report = message
-                continue
-            text = line.decode(errors="replace").rstrip().removeprefix("hugeopt: ")
-            if text.startswith("warning: "):
-                warn(text.removeprefix("warning: "))
             else:
-                self._complaints.append(text)
+                self._complaints.append(line.decode(errors="replace").rstrip())
         code = self._process.wait() if self._code is None else self._code
         if self.report is not None:
             return None
+        if self._refusal is not None:
+            raise BadFlag(self._refusal)
         said = "\n".join(self._complaints[:20])
-        if code == _BAD_FLAGS and len(self._complaints) == 1:
-            raise BadFlag(said)
         how = f"was killed by signal {-code}" if code < 0 else f"exited with code {code}"
         raise Error(f"the solver's process {how}" + (f": {said}" if said else ""))
 

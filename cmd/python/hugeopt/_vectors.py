@@ -101,6 +101,7 @@ class Scratch:
         self._files: list[IO[bytes]] = []
         self._lent: list[IO[bytes]] = []
         self._spare: list[IO[bytes]] = []
+        self._paths: set[str] = set()
         self._folder = scratch
         if scratch is None and run is not None:  # that disk has room, and /tmp may be RAM
             path = Path(run).absolute()
@@ -135,9 +136,16 @@ class Scratch:
             return tempfile.NamedTemporaryFile(prefix="hugeopt-", dir=self._folder, delete=False)
         return tempfile.TemporaryFile(prefix="hugeopt-", dir=self._folder)
 
-    @staticmethod
-    def path(file: IO[bytes]) -> str:
-        return f"/dev/fd/{file.fileno()}" if os.name == "posix" else file.name
+    def path(self, file: IO[bytes]) -> str:
+        path = f"/dev/fd/{file.fileno()}" if os.name == "posix" else file.name
+        self._paths.add(path)
+        return path
+
+    def unname(self, message: str) -> str:
+        """Take these files' paths, which mean nothing to the caller, out of a message."""
+        for path in sorted(self._paths, key=len, reverse=True):
+            message = message.replace(f": {path}", "").replace(f" {path}", "")
+        return message
 
     def save(self, array: NDArray[Any]) -> IO[bytes]:
         """Write an array of x's shape as a .npy file."""

@@ -188,7 +188,7 @@ def test_every_flag_has_a_keyword(binary):
     keywords = {name.replace("_", "-") for name in (*_options.FLAGS, *_options.VECTORS)}
     # The package has its own use for these, or takes arrays in place of their files.
     internal = {"n", "x0", "name", "raw", "json", "quiet", "pause", "best-x", "best-g", "check"}
-    internal |= {"repeat", "max-threads"}
+    internal |= {"repeat", "max-threads", "coded", "terms"}
     internal |= {f"{name}-format" for name in ("x0", *_options.VECTORS)}
     assert flags - internal == keywords | set(_options.RENAMED.values())
 
@@ -258,3 +258,9 @@ def test_version_is_that_of_the_installed_copy(tmp_path):
     (record / "METADATA").write_text("Name: hugeopt\nVersion: 1.2.3\n")
     assert finish(script("print(hugeopt.__version__)", cwd=tmp_path)) == "1.2.3\n"
     assert not hasattr(hugeopt, "version")
+
+
+def test_advice_names_keywords_even_if_a_folder_is_named_like_the_flag():
+    hugeopt.minimize(rosenbrock, START, jac=True, dir="-restart", maxcor=3)
+    with pytest.raises(hugeopt.Error, match="the run in -restart has .* with restart$"):
+        hugeopt.minimize(rosenbrock, START, jac=True, dir="-restart", maxcor=4)
