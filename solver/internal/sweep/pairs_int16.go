@@ -6,7 +6,7 @@ import (
 	"github.com/hugeopt/hugeopt/vecstore"
 )
 
-// int16Pairs relies on tiles and halos being whole runs, but at a vector's end.
+// int16Pairs relies on tiles and halos being whole blocks, but at a vector's end.
 type int16Pairs struct {
 	pass             *pass
 	history, renewed [][]vecstore.Packed
