@@ -278,3 +278,12 @@ func TestLastingNamesOnNFSAreNotUsedAgain(t *testing.T) {
 		t.Errorf("two stores gave the name %s", paths[0])
 	}
 }
+
+func TestFolderInRAMGetsAWarning(t *testing.T) {
+	if fs, _ := sys.Stat("/dev/shm"); !fs.InRAM {
+		t.Skip("needs a tmpfs at /dev/shm")
+	}
+	if l, err := (vecstore.Config{Scratch: "/dev/shm", Len: 8, Iterates: 1, Threads: 1, Mem: 1 << 20}).Layout(); err != nil || !strings.Contains(l.Warning, "in RAM") {
+		t.Errorf("%v, warning %q", err, l.Warning)
+	}
+}

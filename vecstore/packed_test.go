@@ -64,7 +64,7 @@ func TestPackedVectorsSurviveStreamingAndCheckpoints(t *testing.T) {
 			n := rapid.IntRange(0, 40).Draw(t, "chunks")*8192 + rapid.SampledFrom([]int{1, 256, 257, 5000, 8192}).Draw(t, "rest")
 			cfg := vecstore.Config{Dir: dir, Len: n, History: 2, Int16: true, Threads: rapid.IntRange(1, 3).Draw(t, "threads")}
 			cfg.Halo = rapid.SampledFrom([]int{0, 256, 1280}).Draw(t, "halo")
-			cfg.Mem = 1200<<10 + int64(n*rapid.IntRange(0, 12).Draw(t, "room")/2)
+			cfg.Mem = 1200<<10 + int64(n*rapid.IntRange(0, 12).Draw(t, "spare RAM")/2)
 			s := open(t, cfg)
 			a, b := take(t, s, vecstore.History), take(t, s, vecstore.History)
 			check(t, advance(s, nil, a, 0, n, 0))

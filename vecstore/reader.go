@@ -7,19 +7,56 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"strconv"
 	"unsafe"
 
+	"github.com/hugeopt/hugeopt/kernels"
+	"github.com/hugeopt/hugeopt/vecstore/internal/disk"
+	"github.com/hugeopt/hugeopt/vecstore/internal/fault"
+	"github.com/hugeopt/hugeopt/vecstore/internal/folder"
+	"github.com/hugeopt/hugeopt/vecstore/internal/format"
 	"github.com/hugeopt/hugeopt/vecstore/internal/sys"
 	"github.com/hugeopt/hugeopt/vecstore/pagecache"
 )
+
+// Checkpoint is a manifest that has been read. Its vectors may yet be damaged.
+type Checkpoint struct {
+	// Generation counts checkpoints from 1. Generation 0 is an empty start.
+	Generation int
+	// State is the JSON that was given to [Store.Commit].
+	State []byte
+	// Superseded says that a later checkpoint was taken, whose manifest is lost. The
+	// files that this one does not name may hold newer work.
+	Superseded bool
+
+	stored folder.Checkpoint
+}
+
+// Checkpoints reads the manifests in dir, newest first, without locking it.
+// damage says what is wrong with those that are not among them; the list is
+// empty only if damage is not. The error matches fs.ErrNotExist if dir holds no run.
+func Checkpoints(dir string) (list []*Checkpoint, damage []error, err error) {
+	stored, damage, err := folder.Checkpoints(dir)
+	for _, c := range stored {
+		list = append(list, &Checkpoint{c.Generation, c.State, c.Superseded, *c})
+	}
+	return list, damage, err
+}
+
+// Vector returns the file and the checksum that the checkpoint records for a vector.
+func (c *Checkpoint) Vector(name string) (path string, checksum uint64) {
+	e := c.stored.Vectors[name]
+	checksum, _ = strconv.ParseUint(e.Checksum, 16, 64) // a loose vector has none
+	return filepath.Join(c.stored.Dir, e.File), checksum
+}
 
 // Read passes the named vectors of a checkpoint to fn, piece by piece in order,
 // as float64, and then verifies their checksums. It needs no lock, and a run
 // that is going on keeps clear of files that are being read; but that run may
 // have moved on before they were opened, and then they fail to verify.
 func (c *Checkpoint) Read(ctx context.Context, names []string, fn func(lo int, pieces [][]float64) error) error {
-	const piece = 16 * baseChunk
-	length := c.manifest.Length
+	const piece = 16 * format.BaseChunk
+	length := c.stored.Len
 	readers, pieces := make([]reader, len(names)), make([][]float64, len(names))
 	for i, name := range names {
 		r, err := c.open(name)
@@ -31,24 +68,27 @@ func (c *Checkpoint) Read(ctx context.Context, names []string, fn func(lo int, p
 		readers[i] = r
 		pieces[i] = make([]float64, min(piece, length))
 	}
-	buffer := make([]byte, 8*roundUp(min(piece, length), PackedLen))
+	buffer := make([]byte, 8*format.RoundUp(min(piece, length), PackedLen))
 	for lo := 0; lo < length; lo += piece {
 		if ctx.Err() != nil {
 			return context.Cause(ctx)
 		}
 		for i := range readers {
 			pieces[i] = pieces[i][:min(piece, length-lo)]
-			if err := readers[i].read(pieces[i], lo, buffer); err != nil {
+			r := &readers[i]
+			data := buffer[:r.encoding.Size(len(pieces[i]))]
+			if err := r.read(pieces[i], lo, data); err != nil {
 				return err
 			}
+			r.sum += r.encoding.Checksum(data, r.encoding.Size(lo))
 		}
 		if err := fn(lo, pieces); err != nil {
 			return err
 		}
 	}
-	for _, r := range readers {
-		if formatSum(r.sum) != r.want {
-			return errChecksum(r.file.Name())
+	for i, r := range readers {
+		if folder.FormatSum(r.sum) != c.stored.Vectors[names[i]].Checksum {
+			return fault.BadChecksum(r.file.Name())
 		}
 	}
 	return nil
@@ -64,55 +104,60 @@ func (c *Checkpoint) ReadAt(name string, lo int, dst []float64) error {
 	}
 	defer r.file.Close()
 	switch {
-	case lo < 0 || len(dst) > c.manifest.Length-lo || lo%r.encoding.elements != 0:
-		return fmt.Errorf("the checkpoint in %s has no elements %d to %d of %q", c.dir, lo, lo+len(dst), name)
-	case r.encoding == asFloat64:
+	case lo < 0 || len(dst) > c.stored.Len-lo || lo%r.encoding.Elements != 0:
+		return fmt.Errorf("the checkpoint in %s has no elements %d to %d of %q", c.stored.Dir, lo, lo+len(dst), name)
+	case r.encoding == format.Float64:
 		return r.readBytes(unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(dst))), 8*len(dst)), lo)
 	}
-	buffer := make([]byte, r.encoding.size(len(dst)))
-	err = r.readBytes(buffer, lo)
-	r.encoding.decode(dst, buffer)
-	return err
+	return r.read(dst, lo, make([]byte, r.encoding.Size(len(dst))))
 }
 
 func (c *Checkpoint) open(name string) (reader, error) {
-	m, e := c.manifest, c.manifest.Vectors[name]
-	class, id, ok := parseName(e.File)
-	if !ok {
-		return reader{}, c.errLacks(name)
+	class, id, err := c.stored.Locate(name)
+	if err != nil {
+		return reader{}, err
 	}
-	f, err := openVector(filepath.Join(c.dir, e.File), os.O_RDONLY)
+	path, _ := c.Vector(name)
+	f, err := disk.OpenPath(path, os.O_RDONLY)
 	if err != nil {
 		return reader{}, err
 	}
 	pagecache.NoReadAhead(f)
-	cfg := Config{Len: m.Length, Float32: m.Float32, Int16: m.Int16}
-	return reader{file: f, offset: cfg.offset(class, id), encoding: cfg.encoding(class), want: e.Checksum}, nil
+	return reader{file: f, offset: int64(c.stored.Offset(class, id)), encoding: c.stored.Encoding(class)}, nil
 }
 
 type reader struct {
 	file     *os.File
 	offset   int64
-	encoding encoding
+	encoding format.Encoding
 	sum      uint64
-	want     string
 }
 
-func (r *reader) read(dst []float64, lo int, buffer []byte) error {
-	buffer = buffer[:r.encoding.size(len(dst))]
-	if err := r.readBytes(buffer, lo); err != nil {
+// read fills dst from element lo on, by way of data, which is as long as their encoding.
+func (r *reader) read(dst []float64, lo int, data []byte) error {
+	if err := r.readBytes(data, lo); err != nil {
 		return err
 	}
-	r.sum += r.encoding.checksum(buffer, r.encoding.size(lo))
-	r.encoding.decode(dst, buffer)
+	switch r.encoding {
+	case format.Float64:
+		copy(dst, cast[float64](data))
+	case format.Float32:
+		kernels.Widen(dst, cast[float32](data))
+	case format.Int16:
+		blocks := cast[Packed](data)
+		for i := range dst {
+			block := &blocks[i/PackedLen]
+			dst[i] = block.Scale * float64(block.Values[i%PackedLen])
+		}
+	}
 	return nil
 }
 
 // readBytes reads from element lo on.
 func (r *reader) readBytes(data []byte, lo int) error {
-	off := r.offset + int64(r.encoding.size(lo))
+	off := r.offset + int64(r.encoding.Size(lo))
 	if _, err := r.file.ReadAt(data, off); errors.Is(err, io.EOF) {
-		return damaged("%s is damaged: it was truncated", r.file.Name())
+		return fault.Damaged("%s is damaged: it was truncated", r.file.Name())
 	} else if err != nil {
 		return err
 	}

@@ -6,22 +6,41 @@
 // A Store's methods must be called from one goroutine at a time.
 package vecstore
 
+// This package checks arguments and orders the steps of a checkpoint. The work is done
+// under internal, where each package imports only those after it: stream runs sweeps,
+// residency decides what is in RAM, disk holds one vector's file, folder has the names,
+// lock and manifests, and format describes the bytes.
+
 import (
 	"errors"
 	"fmt"
 	"os"
-	"slices"
-	"sync"
-	"sync/atomic"
 	"time"
 
+	"github.com/hugeopt/hugeopt/vecstore/internal/disk"
+	"github.com/hugeopt/hugeopt/vecstore/internal/fault"
+	"github.com/hugeopt/hugeopt/vecstore/internal/folder"
+	"github.com/hugeopt/hugeopt/vecstore/internal/residency"
+	"github.com/hugeopt/hugeopt/vecstore/internal/stream"
 	"github.com/hugeopt/hugeopt/vecstore/internal/sys"
 )
 
 // Lengths and offsets are ints, so 32-bit platforms must not compile.
 const _ int = 1 << 40
 
-const spareDescriptors = 16
+var (
+	// ErrDamaged matches the error for a file that is missing, or does not hold what was
+	// written to it. A failure to open, map or read one is not damage.
+	ErrDamaged = fault.ErrDamaged
+	// ErrNoRoom matches the error for a store that cannot have the memory, disk or files
+	// that it needs. The vectors in use are unharmed, and can still be committed.
+	ErrNoRoom = fault.ErrNoRoom
+	// ErrPanicked matches the error for a panic in the caller's function under
+	// [Store.Guard] or [Store.Sweep], other than a fault in a mapped file.
+	ErrPanicked = fault.ErrPanicked
+	// ErrLocked is matched by the error for a folder that another process holds.
+	ErrLocked = fault.ErrLocked
+)
 
 // Config describes the vectors that a Store holds.
 type Config struct {
@@ -65,21 +84,17 @@ type Config struct {
 
 // Store is a pool of vectors.
 type Store struct {
-	cfg    Config
-	layout Layout
-	folder *folder // nil if no file has a name
-	pool   [2][]*Vec
-	rooms  [2][]*room
-	stream streamer
-	sweep  sweeper
-	links  links
+	cfg     Config
+	layout  Layout
+	folder  *folder.Folder // nil if no file has a name
+	files   disk.Files
+	pool    *residency.Pool
+	sweeper stream.Sweeper
 
-	generation int
-	manifest   []byte // as last made durable
-	counters   Counters
-	baseline   Counters // the process's traffic when the store was opened
-	// These count the store's own reads and writes, where the system does not.
-	read, written atomic.Int64
+	handles    map[*residency.Vector]*Vec
+	sweep      sweepAdapter
+	badHeaders []*residency.Vector // found by Salvage, for Adopt to mend
+	baseline   Counters            // the process's traffic when the store was opened
 }
 
 // Counters are totals since the store was opened.
@@ -100,83 +115,52 @@ func Open(cfg Config) (*Store, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Store{cfg: cfg, layout: layout}
+	s := &Store{cfg: cfg, layout: layout, handles: map[*residency.Vector]*Vec{}, sweep: sweepAdapter{chunks: make([]Chunk, cfg.Threads)}}
 	switch {
-	case cfg.Dir != "":
-		s.folder, err = openFolder(cfg.Dir)
+	case cfg.durable():
+		s.folder, err = folder.Open(cfg.Dir)
 	case cfg.Publishes:
-		s.folder, err = tempFolder(cfg.Scratch)
+		s.folder, err = folder.OpenTemporary(cfg.Scratch)
 	}
 	if err != nil {
 		return nil, err
 	}
-	if s.onDisk() {
+	s.files = disk.Files{Spec: cfg.spec(), Durable: cfg.durable(), Folder: s.folder, Scratch: cfg.Scratch, Padded: layout.padding > 0}
+	s.pool = residency.NewPool(&s.files, layout.plan, cfg.Iterates)
+	s.sweeper = stream.Sweeper{Pool: s.pool, ChunkLen: layout.Chunk, Threads: cfg.Threads}
+	s.sweep.inner.Do = s.sweep.visit
+	if cfg.place() != "" {
 		s.baseline.Read, s.baseline.Written, _ = sys.Traffic()
 	}
 	return s, nil
 }
 
-func (s *Store) durable() bool { return s.cfg.Dir != "" }
-func (s *Store) onDisk() bool  { return s.cfg.place() != "" }
-
 // Reserve creates and preallocates every file that the store can need, and deletes those
 // of an earlier, larger store. It leaves alone what the last checkpoint names.
 func (s *Store) Reserve() error {
-	if s.durable() && s.manifest == nil {
-		// With this in place first, vectors that have no manifest mean damage.
-		if err := s.writeManifest(manifest{}); err != nil {
+	if s.cfg.durable() {
+		if err := s.folder.Begin(s.manifest(nil)); err != nil {
+			return err
+		}
+		if err := s.pool.RemoveSurplus(); err != nil {
 			return err
 		}
 	}
-	if err := s.dropSurplus(); err != nil {
-		return err
-	}
 	// The vectors must not take the last descriptors: saving the work needs some too.
-	for range spareDescriptors {
+	for range 16 {
 		if spare, err := os.Open(os.DevNull); err == nil {
 			defer spare.Close()
 		}
 	}
-	for class := range s.pool {
-		for id := range s.layout.files[class] {
-			if v := s.slot(Class(class), id); v.data == nil && !v.used && !v.pinned {
-				if err := v.attach(); err != nil {
-					return err
-				}
-			}
-		}
-	}
-	return nil
+	return s.pool.Reserve()
 }
 
-func (s *Store) dropSurplus() (err error) {
-	if !s.durable() {
-		return nil
-	}
-	names, _ := ownNames(s.folder.dir)
-	for _, name := range names {
-		if class, id, ok := parseName(name); ok && id >= s.layout.files[class] {
-			if v := s.slot(class, id); v.data == nil && !v.used && !v.pinned && (class == History || !v.older) {
-				err = errors.Join(err, removeIfThere(v.path()))
-			}
-		}
-	}
-	for class, vecs := range s.pool {
-		for last := len(vecs) - 1; last >= s.layout.files[class] && vecs[last].data == nil && !vecs[last].used && !vecs[last].pinned; last-- {
-			s.pool[class] = vecs[:last]
-		}
-	}
-	return err
-}
-
-// Grow raises Config.History and Config.Overhead, and reserves the new files. If there is
-// no room, it gives up its idle History files, so that there is some for a last Commit.
+// Grow raises Config.History and Config.Overhead, and reserves the new files. After
+// [ErrNoRoom] it deletes its idle History files, which leaves space for a last Commit.
 func (s *Store) Grow(history int, overhead int64) error {
 	err := s.grow(history, overhead)
-	for _, v := range s.pool[History] {
-		if errors.Is(err, ErrNoRoom) && v.named() && !v.used && !v.pinned {
-			_, _ = v.detach(), os.Remove(v.path()) // Commit will tell if that was not enough
-		}
+	if errors.Is(err, ErrNoRoom) {
+		s.pool.RemoveFreeHistory()
 	}
 	return err
 }
@@ -188,34 +172,27 @@ func (s *Store) grow(history int, overhead int64) error {
 	if err != nil {
 		return err
 	}
-	if s.layout.greedy { // which the RAM that is left by now would hide
-		layout.greedy, layout.reserve = true, s.layout.reserve
+	if !s.files.Padded { // files that exist cannot gain padding
+		layout.Disk -= layout.padding
+	} else if layout.padding == 0 {
+		err = s.files.DropPadding()
 	}
-	wasPadded := s.layout.padding > 0
-	if !wasPadded {
-		layout.Disk, layout.padding = layout.Disk-layout.padding, 0
+	if err == nil {
+		err = errors.Join(s.pool.Prefix.FlushOwner(), s.sweeper.Close())
 	}
-	if s.cfg, s.layout = cfg, layout; wasPadded && layout.padding == 0 {
-		if err := s.dropPadding(); err != nil {
-			return err
-		}
+	if s.cfg, s.layout = cfg, layout; err == nil {
+		err = s.pool.Replan(layout.plan)
 	}
-	if err := errors.Join(s.stream.head.flush(s.stream.head.owner), s.stream.close()); err != nil {
+	if err != nil {
 		return err
-	}
-	for class := range s.pool {
-		if err := s.shed(Class(class)); err != nil {
-			return err
-		}
 	}
 	return s.Reserve()
 }
 
 // Counters returns the totals so far.
 func (s *Store) Counters() Counters {
-	c := s.counters
-	c.Read, c.Written = s.read.Load(), s.written.Load()
-	if s.onDisk() {
+	c := Counters{s.sweeper.Swept, s.files.Read.Load(), s.files.Written.Load(), s.sweeper.Wait}
+	if s.cfg.place() != "" {
 		if read, written, ok := sys.Traffic(); ok {
 			c.Read, c.Written = read-s.baseline.Read, written-s.baseline.Written
 		}
@@ -226,48 +203,18 @@ func (s *Store) Counters() Counters {
 // Close releases everything, and deletes a temporary store's files. It takes no
 // checkpoint. No slice that the store gave out may be used afterwards.
 func (s *Store) Close() error {
-	s.links.close()
-	vecs, rooms := slices.Concat(s.pool[:]...), slices.Concat(s.rooms[:]...)
-	s.pool, s.rooms = [2][]*Vec{}, [2][]*room{}
+	if s.folder != nil {
+		s.folder.UnlinkAll()
+	}
 	// Freeing gigabytes takes long enough to be worth sharing. Much of it can be a wait
 	// for the disk, where the file system discards blocks as it frees them.
 	workers := min(max(s.cfg.Threads, 8), 1+int(s.layout.WorkingSet>>24))
-	err := errors.Join(
-		forEach(len(vecs), workers, func(i int) error { return vecs[i].detach() }),
-		forEach(len(rooms), workers, func(i int) error { return rooms[i].memory.Unmap() }),
-		s.stream.close(),
-	)
+	err := errors.Join(s.pool.Close(workers), s.sweeper.Close())
 	if s.folder != nil {
-		err = errors.Join(err, s.folder.close(!s.durable()))
-		s.folder = nil
+		err, s.folder = errors.Join(err, s.folder.Close(!s.cfg.durable())), nil
 	}
 	if err != nil {
 		return fmt.Errorf("closing the vector files: %w", err)
-	}
-	return nil
-}
-
-// forEach calls fn(0) to fn(n-1) on some goroutines, and returns the first error.
-func forEach(n, workers int, fn func(i int) error) error {
-	workers = max(min(workers, n), 1)
-	errs := make([]error, workers)
-	share := func(w int) {
-		for i := w; i < n; i += workers {
-			if err := fn(i); errs[w] == nil {
-				errs[w] = err
-			}
-		}
-	}
-	var wg sync.WaitGroup
-	for w := 1; w < workers; w++ {
-		wg.Go(func() { share(w) })
-	}
-	share(0)
-	wg.Wait()
-	for _, err := range errs {
-		if err != nil {
-			return err
-		}
 	}
 	return nil
 }

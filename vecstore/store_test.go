@@ -66,7 +66,7 @@ func TestSweepsMatchSlices(t *testing.T) {
 			const count = 4
 			n, halo := rapid.IntRange(1, 120_000).Draw(t, "n"), rapid.SampledFrom([]int{0, 1, 700}).Draw(t, "halo")
 			cfg := vecstore.Config{Scratch: scratch, Len: n, Iterates: 2, History: 2, Halo: halo, Threads: rapid.IntRange(1, 4).Draw(t, "threads")}
-			cfg.Mem = 1800<<10 + int64(rapid.IntRange(0, 40*n).Draw(t, "room"))
+			cfg.Mem = 1800<<10 + int64(rapid.IntRange(0, 40*n).Draw(t, "spare RAM"))
 			s := open(t, cfg)
 			defer s.Close()
 			var vecs [count]*vecstore.Vec

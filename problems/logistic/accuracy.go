@@ -62,7 +62,7 @@ func (d *Data) countCorrect(ctx context.Context, intercept float64, weights func
 	var amended atomic.Int64
 	err = m.parallel(ctx, 0, len(m.segments), func(i, worker int) error {
 		e, err := m.load(i, &m.workers[worker])
-		e.eachBatch(&m.workers[worker].room, func(k int, rows []uint32, z []float64) {
+		e.eachBatch(&m.workers[worker].buffer, func(k int, rows []uint32, z []float64) {
 			e.dots(z, k, w)
 			sum := 0
 			for j, row := range rows {

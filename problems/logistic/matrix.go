@@ -42,7 +42,7 @@ type matrix struct {
 // worker is one goroutine's scratch.
 type worker struct {
 	segment []uint64
-	room    [batch]float64
+	buffer  [batch]float64
 	singles denseOf[float32]
 	doubles denseOf[float64]
 }
@@ -210,7 +210,7 @@ func (m *matrix) multiply(ctx context.Context, z []float64, bands int, weights f
 		if err == nil {
 			err = m.parallel(ctx, lo, hi, func(i, worker int) error {
 				e, err := m.load(i, &m.workers[worker])
-				e.times(z, w, &m.workers[worker].room)
+				e.times(z, w, &m.workers[worker].buffer)
 				return err
 			})
 		}

@@ -77,7 +77,7 @@ func newObjective(m *matrix, cols columns, opts Options) *objective {
 		matrix: m, columns: cols, c: opts.C, l2: opts.l2(), intercept: opts.Intercept,
 		own: make([]window, len(m.workers)), edge: new(window),
 	}
-	room := partialsPerWorker * len(m.workers) * bandWidth
+	capacity := partialsPerWorker * len(m.workers) * bandWidth
 	used, most := 0, 0
 	for band, i := 0, 0; band < cols.bands(); band++ {
 		lo, hi, at := cols.of(band)
@@ -89,7 +89,7 @@ func newObjective(m *matrix, cols columns, opts Options) *objective {
 			}
 			t.hi = i
 			if !first {
-				if used+width > room {
+				if used+width > capacity {
 					o.waves, used = append(o.waves, len(o.tasks)), 0
 				}
 				t.partial, most = used, max(most, used)
@@ -241,10 +241,10 @@ func (o *objective) run(t *task, id int, w, g []float64) error {
 			return err
 		}
 		if !o.narrow {
-			e.transposeTimes(partial, o.z, &worker.room)
+			e.transposeTimes(partial, o.z, &worker.buffer)
 			continue
 		}
-		e.eachBatch(&worker.room, func(k int, rows []uint32, z []float64) {
+		e.eachBatch(&worker.buffer, func(k int, rows []uint32, z []float64) {
 			e.dots(z, k, o.edge)
 			o.addLoss(&sums, z, rows)
 			e.spread(partial, k, z)

@@ -73,19 +73,19 @@ func (e *entries) spread(g *window, k int, r []float64) {
 	}
 }
 
-// eachBatch passes to use the rows of the runs from k on, and room for a number each.
-func (e *entries) eachBatch(room *[batch]float64, use func(k int, rows []uint32, z []float64)) {
+// eachBatch passes to use the rows of the runs from k on, and a buffer with a number for each.
+func (e *entries) eachBatch(buffer *[batch]float64, use func(k int, rows []uint32, z []float64)) {
 	for k := 0; k < len(e.rows); k += batch {
 		rows := e.rows[k:min(k+batch, len(e.rows))]
-		use(k, rows, room[:len(rows)])
+		use(k, rows, buffer[:len(rows)])
 	}
 }
 
 // times adds to z, which has an element for every row, the entries times w.
-func (e *entries) times(z []float64, w *window, room *[batch]float64) {
+func (e *entries) times(z []float64, w *window, buffer *[batch]float64) {
 	switch {
 	case e.ends != nil || e.dense != nil:
-		e.eachBatch(room, func(k int, rows []uint32, dots []float64) {
+		e.eachBatch(buffer, func(k int, rows []uint32, dots []float64) {
 			e.dots(dots, k, w)
 			for i, row := range rows {
 				z[row] += dots[i]
@@ -105,10 +105,10 @@ func (e *entries) times(z []float64, w *window, room *[batch]float64) {
 }
 
 // transposeTimes adds to g the transposed entries times r.
-func (e *entries) transposeTimes(g *window, r []float64, room *[batch]float64) {
+func (e *entries) transposeTimes(g *window, r []float64, buffer *[batch]float64) {
 	switch {
 	case e.ends != nil || e.dense != nil:
-		e.eachBatch(room, func(k int, rows []uint32, factors []float64) {
+		e.eachBatch(buffer, func(k int, rows []uint32, factors []float64) {
 			for i, row := range rows {
 				factors[i] = r[row]
 			}

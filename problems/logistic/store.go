@@ -107,13 +107,13 @@ func readStore(ctx context.Context, file *diskFile, wanted func(*summary) bool) 
 	if err != nil || t.Magic != storeMagic || t.Version < 1 || t.Version > storeVersion || t.Body < 0 || t.Body > end {
 		return nil, errStale
 	}
-	room := end - t.Body
-	if uint64(t.Segments) > uint64(room)/uint64(binary.Size(sparseSegment{})) || uint64(t.Words) > uint64(room)/8 ||
-		checksum(ctx, io.NewSectionReader(file, t.Body, room)) != t.TailSum {
+	tailSize := end - t.Body
+	if uint64(t.Segments) > uint64(tailSize)/uint64(binary.Size(sparseSegment{})) || uint64(t.Words) > uint64(tailSize)/8 ||
+		checksum(ctx, io.NewSectionReader(file, t.Body, tailSize)) != t.TailSum {
 		return nil, errStale
 	}
 	c := &contents{segments: make([]segment, t.Segments), positive: make(bits, t.Words)}
-	tail := io.NewSectionReader(file, t.Body, room)
+	tail := io.NewSectionReader(file, t.Body, tailSize)
 	err = readIndex(tail, t.Version, c.segments)
 	if err == nil {
 		_, err = io.ReadFull(tail, asBytes(c.positive))

@@ -16,21 +16,21 @@ var (
 	heldV2 = []string{"anon", "shmem", "slab_unreclaimable", "kernel_stack", "pagetables", "sock", "hugetlb"}
 )
 
-// linuxMemory returns the least of the machine's available RAM and the room left
+// linuxMemory returns the least of the machine's available RAM and what is left
 // in each cgroup that holds the process.
 func linuxMemory(root fs.FS) int64 {
 	read := func(name string) []byte {
 		text, _ := fs.ReadFile(root, name) // a missing file sets no limit
 		return text
 	}
-	room := int64(unknownMemory)
+	available := int64(unknownMemory)
 	info := read("proc/meminfo")
 	if kib, ok := field(info, "MemAvailable:"); ok {
-		room = kib << 10
+		available = kib << 10
 	} else if kib, ok := field(info, "MemFree:"); ok { // before Linux 3.14
 		cached, _ := field(info, "Cached:")
 		shared, _ := field(info, "Shmem:")
-		room = (kib + cached - shared) << 10
+		available = (kib + cached - shared) << 10
 	}
 	for line := range strings.Lines(string(read("proc/self/cgroup"))) {
 		parts := strings.SplitN(strings.TrimSpace(line), ":", 3)
@@ -48,7 +48,7 @@ func linuxMemory(root fs.FS) int64 {
 			dir := path.Join(mount, group)
 			for _, name := range limits {
 				if limit, err := strconv.ParseInt(strings.TrimSpace(string(read(dir+"/"+name))), 10, 64); err == nil {
-					room = min(room, max(limit-total(read(dir+"/memory.stat"), used), 0))
+					available = min(available, max(limit-total(read(dir+"/memory.stat"), used), 0))
 				}
 			}
 			if group == "/" {
@@ -56,7 +56,7 @@ func linuxMemory(root fs.FS) int64 {
 			}
 		}
 	}
-	return room
+	return available
 }
 
 func total(text []byte, keys []string) (sum int64) {

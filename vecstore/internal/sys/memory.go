@@ -2,9 +2,16 @@ package sys
 
 import (
 	"cmp"
+	"errors"
+	"fmt"
 	"math"
 	"os"
 	"strconv"
+	"syscall"
+
+	"github.com/edsrzf/mmap-go"
+
+	"github.com/hugeopt/hugeopt/vecstore/internal/fault"
 )
 
 // unknownMemory is assumed where the system will not say.
@@ -34,4 +41,26 @@ func grantedMemory(getenv func(string) string, residentLimit func() int64) int64
 	// PBS and LSF have no standard variable, though some PBS sites add one, in bytes.
 	// Linux does not enforce ulimit -m, but LSF passes on bsub's -M that way.
 	return min(residentLimit(), cmp.Or(number("PBS_RESC_MEM", 63), number("PBS_VMEM", 63), math.MaxInt64))
+}
+
+// NewPages allocates memory that is fit for direct I/O.
+func NewPages(size int) (mmap.MMap, error) {
+	memory, err := mmap.MapRegion(nil, size, mmap.COPY, mmap.ANON, 0)
+	if err == nil {
+		HugePages(memory)
+		keepFromChildren(memory)
+	}
+	return memory, err
+}
+
+// MapShared maps the start of a file for reading and writing.
+func MapShared(f *os.File, size int) (mapping mmap.MMap, err error) {
+	if err = Refused("mmap"); err == nil {
+		mapping, err = mmap.MapRegion(f, size, mmap.RDWR, 0, 0)
+	}
+	// FUSE without a page cache gives ENODEV, and 9p and VirtualBox give EINVAL.
+	if Unsupported(err) || errors.Is(err, syscall.ENODEV) || errors.Is(err, syscall.EINVAL) {
+		err = fmt.Errorf("its file system cannot map files into memory (mmap: %w); %s", err, fault.UseLocalDisk)
+	}
+	return mapping, err
 }

@@ -4,9 +4,11 @@ package sys
 import (
 	"cmp"
 	"errors"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"runtime"
+	"sync"
 	"syscall"
 )
 
@@ -102,4 +104,48 @@ func Replace(path string, data []byte) error {
 		return err
 	}
 	return SyncDir(filepath.Dir(path))
+}
+
+// RemoveIfThere is os.Remove, with no error for a path that is already gone.
+func RemoveIfThere(path string) error {
+	if err := os.Remove(path); !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	return nil
+}
+
+// ForEach calls fn(0) to fn(n-1) on some goroutines, and returns the first error.
+func ForEach(n, workers int, fn func(i int) error) error {
+	workers = max(min(workers, n), 1)
+	errs := make([]error, workers)
+	share := func(w int) {
+		for i := w; i < n; i += workers {
+			if err := fn(i); errs[w] == nil {
+				errs[w] = err
+			}
+		}
+	}
+	var wg sync.WaitGroup
+	for w := 1; w < workers; w++ {
+		wg.Go(func() { share(w) })
+	}
+	share(0)
+	wg.Wait()
+	for _, err := range errs {
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// A Read is one request of a [Batch], on a file that is set to direct I/O. Data must
+// not be Go's own memory.
+type Read struct {
+	File *os.File // nil if there is nothing to do
+	Data []byte
+	Off  int64
+	// Got is the bytes that arrived. A batch reports no errors: what it has left
+	// undone is for ReadAt to do, or to explain.
+	Got int
 }

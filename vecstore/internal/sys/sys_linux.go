@@ -76,9 +76,9 @@ func HugePages(mapping []byte) {
 	}
 }
 
-// KeepFromChildren spares private memory the copy-on-write of a fork, which open(2)
+// keepFromChildren spares private memory the copy-on-write of a fork, which open(2)
 // forbids during direct I/O. Go's own exec makes no such copy, but C code may.
-func KeepFromChildren(memory []byte) { _ = unix.Madvise(memory, unix.MADV_DONTFORK) }
+func keepFromChildren(memory []byte) { _ = unix.Madvise(memory, unix.MADV_DONTFORK) }
 
 // trafficFile stays open, since it is read at every iteration.
 var trafficFile = sync.OnceValues(func() (*os.File, error) { return os.Open("/proc/self/io") })

@@ -1,4 +1,4 @@
-package vecstore
+package folder
 
 import (
 	"os"
@@ -6,22 +6,12 @@ import (
 	"strings"
 	"time"
 
+	"github.com/hugeopt/hugeopt/vecstore/internal/format"
 	"github.com/hugeopt/hugeopt/vecstore/internal/sys"
 )
 
-// DefaultScratch returns a folder for temporary vectors: the first of a batch job's
-// own, the system's temporary folder, /var/tmp, the user's cache folder and the
-// current one that can hold mapped files and is on a local disk. Failing that, it
-// takes one on a network before one in RAM.
-func DefaultScratch() string {
-	cache, _ := os.UserCacheDir()
-	return pickScratch([]string{
-		os.Getenv("SLURM_TMPDIR"), os.Getenv("PBS_JOBFS"), os.Getenv("__LSF_JOB_TMPDIR__"),
-		os.TempDir(), "/var/tmp", cache, ".",
-	})
-}
-
-func pickScratch(candidates []string) string {
+// PickScratch returns the first of the best kind of folder that can hold vectors.
+func PickScratch(candidates ...string) string {
 	const local, network, inRAM = 3, 2, 1
 	best, bestRank := os.TempDir(), 0
 	for _, dir := range candidates {
@@ -32,10 +22,7 @@ func pickScratch(candidates []string) string {
 		} else if fs.Network != "" {
 			rank = network
 		}
-		if err != nil || rank <= bestRank {
-			continue
-		}
-		if holdsVectors(dir) {
+		if err == nil && rank > bestRank && holdsVectors(dir) {
 			best, bestRank = dir, rank
 		}
 	}
@@ -49,18 +36,18 @@ func holdsVectors(dir string) bool {
 		return false
 	}
 	defer f.Close()
-	if f.Truncate(page) != nil {
+	if f.Truncate(format.Page) != nil {
 		return false
 	}
-	mapping, err := mapShared(f, page)
+	mapping, err := sys.MapShared(f, format.Page)
 	return err == nil && mapping.Unmap() == nil
 }
 
 const tempPrefix = "hugeopt-vectors-"
 
-// tempFolder is for temporary files that need names. Those would outlive a
-// killed process, so it first clears away what such processes left.
-func tempFolder(scratch string) (*folder, error) {
+// OpenTemporary makes a folder for temporary files that need names. Those outlive a
+// killed process, so it first clears away the folders of such processes.
+func OpenTemporary(scratch string) (*Folder, error) {
 	entries, _ := os.ReadDir(scratch)
 	for _, e := range entries {
 		if !e.IsDir() || !strings.HasPrefix(e.Name(), tempPrefix) {
@@ -70,7 +57,7 @@ func tempFolder(scratch string) (*folder, error) {
 		// A lock file this young may be about to be locked.
 		if info, err := os.Stat(filepath.Join(dir, lockName)); err == nil && time.Since(info.ModTime()) > time.Minute {
 			if f, err := lockFolder(dir, 5*time.Millisecond); err == nil {
-				_ = f.close(true)
+				_ = f.Close(true)
 			}
 		} else if info, err := e.Info(); err == nil && time.Since(info.ModTime()) > time.Minute {
 			_ = os.Remove(dir) // if empty: on NFS or FUSE, a program's open file outlasted its run
@@ -80,11 +67,5 @@ func tempFolder(scratch string) (*folder, error) {
 	if err != nil {
 		return nil, err
 	}
-	return lockFolder(dir, lockPatience)
-}
-
-// FreeDisk returns the bytes that are free in dir, which need not exist yet.
-func FreeDisk(dir string) (int64, error) {
-	fs, err := sys.Stat(existingParent(dir))
-	return fs.Free, err
+	return lockFolder(dir, LockPatience)
 }

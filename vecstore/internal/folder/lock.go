@@ -1,4 +1,4 @@
-package vecstore
+package folder
 
 import (
 	"context"
@@ -13,11 +13,9 @@ import (
 
 	"github.com/gofrs/flock"
 
+	"github.com/hugeopt/hugeopt/vecstore/internal/fault"
 	"github.com/hugeopt/hugeopt/vecstore/internal/sys"
 )
-
-// ErrLocked is matched by the error for a folder that another process holds.
-var ErrLocked = errors.New("in use by another process")
 
 // acquire takes the lock file at path until the result is closed, and waits for it
 // until ctx ends. It tries at least once. The system frees the lock of a process
@@ -31,7 +29,7 @@ func acquire(ctx context.Context, path string) (io.Closer, error) {
 	system := flock.New(path, flock.SetFlag(os.O_CREATE|os.O_RDWR), flock.SetPermissions(0o666))
 	for {
 		held, err := tryLock(system)
-		if !errors.Is(err, ErrLocked) {
+		if !errors.Is(err, fault.ErrLocked) {
 			return held, err
 		}
 		select {
@@ -57,7 +55,7 @@ func tryLock(system *flock.Flock) (io.Closer, error) {
 	case err != nil:
 		return nil, err
 	case !got:
-		return nil, ErrLocked
+		return nil, fault.ErrLocked
 	}
 	// Another machine may have the folder mounted without locks.
 	if _, err := os.Lstat(string(owner)); err == nil {
@@ -78,7 +76,7 @@ func isLocked(path string) bool {
 	system := flock.New(path, flock.SetFlag(os.O_RDONLY))
 	got, err := system.TryRLock()
 	_ = system.Close()
-	return err == nil && !got || errors.Is(claim(path+ownerSuffix).vacant(), ErrLocked)
+	return err == nil && !got || errors.Is(claim(path+ownerSuffix).vacant(), fault.ErrLocked)
 }
 
 const ownerSuffix = ".owner"
@@ -87,7 +85,7 @@ const ownerSuffix = ".owner"
 // host, and what tells the ids there from those of other machines and containers.
 type claim string
 
-func (c claim) Close() error { return removeIfThere(string(c)) }
+func (c claim) Close() error { return sys.RemoveIfThere(string(c)) }
 
 func (c claim) take() error {
 	if err := c.create(); !errors.Is(err, fs.ErrExist) {
@@ -99,7 +97,7 @@ func (c claim) take() error {
 	// Of those who find that the owner has died, one at a time may look again and act.
 	turn := c + ".tmp"
 	if err := turn.create(); errors.Is(err, fs.ErrExist) {
-		return fmt.Errorf("%w; if none is starting there, delete %s", ErrLocked, turn)
+		return fmt.Errorf("%w; if none is starting there, delete %s", fault.ErrLocked, turn)
 	} else if err != nil {
 		return err
 	}
@@ -115,7 +113,7 @@ func (c claim) take() error {
 	if err := c.create(); !errors.Is(err, fs.ErrExist) {
 		return err
 	}
-	return ErrLocked
+	return fault.ErrLocked
 }
 
 func (c claim) create() error {
@@ -145,5 +143,5 @@ func (c claim) vacant() error {
 		}
 		who = fmt.Sprintf(" (%d on %q)", pid, host)
 	}
-	return fmt.Errorf("%w%s; its file system has no locks, so if that process has ended, delete %s", ErrLocked, who, c)
+	return fmt.Errorf("%w%s; its file system has no locks, so if that process has ended, delete %s", fault.ErrLocked, who, c)
 }

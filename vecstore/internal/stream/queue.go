@@ -1,8 +1,10 @@
-package vecstore
+package stream
 
 import (
 	"math"
 	"sync"
+
+	"github.com/hugeopt/hugeopt/vecstore/internal/format"
 )
 
 // A queue hands out windows of chunks in order, and merges their results in
@@ -14,20 +16,20 @@ type queue struct {
 	err   error
 
 	chunks, lanes, window int
-	taper                 bool
+	taper                 bool // windows shrink towards the end
 	taken, merged         int
 
 	sums, width, stride int
 	ring                []float64
 	done                []bool
-	total, lost         []float64
+	total, lost         []float64 // lost is what rounding took from each sum
 }
 
 func (q *queue) reset(first, chunks, lanes, window int, taper bool, sums, maxima int) {
 	q.freed.L = &q.mu
 	q.err, q.taken, q.merged = nil, first, first
 	q.sums, q.width = sums, sums+maxima
-	q.stride = roundUp(q.width, 8) // workers share no cache line
+	q.stride = format.RoundUp(q.width, 8) // workers share no cache line
 	// A long history makes results wide, and the ring is not in the budget.
 	window = min(window, max(1<<13/max(q.width, 1), 1))
 	q.chunks, q.lanes, q.window, q.taper = chunks, lanes, window, taper

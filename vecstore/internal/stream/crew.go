@@ -1,4 +1,4 @@
-package vecstore
+package stream
 
 import (
 	"runtime"
@@ -17,8 +17,8 @@ type crew struct {
 	awake   atomic.Int32
 }
 
-// A shift is work that is complete once any one call of it has returned and the
-// others under way have too. So nobody waits for a helper that is late.
+// A shift is one sweep's work. Every call of work drains the same queue, so the shift is
+// over when the calls that have started return: nobody waits for a helper that is late.
 type shift struct {
 	work    func(id int)
 	size    int32

@@ -1,4 +1,4 @@
-package vecstore
+package folder
 
 import (
 	"bytes"
@@ -16,7 +16,7 @@ func sealed(rest []byte) []byte { return append(firstLine(rest), rest...) }
 
 func TestNewerFormatIsRefused(t *testing.T) {
 	dir := t.TempDir()
-	older, _ := manifest{Format: FormatVersion, Generation: 1}.encode()
+	older, _ := Manifest{Format: 1, Generation: 1}.encode()
 	for name, text := range map[string][]byte{manifestName: sealed([]byte(`"format": 3, "vectors": 7}`)), olderName: older} {
 		if err := os.WriteFile(filepath.Join(dir, name), text, 0o644); err != nil {
 			t.Fatal(err)
@@ -28,7 +28,7 @@ func TestNewerFormatIsRefused(t *testing.T) {
 }
 
 func TestEveryByteOfAManifestIsCovered(t *testing.T) {
-	text, _ := manifest{Format: 1, Generation: 3, State: []byte(`{"a":1}`), Vectors: map[string]entry{"x": {"iterate-0.npy", "00"}}}.encode()
+	text, _ := Manifest{Format: 1, Generation: 3, State: []byte(`{"a":1}`), Vectors: map[string]Entry{"x": {"iterate-0.npy", "00"}}}.encode()
 	if _, err := decodeManifest(text); err != nil {
 		t.Fatal(err)
 	}
@@ -55,30 +55,27 @@ func FuzzManifest(f *testing.F) {
 }
 
 func TestScratchAvoidsRAM(t *testing.T) {
-	disk, ram := DefaultScratch(), "/dev/shm"
+	disk, ram := PickScratch(os.TempDir(), "/var/tmp", "."), "/dev/shm"
 	if fs, _ := sys.Stat(disk); fs.InRAM {
 		t.Skip("needs a writable folder on disk")
 	}
 	if fs, _ := sys.Stat(ram); !fs.InRAM {
 		t.Skip("needs a tmpfs at /dev/shm")
 	}
-	if got := pickScratch([]string{"", filepath.Join(disk, "absent"), ram, disk}); got != disk {
+	if got := PickScratch("", filepath.Join(disk, "absent"), ram, disk); got != disk {
 		t.Errorf("picked %q", got)
 	}
-	if got := pickScratch([]string{ram}); got != ram {
+	if got := PickScratch(ram); got != ram {
 		t.Errorf("with no disk, picked %q", got)
-	}
-	if l, err := (Config{Scratch: ram, Len: 8, Iterates: 1, Threads: 1, Mem: 1 << 20}).Layout(); err != nil || !strings.Contains(l.Warning, "in RAM") {
-		t.Errorf("%v, warning %q", err, l.Warning)
 	}
 }
 
 func TestFoldersOfKilledRunsAreCleared(t *testing.T) {
 	scratch, past := t.TempDir(), time.Now().Add(-time.Hour)
-	aged := func() *folder {
-		f, err := tempFolder(scratch)
+	aged := func() *Folder {
+		f, err := OpenTemporary(scratch)
 		if err == nil {
-			err = os.Chtimes(f.path(lockName), past, past)
+			err = os.Chtimes(f.Path(lockName), past, past)
 		}
 		if err != nil {
 			t.Fatal(err)
@@ -86,11 +83,11 @@ func TestFoldersOfKilledRunsAreCleared(t *testing.T) {
 		return f
 	}
 	live, dead := aged(), aged()
-	defer live.close(true) //nolint:errcheck // the test's folder goes anyway
-	if err := dead.close(false); err != nil {
+	defer live.Close(true) //nolint:errcheck // the test's folder goes anyway
+	if err := dead.Close(false); err != nil {
 		t.Fatal(err)
 	}
-	if err := aged().close(true); err != nil {
+	if err := aged().Close(true); err != nil {
 		t.Fatal(err)
 	}
 	if left, _ := filepath.Glob(scratch + "/*"); len(left) != 1 || left[0] != live.dir {
@@ -103,9 +100,9 @@ func TestJournalAloneMarksARunFolder(t *testing.T) {
 	if err := os.WriteFile(filepath.Join(dir, journalName), nil, 0o644); err != nil {
 		t.Fatal(err)
 	}
-	f, err := openFolder(dir)
+	f, err := Open(dir)
 	if err == nil {
-		err = errors.Join(f.close(false), Remove(dir))
+		err = errors.Join(f.Close(false), Remove(dir))
 	}
 	if _, gone := os.Stat(dir); err != nil || gone == nil {
 		t.Errorf("%v; the folder: %v", err, gone)
