@@ -24,20 +24,20 @@ import (
 
 // subcommands are in the order of the help. The first is the default.
 var subcommands = []job.Subcommand{
-	solve.Command,
-	check.Command,
-	asktell.Init,
-	asktell.Ask,
-	asktell.Tell,
-	serve.Command,
-	status.Command,
-	report.Command,
-	export.Command,
-	clean.Command,
-	study.Command,
-	predict.Command,
-	list.Command,
-	version.Command,
+	{Name: "solve", Summary: "minimise (the default)", Help: solve.Help, Setup: solve.Setup, Ranks: job.UseRanks},
+	{Name: "check", Summary: "compare a gradient with finite differences", Help: check.Help, Setup: check.Setup, Ranks: job.UseRanks},
+	{Name: "init", Summary: "start a run whose evaluations happen elsewhere", Help: asktell.InitHelp, Setup: asktell.SetupInit, Ranks: job.RefuseRanks},
+	{Name: "ask", Summary: "print the next point of such a run", Help: asktell.AskHelp, Setup: asktell.SetupAsk, Ranks: job.RefuseRanks},
+	{Name: "tell", Summary: "give it f and the gradient at that point", Help: asktell.TellHelp, Setup: asktell.SetupTell, Ranks: job.RefuseRanks},
+	{Name: "serve", Summary: "minimise for a program that stays alive, over stdin and stdout", Help: serve.Help, Setup: serve.Setup, Ranks: job.RefuseRanks},
+	{Name: "status", Summary: "report on a run, live or stopped", Help: status.Help, Setup: status.Setup},
+	{Name: "report", Summary: "write a page of charts and pictures about a run, live or stopped", Help: report.Help, Setup: report.Setup},
+	{Name: "export", Summary: "write a run's best x so far", Help: export.Help, Setup: export.Setup},
+	{Name: "clean", Summary: "free a finished run's disk", Help: clean.Help, Setup: clean.Setup},
+	{Name: "study", Summary: "compare methods and m over a set of problems", Help: study.Help, Setup: study.Setup, Ranks: job.RefuseRanks},
+	{Name: "predict", Summary: "classify new data with a logistic model", Help: predict.Help, Setup: predict.Setup, Ranks: job.RefuseRanks},
+	{Name: "list", Summary: "list the methods and problems", Help: list.Help, Setup: list.Setup},
+	{Name: "version", Summary: "print the build, format version and kernel set", Help: version.Help, Setup: version.Setup},
 }
 
 func main() { os.Exit(int(job.Dispatch(versionName(), subcommands, os.Args[1:]))) }

@@ -9,6 +9,17 @@ import (
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 )
 
+// These read and print each kind of value.
+type (
+	count int
+	pairs int
+	size  int64
+)
+
+func (c *count) Set(text string) error { return Count((*int)(c))(text) }
+func (p *pairs) Set(text string) error { return Pairs((*int)(p))(text) }
+func (z *size) Set(text string) error  { return Size((*int64)(z))(text) }
+
 func (c count) String() string { return fmt.Sprint(int(c)) }
 func (p pairs) String() string { return words.Pairs(int(p)) }
 func (z size) String() string  { return fmt.Sprint(int64(z)) }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"time"
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/peers"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
@@ -23,7 +24,7 @@ type Log interface {
 	EndProgress()
 }
 
-// Host gives a run its context, its fellow ranks and a voice.
+// Host gives a run its context, the other ranks, and somewhere to report.
 type Host struct {
 	// Ctx ends on a signal or near the time limit.
 	Ctx   context.Context
@@ -70,4 +71,20 @@ func (h *Host) CleanUp() {
 	for _, f := range slices.Backward(h.cleanups) {
 		f()
 	}
+}
+
+// Poll calls f at intervals, on another goroutine, until stop is called. Stop waits for a call in progress.
+func Poll(interval time.Duration, f func()) (stop func()) {
+	done := make(chan struct{})
+	go func() {
+		for tick := time.Tick(interval); ; {
+			select {
+			case <-done:
+				return
+			case <-tick:
+				f()
+			}
+		}
+	}()
+	return func() { done <- struct{}{} }
 }

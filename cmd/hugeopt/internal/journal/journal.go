@@ -20,6 +20,8 @@ import (
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/forecast"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/paths"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/summary"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 	"github.com/hugeopt/hugeopt/solver"
 )
 
@@ -48,23 +50,23 @@ type Entry struct {
 
 	// A step has a point's figures, and the most evaluations that an iteration
 	// has taken since the step before.
-	F          Float `json:"f,omitempty"`
-	GNorm      Float `json:"g,omitempty"`
-	StopRatio  Float `json:"r,omitempty"`
-	Confirming bool  `json:"confirming,omitempty"`
-	Trials     int   `json:"trials,omitempty"`
+	F          words.Float `json:"f,omitempty"`
+	GNorm      words.Float `json:"g,omitempty"`
+	StopRatio  words.Float `json:"r,omitempty"`
+	Confirming bool        `json:"confirming,omitempty"`
+	Trials     int         `json:"trials,omitempty"`
 
 	// Checkpoints is their number so far, in a checkpoint or an end.
 	Checkpoints int           `json:"checkpoints,omitempty"`
 	Status      solver.Status `json:"status,omitempty"`
 	Message     string        `json:"message,omitempty"`
-	Terms       Terms         `json:"terms,omitzero"`
+	Conditions  Conditions    `json:"terms,omitzero"`
 	// Lost is the evaluations known to have been made after the checkpoint that a run resumed from.
 	Lost int `json:"-"`
 }
 
-// Terms are those on which a run was started, resumed or restarted.
-type Terms struct {
+// Conditions are those under which a run was started, resumed or restarted.
+type Conditions struct {
 	Stop     solver.StopRule `json:"stop,omitempty"`
 	GTol     float64         `json:"gtol,omitempty"`
 	FTol     float64         `json:"ftol,omitempty"`
@@ -76,23 +78,6 @@ type Terms struct {
 
 func (e Entry) opens() bool { return e.Kind == Started || e.Kind == Resumed || e.Kind == Restarted }
 
-// Float is null in JSON when it is not finite, and reads back as NaN.
-type Float float64
-
-// MarshalJSON implements json.Marshaler.
-func (f Float) MarshalJSON() ([]byte, error) {
-	if math.IsNaN(float64(f)) || math.IsInf(float64(f), 0) {
-		return []byte("null"), nil
-	}
-	return json.Marshal(float64(f))
-}
-
-// UnmarshalJSON implements json.Unmarshaler.
-func (f *Float) UnmarshalJSON(text []byte) error {
-	*f = Float(math.NaN())
-	return json.Unmarshal(text, (*float64)(f))
-}
-
 // Journal is the history of a run. Each list is in order.
 type Journal struct {
 	// Steps has each of the first iterations, and ever fewer of the later ones.
@@ -100,8 +85,8 @@ type Journal struct {
 	Steps, Checkpoints []Entry
 	// Events are the starts, resumes, restarts, ends and warnings.
 	Events []Entry
-	// Terms are the latest.
-	Terms Terms
+	// Conditions are the latest.
+	Conditions Conditions
 	// Damaged counts the lines that could not be read.
 	Damaged int
 
@@ -159,12 +144,12 @@ func (j *Journal) add(e Entry) {
 		if e.Kind == Restarted {
 			j.origin = e
 		}
-		if t := j.Terms; e.Kind == Restarted || t.Stop != e.Terms.Stop || t.GTol != e.Terms.GTol || t.FTol != e.Terms.FTol {
+		if t := j.Conditions; e.Kind == Restarted || t.Stop != e.Conditions.Stop || t.GTol != e.Conditions.GTol || t.FTol != e.Conditions.FTol {
 			j.sameRule = e.Evaluations
 		}
-		j.Terms = e.Terms
+		j.Conditions = e.Conditions
 	}
-	if j.Terms.AskTell { // the solver's own clock stands still during an evaluation
+	if j.Conditions.AskTell { // the solver's own clock stands still during an evaluation
 		e.Seconds = e.Time.Sub(j.began).Seconds()
 	}
 	j.saved = max(j.saved, e.Checkpoints)
@@ -210,7 +195,7 @@ func (j *Journal) Saved() int { return j.saved }
 // CatchUp adds the run's latest point, which a long run's journal may not have yet.
 func (j *Journal) CatchUp(p solver.Progress) {
 	last := len(j.Steps) - 1
-	if !math.IsNaN(p.F) && p.Evaluations > 0 && !j.Terms.AskTell && (last < 0 || j.Steps[last].Iterations < p.Iterations) {
+	if !math.IsNaN(p.F) && p.Evaluations > 0 && !j.Conditions.AskTell && (last < 0 || j.Steps[last].Iterations < p.Iterations) {
 		j.add(stepOf(p))
 	}
 }
@@ -224,7 +209,7 @@ func entryOf(kind Kind, p solver.Progress) Entry {
 
 func stepOf(p solver.Progress) Entry {
 	e := entryOf(Step, p)
-	e.F, e.GNorm, e.StopRatio, e.Confirming = Float(p.F), Float(p.GNorm), Float(p.StopRatio), p.Confirming
+	e.F, e.GNorm, e.StopRatio, e.Confirming = words.Float(p.F), words.Float(p.GNorm), words.Float(p.StopRatio), p.Confirming
 	return e
 }
 
@@ -237,11 +222,11 @@ func (j *Journal) Left() forecast.Left {
 			run.Confirming = e.Confirming
 		}
 	}
-	if j.Terms.MaxIter > 0 {
-		run.MaxIter = j.origin.Iterations + j.Terms.MaxIter
+	if j.Conditions.MaxIter > 0 {
+		run.MaxIter = j.origin.Iterations + j.Conditions.MaxIter
 	}
-	if j.Terms.MaxEvals > 0 {
-		run.MaxEvals = j.origin.Evaluations + j.Terms.MaxEvals
+	if j.Conditions.MaxEvals > 0 {
+		run.MaxEvals = j.origin.Evaluations + j.Conditions.MaxEvals
 	}
 	return run.Left()
 }
@@ -249,7 +234,7 @@ func (j *Journal) Left() forecast.Left {
 // Left estimates what the run in dir has still to do, if it has not ended.
 func Left(dir string, past *solver.Snapshot) forecast.Left {
 	j, err := Read(dir)
-	if s := past.Status; err != nil || s == solver.Converged || s == solver.Limit || s == solver.Stalled {
+	if err != nil || summary.HasEnded(past.Status) {
 		return forecast.Left{}
 	}
 	if !past.Live {

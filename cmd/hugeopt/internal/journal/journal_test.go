@@ -31,7 +31,19 @@ func tridia() solver.Problem {
 // begin opens a run with its journal; end closes both.
 func begin(t *testing.T, p solver.Problem, opts solver.Options) (run *solver.Run, w *Writer, end func()) {
 	t.Helper()
-	w = Attach(&opts)
+	warn, onIteration := opts.OnNotice, opts.OnIteration
+	if warn == nil {
+		warn = func(_, _ string) {}
+	}
+	w = NewWriter(opts, warn)
+	opts.OnNotice = w.Warn
+	opts.OnCheckpoint = func() error { w.Checkpoint(); return nil }
+	opts.OnIteration = func(p solver.Progress) error {
+		if w.Step(p); onIteration == nil {
+			return nil
+		}
+		return onIteration(p)
+	}
 	run = must(solver.Open(t.Context(), p, opts))
 	w.Begin(t.Context(), run, p)
 	return run, w, func() {
@@ -110,7 +122,7 @@ func TestALongRunKeepsAShortJournal(t *testing.T) {
 		if at.Evaluations++; at.Iterations == 200_001 {
 			at.Evaluations += 16
 		}
-		w.step(at)
+		w.Step(at)
 	}
 	held := len(w.journal.Steps)
 	end()

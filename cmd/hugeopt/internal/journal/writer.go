@@ -20,7 +20,7 @@ const trendSteps = 512
 
 // Writer follows a run. Without a folder it writes nothing, and still knows what is left.
 type Writer struct {
-	opts *solver.Options
+	opts solver.Options
 	warn func(code, message string)
 	run  *solver.Run
 	file *os.File
@@ -34,30 +34,10 @@ type Writer struct {
 	journal Journal
 }
 
-// Attach adds a Writer to the callbacks that opts has. Call it before the run is opened.
-func Attach(opts *solver.Options) *Writer {
-	w := &Writer{opts: opts, warn: func(string, string) {}}
-	if opts.OnNotice != nil {
-		w.warn = opts.OnNotice
-	}
-	onIteration, onCheckpoint := opts.OnIteration, opts.OnCheckpoint
-	opts.OnNotice = w.Warn
-	opts.OnIteration = func(p solver.Progress) error {
-		if w.step(p); onIteration == nil {
-			return nil
-		}
-		return onIteration(p)
-	}
-	opts.OnCheckpoint = func() error {
-		if onCheckpoint != nil {
-			if err := onCheckpoint(); err != nil {
-				return err
-			}
-		}
-		w.checkpoint()
-		return nil
-	}
-	return w
+// NewWriter returns the journal of a run with these options, whose callbacks must call Step,
+// Checkpoint and Warn. Warnings go on to warn.
+func NewWriter(opts solver.Options, warn func(code, message string)) *Writer {
+	return &Writer{opts: opts, warn: warn}
 }
 
 // Begin takes up the journal of a run that has just been opened. Every rank must call it.
@@ -71,7 +51,7 @@ func (w *Writer) Begin(ctx context.Context, run *solver.Run, p solver.Problem) {
 		}
 	}
 	e := entryOf(Started, at.Progress)
-	e.Terms = Terms{o.Stop, o.GTol, o.FTol, o.MaxIter, o.MaxEvals, p.Func == nil && p.Blocks == nil && p.External == nil}
+	e.Conditions = Conditions{o.Stop, o.GTol, o.FTol, o.MaxIter, o.MaxEvals, p.Func == nil && p.Blocks == nil && p.External == nil}
 	if run.Resumed() {
 		e.Kind = Resumed
 		if o.Restart {
@@ -79,7 +59,7 @@ func (w *Writer) Begin(ctx context.Context, run *solver.Run, p solver.Problem) {
 		}
 	}
 	// Each ask and tell opens the run, which is no news.
-	routine := e.Terms.AskTell && e.Kind == Resumed
+	routine := e.Conditions.AskTell && e.Kind == Resumed
 	if folder != "" && at.Evaluations == 0 && !routine {
 		if err := keepStart(ctx, folder, run, p); err != nil && ctx.Err() == nil {
 			w.Warn("journal", fmt.Sprintf("the report will not show the change from the start: %v", err))
@@ -91,7 +71,7 @@ func (w *Writer) Begin(ctx context.Context, run *solver.Run, p solver.Problem) {
 	if w.run = run; folder != "" {
 		w.check(w.open(filepath.Join(folder, paths.Journal), run.Resumed()))
 	}
-	if !routine || w.journal.Terms != e.Terms {
+	if !routine || w.journal.Conditions != e.Conditions {
 		w.record(e)
 	}
 	if steps := w.journal.Steps; len(steps) > 0 && e.Kind == Resumed {
@@ -157,7 +137,8 @@ func picked(count, width int) bool { return count%(1<<max(bits.Len(uint(count))-
 // Keeps reports whether an iteration is recorded however quick it is.
 func Keeps(iteration int) bool { return picked(iteration, 10) }
 
-func (w *Writer) step(p solver.Progress) {
+// Step records an iteration.
+func (w *Writer) Step(p solver.Progress) {
 	if w.run == nil {
 		return
 	}
@@ -182,8 +163,9 @@ func (w *Writer) flush() {
 	}
 }
 
-func (w *Writer) checkpoint() {
-	if w.run == nil || w.journal.Terms.AskTell {
+// Checkpoint records that one is being taken.
+func (w *Writer) Checkpoint() {
+	if w.run == nil || w.journal.Conditions.AskTell {
 		return
 	}
 	if w.journal.saved++; picked(w.journal.saved, 8) {
@@ -194,7 +176,7 @@ func (w *Writer) checkpoint() {
 	}
 }
 
-// Warn records a warning, and passes it on to the OnNotice that the options had.
+// Warn records a warning, and passes it on.
 func (w *Writer) Warn(code, message string) {
 	if w.warn(code, message); w.run == nil {
 		w.early = append(w.early, message)

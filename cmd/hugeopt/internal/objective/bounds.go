@@ -6,14 +6,8 @@ import (
 	"io/fs"
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/spec"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/vecfile"
 	"github.com/hugeopt/hugeopt/solver"
 )
-
-// StoredBounds are those of the run in a folder.
-func StoredBounds(run *solver.Snapshot) vecfile.Bounds {
-	return vecfile.Bounds{Lower: run.Lower.Source(), Upper: run.Upper.Source()}
-}
 
 // Constrained reports whether there is any bound or L1 term.
 func Constrained(lower, upper, l1 solver.Values) bool {
@@ -48,7 +42,7 @@ func (l loader) attachBounds(o *Objective) error {
 		}
 	}
 	if l.past != nil {
-		o.Bounds = StoredBounds(l.past)
+		o.Bounds = Stored(l.past).Bounds
 	}
 	if lower := o.Lower.Source(); lower != nil {
 		o.Bounds.Lower = lower

@@ -8,11 +8,11 @@ import (
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/exit"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/host"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/output"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/program"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/resources"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/spec"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/vecfile"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 	"github.com/hugeopt/hugeopt/problems"
 	"github.com/hugeopt/hugeopt/problems/deblur"
 	"github.com/hugeopt/hugeopt/problems/logistic"
@@ -40,31 +40,33 @@ const (
 	recordsTag   = "x0 records"
 )
 
-// OutputFormat fills in a format that was not given, for a run with these tags.
-// It warns if the file will not be what its name suggests.
-func OutputFormat(file spec.File, tags map[string]string, terms words.Terms) (_ spec.File, warning string) {
-	if file.Format == vecfile.Auto && file.Path != "" {
-		file.Format, warning = vecfile.GuessOutput(file.Path, vecfile.Format(tags[bareStartTag]), terms.Flag("o-format"))
+// Stored describes the variables of the run in a folder. It has nothing to evaluate.
+func Stored(run *solver.Snapshot) *Objective {
+	return &Objective{
+		Problem: solver.Problem{N: run.N, Shape: run.Shape, ColumnMajor: run.ColumnMajor},
+		Tags:    run.Tags, Bounds: vecfile.Bounds{Lower: run.Lower.Source(), Upper: run.Upper.Source()},
 	}
-	return file, warning
-}
-
-// LayoutOf takes a nil shape for a flat vector.
-func LayoutOf(shape []int, columnMajor bool, n int) vecfile.Layout {
-	if shape == nil {
-		shape = []int{n}
-	}
-	return vecfile.Layout{Shape: shape, ColumnMajor: columnMajor}
 }
 
 // Layout is that of the run's files.
 func (o *Objective) Layout() vecfile.Layout {
-	return withRecords(LayoutOf(o.Shape, o.ColumnMajor, o.N), o.Tags)
+	l := vecfile.Layout{Shape: o.Shape, ColumnMajor: o.ColumnMajor}
+	if l.Shape == nil {
+		l.Shape = []int{o.N}
+	}
+	return withRecords(l, o.Tags)
 }
 
-// StoredLayout is that of the run in a folder.
-func StoredLayout(run *solver.Snapshot) vecfile.Layout {
-	return withRecords(LayoutOf(run.Shape, run.ColumnMajor, run.N), run.Tags)
+// Output completes a file for x. Unless quiet, it warns if that will not be what its name suggests.
+func (o *Objective) Output(h *host.Host, file spec.File, quiet bool) output.File {
+	if file.Format == vecfile.Auto && file.Path != "" {
+		var warning string
+		file.Format, warning = vecfile.GuessOutput(file.Path, vecfile.Format(o.Tags[bareStartTag]), h.Terms.Flag("o-format"))
+		if warning != "" && !quiet {
+			h.Log.Warn("output", warning)
+		}
+	}
+	return output.File{File: file, Layout: o.Layout(), Bounds: o.Bounds, Photo: o.Photo, Ranks: &h.Ranks}
 }
 
 func withRecords(l vecfile.Layout, tags map[string]string) vecfile.Layout {
@@ -83,7 +85,7 @@ type loader struct {
 // Load builds the problem of a run, which resumes past unless that is nil.
 func Load(h *host.Host, run spec.Run, past *solver.Snapshot) (*Objective, error) {
 	l := loader{h, &run, past}
-	own := resources.OwnMemory() // before the data, which states its own
+	processMemory := resources.OwnMemory() // before any data are loaded: the problem counts those itself
 	x0 := l.newInput("x0", l.X0)
 	n, layout, err := l.variables(x0)
 	if err != nil {
@@ -122,7 +124,7 @@ func Load(h *host.Host, run spec.Run, past *solver.Snapshot) (*Objective, error)
 		// A built-in problem sees an array as NumPy's ravel does, however it is stored.
 		o.Shape, o.ColumnMajor = layout.Shape, layout.ColumnMajor && l.External
 	}
-	o.Memory += own
+	o.Memory += processMemory
 	if err := x0.attach(o, &o.Start); err != nil {
 		return nil, err
 	}
@@ -182,7 +184,7 @@ func (l loader) testProblem(o *Objective, n int) (err error) {
 // external describes the user's own objective. Without a program, it leaves o.External unset.
 func (l loader) external(o *Objective, n int) error {
 	if n == 0 {
-		return exit.Usagef("your own objective needs -x0 FILE, or -n to start from zero")
+		return exit.Error{Err: l.Terms.Errorf("your own objective needs -x0 FILE, or -n to start from zero"), Code: exit.Usage}
 	}
 	o.N, o.Name = n, cmp.Or(l.Name, l.Command, "ask and tell")
 	if l.Raw != "" && l.Name == "" {

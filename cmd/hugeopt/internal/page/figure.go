@@ -80,7 +80,7 @@ func (f *Figure) legend() (entries []legendEntry, height vg.Length) {
 			if line.Name == "" || slices.ContainsFunc(entries, func(e legendEntry) bool { return e.line.Name == line.Name }) {
 				continue
 			}
-			width := legendKey + room(lettering(11), fit(line.Name, 90)) + 14
+			width := legendKey + textWidth(lettering(11), fit(line.Name, 90)) + 14
 			if at.X+width > figureWidth && len(entries) > 0 {
 				at = vg.Point{X: 4, Y: at.Y + legendRow}
 			}
@@ -117,9 +117,9 @@ func lettering(size vg.Length) text.Style {
 	}
 }
 
-// room is the width to allow for text. A browser without Arial or its like falls
+// textWidth is the width to allow for text. A browser without Arial or its like falls
 // back on a font such as DejaVu Sans, which is up to a fifth wider.
-func room(style text.Style, s string) vg.Length { return 1.2 * style.Width(s) }
+func textWidth(style text.Style, s string) vg.Length { return 1.2 * style.Width(s) }
 
 // fit makes a user's text one printable line of at most limit characters. The
 // middle goes, since a size or an m comes last.

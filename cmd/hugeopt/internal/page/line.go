@@ -2,7 +2,9 @@ package page
 
 import (
 	"math"
+	"slices"
 
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 )
@@ -31,18 +33,11 @@ type Span struct{ Lo, Hi float64 }
 
 // SpanOf is the range of those values that are finite and above zero, or NaNs.
 func SpanOf(values []float64) Span {
-	s := Span{math.NaN(), math.NaN()}
-	for _, v := range values {
-		if v > 0 && !math.IsInf(v, 1) {
-			if !(s.Lo <= v) {
-				s.Lo = v
-			}
-			if !(s.Hi >= v) {
-				s.Hi = v
-			}
-		}
+	values = slices.DeleteFunc(slices.Clone(values), func(v float64) bool { return v <= 0 || !words.Finite(v) })
+	if len(values) == 0 {
+		return Span{math.NaN(), math.NaN()}
 	}
-	return s
+	return Span{slices.Min(values), slices.Max(values)}
 }
 
 // Form is what is drawn for a line's points.
@@ -83,7 +78,7 @@ func (l Line) draw(c draw.Canvas, path []vg.Point, index []int, y func(float64) 
 		if l.Labels != nil {
 			style := lettering(9)
 			style.Color = l.colour()
-			if width := room(style, l.Labels[i]); at.X-width/2 >= free {
+			if width := textWidth(style, l.Labels[i]); at.X-width/2 >= free {
 				c.FillText(style, vg.Point{X: at.X - width/2, Y: c.Min.Y + 2}, l.Labels[i])
 				free = at.X + width/2 + 1
 			}

@@ -7,8 +7,9 @@ import (
 	"fmt"
 	"html/template"
 	"io"
-	"math"
 	"strconv"
+
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 )
 
 // Page is a whole document.
@@ -114,9 +115,12 @@ func (t *Table) Aligned() []Cell {
 	return head
 }
 
+// Empty reports whether the section has nothing to show.
+func (s Section) Empty() bool { return s.Blocks == nil }
+
 // Fixed formats v with the given decimals, or as a dash if it is not finite.
 func Fixed(v float64, decimals int) string {
-	if math.IsNaN(v) || math.IsInf(v, 0) {
+	if !words.Finite(v) {
 		return "–"
 	}
 	return strconv.FormatFloat(v, 'f', decimals, 64)
@@ -143,14 +147,6 @@ func Duration(seconds float64) string {
 		return fmt.Sprintf("%.3g h", seconds/3600)
 	}
 	return fmt.Sprintf("%.1f days", seconds/86400)
-}
-
-// Count puts a number before a noun, plural if need be.
-func Count(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return strconv.Itoa(n) + " " + noun
 }
 
 // Figures lists the page's figures.

@@ -28,10 +28,19 @@ type Exchange struct {
 	gradient *vecfile.Reader
 }
 
-// Offer returns the paths of x and g for a request. With durable set, they
+// Offered is a request as the user's side gets it: from ask and serve as JSON, and from -exec as placeholders.
+type Offered struct {
+	Status string `json:"status"`
+	ID     int    `json:"id"`
+	X      string `json:"x"`
+	G      string `json:"g"`
+	N      int    `json:"n"`
+}
+
+// Offer readies the files of x and g for a request. With durable set, they
 // survive a crash, and asking again leaves a gradient that has been written.
-func (e *Exchange) Offer(ctx context.Context, req *solver.Request, durable bool) (x, g string, err error) {
-	x, g = e.files(req)
+func (e *Exchange) Offer(ctx context.Context, req *solver.Request, durable bool) (_ Offered, err error) {
+	x, g := e.files(req)
 	if e.Raw.Raw() {
 		e.folder = filepath.Dir(x)
 		paths.RemoveRaw(e.folder, req.ID)
@@ -40,7 +49,7 @@ func (e *Exchange) Offer(ctx context.Context, req *solver.Request, durable bool)
 			err = errors.Join(syncFile(x), syncFile(g))
 		}
 	}
-	return x, g, err
+	return Offered{"evaluate", req.ID, x, g, len(req.X)}, err
 }
 
 func syncFile(path string) error {

@@ -17,6 +17,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/host"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/reaper"
 	"github.com/hugeopt/hugeopt/solver"
 )
@@ -94,33 +95,15 @@ type Signalled struct {
 
 func (s Signalled) Error() string { return "received " + s.Name }
 
-// Evaluate is a [solver.External]. Call Close after the last evaluation.
-func (p *Program) Evaluate(ctx context.Context, req *solver.Request) (solver.Answer, error) {
-	if p.Alarm == nil {
-		return p.evaluate(ctx, req)
-	}
-	watched, stop := watchAlarm(ctx, p.Alarm)
-	answer, err := p.evaluate(watched, req)
-	stop()
-	switch {
-	case errors.Is(err, errOtherRank):
-		// The solver is about to get that rank's error, which a second would hide.
-		return solver.Answer{F: math.NaN()}, nil
-	case err != nil:
-		p.Alarm.Raise()
-	}
-	return answer, err
-}
-
 func (p *Program) evaluate(ctx context.Context, req *solver.Request) (solver.Answer, error) {
 	p.Close()
-	x, g, err := p.Offer(ctx, req, false)
+	offered, err := p.Offer(ctx, req, false)
 	if err != nil {
 		return solver.Answer{}, err
 	}
 	f, err := p.run(ctx, map[string]string{
-		"x":      x,
-		"g":      g,
+		"x":      offered.X,
+		"g":      offered.G,
 		"id":     strconv.Itoa(req.ID),
 		"n":      strconv.Itoa(len(req.X)),
 		"offset": strconv.Itoa(req.Lo),
@@ -191,4 +174,39 @@ func crashError(err error, lastLine string) error {
 		return fmt.Errorf("ended with %w", err)
 	}
 	return fmt.Errorf("ended with %w, after printing %.200q", err, lastLine)
+}
+
+// Alarm lets ranks hear of a failure while their programs are still running.
+// Those may have hours to go, or be waiting for the one that failed.
+type Alarm interface {
+	// Raise tells the other ranks that this one's program has failed.
+	Raise()
+	// Raised reports whether another rank has called Raise.
+	Raised() bool
+}
+
+var errOtherRank = errors.New("the program of another rank failed")
+
+// Evaluate is a [solver.External]. Call Close after the last evaluation.
+func (p *Program) Evaluate(ctx context.Context, req *solver.Request) (solver.Answer, error) {
+	if p.Alarm == nil {
+		return p.evaluate(ctx, req)
+	}
+	watched, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
+	stop := host.Poll(100*time.Millisecond, func() {
+		if watched.Err() == nil && p.Alarm.Raised() {
+			cancel(errOtherRank)
+		}
+	})
+	answer, err := p.evaluate(watched, req)
+	stop()
+	switch {
+	case errors.Is(err, errOtherRank):
+		// The solver is about to get that rank's error, which a second would hide.
+		return solver.Answer{F: math.NaN()}, nil
+	case err != nil:
+		p.Alarm.Raise()
+	}
+	return answer, err
 }

@@ -93,7 +93,7 @@ func TestInterruptionIsNotBlamedOnTheProgram(t *testing.T) {
 	req := &solver.Request{ID: 1, X: []float64{1, 2}, XFile: filepath.Join(t.TempDir(), "x.npy")}
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	if _, _, err := e.Offer(ctx, req, false); err != nil {
+	if _, err := e.Offer(ctx, req, false); err != nil {
 		t.Fatal(err)
 	}
 	cancel()
@@ -111,7 +111,8 @@ func TestRawPointKeepsItsBounds(t *testing.T) {
 	e := Exchange{Raw: "float32", Bounds: vecfile.Bounds{Lower: solver.Slice(lower)}}
 	defer e.Close()
 	req := &solver.Request{ID: 1, Lo: lo, X: lower[lo:], XFile: filepath.Join(t.TempDir(), "x.npy")}
-	x, _, err := e.Offer(t.Context(), req, false)
+	offered, err := e.Offer(t.Context(), req, false)
+	x := offered.X
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -49,7 +49,7 @@ func (s *Session) keepBestPoint() {
 		return
 	}
 	s.summary.Unfinished = path
-	h.Log.Alert("the best point so far is in %s; give it as -x0 to go on from there", path)
+	h.Log.Alert("the best point so far is in %s; give it as %s to go on from there", path, h.Terms.Flag("x0"))
 }
 
 // measure returns nil if there are no examples.

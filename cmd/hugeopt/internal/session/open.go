@@ -29,7 +29,9 @@ func (s *Session) prepare(c Caller) (err error) {
 // optionsFor adds the callbacks of the session, and those of the caller after them.
 func (s *Session) optionsFor(c Caller) solver.Options {
 	opts := s.opts
+	opts.OnNotice = s.journal.Warn
 	opts.OnIteration = func(p solver.Progress) error {
+		s.journal.Step(p)
 		s.showProgress(p)
 		return s.addToTrace(p)
 	}
@@ -43,7 +45,9 @@ func (s *Session) optionsFor(c Caller) solver.Options {
 		if s.Run == nil && c.Opening != nil {
 			return c.Opening()
 		}
-		return s.trace.Sync()
+		s.trace.Sync()
+		s.journal.Checkpoint()
+		return nil
 	}
 	return opts
 }
@@ -55,9 +59,8 @@ func (s *Session) Open(c Caller) (err error) {
 	if err := s.prepare(c); err != nil {
 		return err
 	}
-	opts := s.optionsFor(c)
-	s.journal = journal.Attach(&opts)
-	if s.Run, err = solver.Open(h.Ctx, s.Problem, opts); err == nil {
+	s.journal = journal.NewWriter(s.opts, h.WarnOnce)
+	if s.Run, err = solver.Open(h.Ctx, s.Problem, s.optionsFor(c)); err == nil {
 		h.AtExit(func() {
 			if s.spec.Program != nil {
 				s.spec.Program.Close()

@@ -6,8 +6,6 @@ import (
 	"maps"
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/objective"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/output"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/spec"
 	"github.com/hugeopt/hugeopt/solver"
 	"github.com/hugeopt/hugeopt/vecstore"
 )
@@ -31,7 +29,7 @@ func (s *Session) Plan() error {
 	if s.spec.External {
 		s.summary.Problem = s.Name
 	}
-	s.out = s.file(s.spec.Out)
+	s.out = s.Output(s.host, s.spec.Out, s.spec.Reopened)
 	s.opts.Comm, s.opts.Tags, s.opts.OnNotice = h.Ranks.Comm, s.Tags, h.WarnOnce
 	maps.Copy(s.opts.Tags, s.spec.Opts.Tags)
 	plan, err := solver.Estimate(s.Problem, s.opts)
@@ -59,15 +57,6 @@ func (s *Session) adviseInt16() {
 	}
 	opts.Pairs, opts.M, opts.OnNotice = solver.PairsInt16, known.M, nil
 	if smaller, err := solver.Estimate(s.Problem, opts); err == nil && streams(known.Plan) && !streams(smaller) {
-		known.Advice = fmt.Sprintf("with -pairs int16 they take %v and all stay in memory", vecstore.Size(smaller.WorkingSet))
+		known.Advice = fmt.Sprintf("with %s int16 they take %v and all stay in memory", s.host.Terms.Flag("pairs"), vecstore.Size(smaller.WorkingSet))
 	}
-}
-
-// file completes an output file with what the objective knows.
-func (s *Session) file(given spec.File) output.File {
-	given, warning := objective.OutputFormat(given, s.Tags, s.host.Terms)
-	if warning != "" && !s.spec.Reopened {
-		s.host.Log.Warn("output", warning)
-	}
-	return output.File{File: given, Layout: s.Layout(), Bounds: s.Bounds, Photo: s.Photo, Ranks: &s.host.Ranks}
 }

@@ -48,7 +48,7 @@ func (s *Session) planSaves(past *solver.Snapshot) error {
 	if s.spec.Save.Path == "" {
 		return nil
 	}
-	s.saves = output.Series{File: s.file(s.spec.Save), Every: max(1, s.spec.SaveEvery)}
+	s.saves = output.Series{File: s.Output(s.host, s.spec.Save, s.spec.Reopened), Every: max(1, s.spec.SaveEvery)}
 	if s.spec.Reopened {
 		return nil // init has counted them
 	}

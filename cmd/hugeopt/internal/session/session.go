@@ -48,10 +48,10 @@ type Caller struct {
 	Ended func() (deliver bool, err error)
 }
 
-// New touches nothing. The Summary knows from then on what was asked for.
+// New returns a session whose Summary holds only what the spec asks for. It touches no file.
 func New(h *host.Host, run spec.Run) *Session {
 	s := &Session{host: h, spec: run, opts: run.Opts, summary: summary.New(), trace: trace.File{Label: h.Terms.Flag("trace")}}
-	s.summary.Method, s.summary.M = run.Opts.Method, cmp.Or(run.Method().Pairs, run.Opts.M, 10)
+	s.summary.Method, s.summary.M = run.Opts.Method, cmp.Or(spec.Methods[run.Opts.Method].Pairs, run.Opts.M, 10)
 	s.summary.N, s.summary.Ranks = run.N, h.Ranks.Size()
 	return s
 }

@@ -2,8 +2,12 @@ package session
 
 import (
 	"errors"
+	"os"
 	"strings"
+	"time"
 
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/host"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/paths"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/summary"
 	"github.com/hugeopt/hugeopt/solver"
 )
@@ -71,4 +75,18 @@ func (s *Session) Solve(c Caller) (err error) {
 		return err
 	}
 	return s.Deliver()
+}
+
+// watchForCheckpointRequests takes a checkpoint whenever hugeopt export asks for one, until stop is called.
+func (s *Session) watchForCheckpointRequests() (stop func()) {
+	if s.opts.Dir == "" || s.host.Ranks.Rank() > 0 {
+		return func() {}
+	}
+	path := paths.CheckpointRequest(s.opts.Dir)
+	return host.Poll(time.Second, func() {
+		// Looking is cheaper than a failed removal on a network disk.
+		if _, err := os.Stat(path); err == nil && os.Remove(path) == nil {
+			s.Run.RequestCheckpoint()
+		}
+	})
 }

@@ -14,7 +14,6 @@ import (
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/spec"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/vecfile"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
-	"github.com/hugeopt/hugeopt/problems"
 	"github.com/hugeopt/hugeopt/solver"
 )
 
@@ -35,13 +34,9 @@ func (s *Settings) declareObjective() {
 	external := need("needs -exec", func() bool { return s.External })
 	logistic := need("needs -problem logistic", func() bool { return s.Problem == "logistic" })
 	deblur := need("needs -problem deblur", func() bool { return s.Problem == "deblur" })
-	var names []string
-	for _, p := range problems.List() {
-		names = append(names, p.Name)
-	}
 
 	fs.Heading = "Objective"
-	fs.Add("problem NAME", "a name from hugeopt list, logistic or deblur (default rosenbrock)", flags.Choice(&s.Problem, append(names, "logistic", "deblur")...)).
+	fs.Add("problem NAME", "a name from hugeopt list, logistic or deblur (default rosenbrock)", flags.Choice(&s.Problem, append(spec.ProblemNames, "logistic", "deblur")...)).
 		Needs(builtIn, need("needs -data FILE", func() bool { return !readsData() || s.Data != "" }))
 	fs.Add("problem-param K=V", "a parameter of the problem; may be repeated", s.ProblemParams.Set).
 		Sets("ProblemParams").Needs(builtIn, need("applies only to the test problems", func() bool { return !readsData() }))
@@ -113,12 +108,8 @@ func (s *Settings) declareValues(syntax, usage string, dst *spec.Values, rule st
 
 func (s *Settings) declareMethod() {
 	fs, o := s.declared, &s.Opts
-	var names []string
-	for _, m := range solver.Methods() {
-		names = append(names, m.Name)
-	}
 	fs.Heading = "Method"
-	fs.Add("method NAME", "a name from hugeopt list (default lbfgs)", flags.Choice(&o.Method, names...)).Sets("Method")
+	fs.Add("method NAME", "a name from hugeopt list (default lbfgs)", flags.Choice(&o.Method, spec.MethodNames...)).Sets("Method")
 	fs.Add("method-param K=V", "a parameter of the method; may be repeated", (*words.Params)(&o.Params).Set).Sets("Params")
 	fs.Add("m M", "pairs kept; all; or auto, for as many as pay within -mem (default 10)", flags.Pairs(&o.M)).Sets("M")
 	fs.Add("pairs TYPE", "store the pairs as float64, float32 or int16 (default float64)", flags.PairType(&o.Pairs)).Sets("Pairs")

@@ -7,7 +7,6 @@ import (
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/spec"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
-	"github.com/hugeopt/hugeopt/problems"
 )
 
 // Validate refuses flags that would be ignored, and those that contradict each other.
@@ -17,15 +16,11 @@ func (s *Settings) Validate() error {
 		crossed = s.Flags.Refuse("lower", s.Flags.Terms.Restate("must not be above -upper ")+s.Flags.Given["upper"])
 	}
 	var ofMethod, ofProblem []string
-	for _, p := range s.Method().Params {
+	for _, p := range spec.Methods[s.Opts.Method].Params {
 		ofMethod = append(ofMethod, p.Name)
 	}
-	for _, problem := range problems.List() {
-		for _, p := range problem.Params {
-			if problem.Name == s.Problem {
-				ofProblem = append(ofProblem, p.Name)
-			}
-		}
+	for _, p := range spec.Problems[s.Problem].Params {
+		ofProblem = append(ofProblem, p.Name)
 	}
 	return cmp.Or(s.Flags.CheckNeeds(s.declared), crossed,
 		s.checkParams("method-param", s.Opts.Method, s.Opts.Params, ofMethod), s.CheckImages(s.Problem),

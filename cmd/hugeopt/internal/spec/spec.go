@@ -48,12 +48,6 @@ type Run struct {
 	Deblur                   deblur.Options
 }
 
-// Method describes the method chosen.
-func (r *Run) Method() solver.Method {
-	methods := solver.Methods()
-	return methods[slices.IndexFunc(methods, func(m solver.Method) bool { return m.Name == r.Opts.Method })]
-}
-
 // File is a file of n values, with the format that was given for it.
 type File struct {
 	Path   string

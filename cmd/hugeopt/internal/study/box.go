@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 	"github.com/hugeopt/hugeopt/solver"
 )
 
@@ -29,7 +30,7 @@ func (b *Box) Set(name, text string) error {
 	switch {
 	case err != nil || math.IsNaN(v):
 		return errors.New("must be a number; a file needs -exec, -problem logistic or -problem deblur")
-	case name == "l1" && !(v >= 0 && finite(v)):
+	case name == "l1" && !(v >= 0 && words.Finite(v)):
 		return errors.New("must be finite and at least 0")
 	case name == "lower" && math.IsInf(v, 1), name == "upper" && math.IsInf(v, -1):
 		return errors.New("leaves no finite point")

@@ -5,7 +5,6 @@ import (
 	"io"
 	"strconv"
 
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/spreadsheet"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 )
 
@@ -28,16 +27,16 @@ func WriteCSV(w io.Writer, plan Plan, results Results) error {
 			clear(figures)
 		}
 		row := []string{
-			spreadsheet.Text(c.Task.Name()), strconv.Itoa(c.Task.N), spreadsheet.Text(c.Variant.Name()), words.Pairs(c.Variant.M),
-			c.Variant.PairType(), spreadsheet.Text(string(c.Rule.Stop)), spreadsheet.Text(string(r.Status)),
+			words.Cell(c.Task.Name()), strconv.Itoa(c.Task.N), words.Cell(c.Variant.Name()), words.Pairs(c.Variant.M),
+			c.Variant.PairType(), words.Cell(string(c.Rule.Stop)), words.Cell(string(r.Status)),
 		}
-		rows = append(rows, append(append(row, figures...), spreadsheet.Text(r.Message), strconv.Itoa(c.Task.Start.Seed)))
+		rows = append(rows, append(append(row, figures...), words.Cell(r.Message), strconv.Itoa(c.Task.Start.Seed)))
 	}
 	return csv.NewWriter(w).WriteAll(rows)
 }
 
 func number(v float64, format byte) string {
-	if !finite(v) {
+	if !words.Finite(v) {
 		return ""
 	}
 	return strconv.FormatFloat(v, format, -1, 64)

@@ -4,17 +4,18 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 	"github.com/hugeopt/hugeopt/solver"
 )
 
 // Point is a step of a convergence curve. GNorm is the smallest so far, so that
 // thinning the curve leaves its shape.
 type Point struct {
-	Iteration   int     `json:"i"`
-	Evaluations int     `json:"e"`
-	F           Float   `json:"f"`
-	GNorm       Float   `json:"g"`
-	Seconds     float64 `json:"t,omitempty"`
+	Iteration   int         `json:"i"`
+	Evaluations int         `json:"e"`
+	F           words.Float `json:"f"`
+	GNorm       words.Float `json:"g"`
+	Seconds     float64     `json:"t,omitempty"`
 }
 
 // onCurve picks the first 128 iterations, and 64 of each doubling after that. So
@@ -27,7 +28,7 @@ func onCurve(iteration int) bool {
 // extend adds a point to a curve, which always ends with the latest. What is kept
 // depends on the iteration alone, so a resumed run gives the same curve.
 func extend(curve []Point, p solver.Progress) []Point {
-	point := Point{p.Iterations, p.Evaluations, Float(p.F), Float(p.GNorm), seconds(p.Stats)}
+	point := Point{p.Iterations, p.Evaluations, words.Float(p.F), words.Float(p.GNorm), seconds(p.Stats)}
 	if last := len(curve) - 1; last >= 0 {
 		point.GNorm = min(point.GNorm, curve[last].GNorm)
 		if !onCurve(curve[last].Iteration) || curve[last].Iteration >= p.Iterations {

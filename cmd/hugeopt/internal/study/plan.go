@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/spec"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 	"github.com/hugeopt/hugeopt/solver"
 )
@@ -243,13 +244,4 @@ func (v Variant) String() string {
 }
 
 // FixedMemory reports whether the method ignores m.
-func (v Variant) FixedMemory() bool { return method(v.Method).Pairs > 0 }
-
-func method(name string) solver.Method {
-	for _, m := range solver.Methods() {
-		if m.Name == name {
-			return m
-		}
-	}
-	return solver.Method{}
-}
+func (v Variant) FixedMemory() bool { return spec.Methods[v.Method].Pairs > 0 }

@@ -1,9 +1,13 @@
 package study
 
 import (
-	"encoding/json"
 	"math"
+	"os"
+	"regexp"
+	"runtime"
+	"strings"
 
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 	"github.com/hugeopt/hugeopt/solver"
 )
 
@@ -19,8 +23,8 @@ type Record struct {
 	Evaluations int           `json:"evaluations"`
 	Updates     int           `json:"updates"`
 	Nu          float64       `json:"nu"`
-	F           Float         `json:"f"`
-	GNorm       Float         `json:"gnorm"`
+	F           words.Float   `json:"f"`
+	GNorm       words.Float   `json:"gnorm"`
 	// Warnings are the solver's, from the run's last process.
 	Warnings []string `json:"warnings,omitempty"`
 	// Chosen is the number of pairs that -m auto kept.
@@ -81,7 +85,7 @@ func (rs Results) Get(c Cell) Record {
 	if r, ok := rs[c.key()]; ok {
 		return r
 	}
-	return Record{Cell: c, Status: Missing, Message: "not run yet", F: Float(math.NaN()), GNorm: Float(math.NaN())}
+	return Record{Cell: c, Status: Missing, Message: "not run yet", F: words.Float(math.NaN()), GNorm: words.Float(math.NaN())}
 }
 
 // Add keeps a record, in place of any other of its cell.
@@ -96,21 +100,21 @@ func (rs Results) Column(g Grid, v Variant) []Record {
 	return column
 }
 
-// Float is null in JSON when it is not finite, and reads back as NaN.
-type Float float64
+// Machine says where a cell ran. The parts of one study may run on several.
+type Machine struct {
+	CPU     string `json:"cpu"`
+	System  string `json:"system"`
+	Version string `json:"version"`
+	Kernels string `json:"kernels"`
+	Threads int    `json:"threads"`
+}
 
-// MarshalJSON implements json.Marshaler.
-func (f Float) MarshalJSON() ([]byte, error) {
-	if !finite(float64(f)) {
-		return []byte("null"), nil
+// ThisMachine describes the host; each cell adds its kernels and threads.
+func ThisMachine(version string) Machine {
+	m := Machine{CPU: runtime.GOARCH, System: runtime.GOOS + "/" + runtime.GOARCH, Version: version}
+	info, _ := os.ReadFile("/proc/cpuinfo")
+	if name := regexp.MustCompile(`(?m)^model name\s*:(.*)`).FindSubmatch(info); name != nil {
+		m.CPU = strings.TrimSpace(string(name[1]))
 	}
-	return json.Marshal(float64(f))
+	return m
 }
-
-// UnmarshalJSON implements json.Unmarshaler.
-func (f *Float) UnmarshalJSON(text []byte) error {
-	*f = Float(math.NaN())
-	return json.Unmarshal(text, (*float64)(f))
-}
-
-func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }

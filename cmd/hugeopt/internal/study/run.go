@@ -8,8 +8,8 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"time"
 
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 	"github.com/hugeopt/hugeopt/solver"
 )
 
@@ -22,13 +22,9 @@ type Runner struct {
 	Folder *Folder
 	// Problem builds a task's objective; release is called after the cell.
 	Problem func(Task) (p solver.Problem, release func(), err error)
-	// Threads, Mem, Scratch, Checkpoint and Wording are as in solver.Options. If Scratch
+	// Shared gives every cell its Threads, Mem, Scratch, Checkpoint and Wording. If Scratch
 	// is set, the run folders go there too.
-	Threads    int
-	Mem        int64
-	Scratch    string
-	Checkpoint time.Duration
-	Wording    func(name, value string) string
+	Shared solver.Options
 	// Retry runs the cells that failed once more.
 	Retry   bool
 	Machine Machine
@@ -116,15 +112,15 @@ func (r *Runner) runDir(c Cell) string {
 	switch {
 	case c.Task.Source == "" && c.Task.N < checkpointFrom:
 		return ""
-	case r.Scratch == "":
+	case r.Shared.Scratch == "":
 		return filepath.Join(r.Folder.Dir, runsDir, c.key())
 	}
 	study, _ := filepath.Abs(r.Folder.Dir) // two studies may share the scratch folder
-	return filepath.Join(r.Scratch, "hugeopt-study-"+digest([]string{study, c.key()}))
+	return filepath.Join(r.Shared.Scratch, "hugeopt-study-"+digest([]string{study, c.key()}))
 }
 
 func (r *Runner) solve(ctx context.Context, c Cell) Record {
-	record := Record{Cell: c, Status: solver.Failed, F: Float(math.NaN()), GNorm: Float(math.NaN()), Machine: r.Machine}
+	record := Record{Cell: c, Status: solver.Failed, F: words.Float(math.NaN()), GNorm: words.Float(math.NaN()), Machine: r.Machine}
 	p, release, err := r.Problem(c.Task)
 	if err == nil {
 		defer release()
@@ -142,8 +138,7 @@ func (r *Runner) minimise(ctx context.Context, p solver.Problem, record *Record)
 	c := record.Cell
 	curvePath := r.Folder.cellPath(c, ".curve")
 	opts := c.Options()
-	opts.Threads, opts.Mem, opts.Scratch, opts.Checkpoint = r.Threads, r.Mem, r.Scratch, r.Checkpoint
-	opts.Wording = r.Wording
+	opts.Threads, opts.Mem, opts.Scratch, opts.Checkpoint, opts.Wording = r.Shared.Threads, r.Shared.Mem, r.Shared.Scratch, r.Shared.Checkpoint, r.Shared.Wording
 	plan, _ := solver.Estimate(p, opts) // Open gives any error; the sizes are there even so
 	record.StorageBytes, record.Machine.Threads = plan.WorkingSet, plan.Threads
 	r.OnStart(c, plan)
@@ -197,7 +192,7 @@ func (r *Runner) minimise(ctx context.Context, p solver.Problem, record *Record)
 func (r *Record) fill(result solver.Result) {
 	r.Status, r.Message, r.Machine.Kernels = result.Status, result.Message, result.Kernels
 	r.Iterations, r.Evaluations, r.Updates, r.Nu = result.Iterations, result.Evaluations, result.Updates, result.Nu
-	r.F, r.GNorm = Float(result.F), Float(result.GNorm)
+	r.F, r.GNorm = words.Float(result.F), words.Float(result.GNorm)
 	r.Seconds = seconds(result.Stats)
 	r.BytesRead, r.BytesWritten = result.Stats.BytesRead, result.Stats.BytesWritten
 }

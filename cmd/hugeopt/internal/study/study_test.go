@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"encoding/csv"
+	"encoding/json"
 	"errors"
 	"math"
 	"os"
@@ -16,6 +17,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 	"github.com/hugeopt/hugeopt/problems"
 	"github.com/hugeopt/hugeopt/solver"
 )
@@ -119,12 +121,12 @@ func TestACheckpointOutlivesAResumeThatCannotStart(t *testing.T) {
 	if err := r.Run(ctx, cells); !errors.Is(err, context.Canceled) {
 		t.Fatal(err)
 	}
-	r.Mem = 1
+	r.Shared.Mem = 1
 	if err := r.Run(t.Context(), cells); err != nil || r.Folder.Results().Get(cells[0]).Status != solver.Failed {
 		t.Fatalf("a budget of one byte gave %+v (%v)", r.Folder.Results(), err)
 	}
 	first := math.MaxInt
-	r.Mem, r.Retry = 0, true
+	r.Shared.Mem, r.Retry = 0, true
 	r.OnIteration = func(at solver.Progress) { first = min(first, at.Iterations) }
 	if err := r.Run(t.Context(), cells); err != nil || first != 11 {
 		t.Errorf("the retry began with iteration %d, want 11 (%v)", first, err)
@@ -316,7 +318,7 @@ func TestCSVKeepsTextAsText(t *testing.T) {
 		"a; =b": "a; '=b", `run --k=1, "b"`: `run --k=1, "b"`,
 	} {
 		plan, results := smallPlan(given), Results{}
-		results.Add(Record{Cell: plan.Cells()[0], Status: solver.Failed, Message: given, F: -1.5, GNorm: Float(math.NaN())})
+		results.Add(Record{Cell: plan.Cells()[0], Status: solver.Failed, Message: given, F: -1.5, GNorm: words.Float(math.NaN())})
 		var out bytes.Buffer
 		if err := WriteCSV(&out, plan, results); err != nil {
 			t.Fatal(err)
@@ -331,6 +333,16 @@ func TestCSVKeepsTextAsText(t *testing.T) {
 		}
 		if at(2, "status") != "missing" || at(2, "evaluations") != "" {
 			t.Errorf("a cell that was not run gives %q", rows[2])
+		}
+	}
+}
+
+func TestPairTypesAreStoredAsReleased(t *testing.T) {
+	for pairs, want := range map[solver.PairType]string{"float64": "", "float32": `,"float32":true`, "int16": `,"int16":true`} {
+		text, err := json.Marshal(Variant{Method: "lbfgs", M: 3, Pairs: pairs})
+		var back Variant
+		if err != nil || string(text) != `{"method":"lbfgs","m":3`+want+"}" || json.Unmarshal(text, &back) != nil || back.PairType() != string(pairs) {
+			t.Errorf("%s is stored as %s, and read as %+v: %v", pairs, text, back, err)
 		}
 	}
 }

@@ -1,33 +1,21 @@
 package summary
 
 import (
-	"encoding/json"
-	"math"
 	"time"
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 	"github.com/hugeopt/hugeopt/solver"
 )
 
-// Float is null in JSON unless it is finite.
-type Float float64
-
-func (f Float) MarshalJSON() ([]byte, error) {
-	if math.IsNaN(float64(f)) || math.IsInf(float64(f), 0) {
-		return []byte("null"), nil
-	}
-	return json.Marshal(float64(f))
-}
-
 type PointJSON struct {
-	Iterations  int   `json:"iterations"`
-	Evaluations int   `json:"evaluations"`
-	F           Float `json:"f"`
-	GNorm       Float `json:"gnorm"`
+	Iterations  int         `json:"iterations"`
+	Evaluations int         `json:"evaluations"`
+	F           words.Float `json:"f"`
+	GNorm       words.Float `json:"gnorm"`
 }
 
 func EncodePoint(p solver.Progress) PointJSON {
-	return PointJSON{p.Iterations, p.Evaluations, Float(p.F), Float(p.GNorm)}
+	return PointJSON{p.Iterations, p.Evaluations, words.Float(p.F), words.Float(p.GNorm)}
 }
 
 type planJSON struct {
@@ -59,32 +47,32 @@ type ResultJSON struct {
 	N       int           `json:"n"`
 	M       any           `json:"m"`
 	PointJSON
-	GMax         Float      `json:"gmax"`
-	XNorm        Float      `json:"xnorm"`
-	StopRatio    Float      `json:"stop_ratio,omitempty"`
-	Confirming   bool       `json:"confirming,omitempty"`
-	AtBound      *int       `json:"at_bound,omitempty"`
-	AtZero       *int       `json:"at_zero,omitempty"`
-	Updates      int        `json:"updates"`
-	Nu           Float      `json:"nu"`
-	Accuracy     *Float     `json:"accuracy,omitempty"`
-	TestAccuracy *Float     `json:"test_accuracy,omitempty"`
-	Seconds      float64    `json:"seconds"`
-	WallSeconds  float64    `json:"wall_seconds,omitempty"`
-	Phases       phasesJSON `json:"phase_seconds"`
-	DiskWait     float64    `json:"disk_wait_seconds"`
-	BytesRead    int64      `json:"bytes_read"`
-	BytesWritten int64      `json:"bytes_written"`
-	BytesSwept   int64      `json:"bytes_swept"`
-	Kernels      string     `json:"kernels"`
-	Ranks        int        `json:"ranks"`
-	Collectives  int64      `json:"collectives,omitempty"`
-	BytesSent    int64      `json:"bytes_sent,omitempty"`
-	Resumed      bool       `json:"resumed"`
-	Output       string     `json:"output,omitempty"`
-	Model        string     `json:"model,omitempty"`
-	Unfinished   string     `json:"unfinished_output,omitempty"`
-	Plan         *planJSON  `json:"plan,omitempty"`
+	GMax         words.Float  `json:"gmax"`
+	XNorm        words.Float  `json:"xnorm"`
+	StopRatio    words.Float  `json:"stop_ratio,omitempty"`
+	Confirming   bool         `json:"confirming,omitempty"`
+	AtBound      *int         `json:"at_bound,omitempty"`
+	AtZero       *int         `json:"at_zero,omitempty"`
+	Updates      int          `json:"updates"`
+	Nu           words.Float  `json:"nu"`
+	Accuracy     *words.Float `json:"accuracy,omitempty"`
+	TestAccuracy *words.Float `json:"test_accuracy,omitempty"`
+	Seconds      float64      `json:"seconds"`
+	WallSeconds  float64      `json:"wall_seconds,omitempty"`
+	Phases       phasesJSON   `json:"phase_seconds"`
+	DiskWait     float64      `json:"disk_wait_seconds"`
+	BytesRead    int64        `json:"bytes_read"`
+	BytesWritten int64        `json:"bytes_written"`
+	BytesSwept   int64        `json:"bytes_swept"`
+	Kernels      string       `json:"kernels"`
+	Ranks        int          `json:"ranks"`
+	Collectives  int64        `json:"collectives,omitempty"`
+	BytesSent    int64        `json:"bytes_sent,omitempty"`
+	Resumed      bool         `json:"resumed"`
+	Output       string       `json:"output,omitempty"`
+	Model        string       `json:"model,omitempty"`
+	Unfinished   string       `json:"unfinished_output,omitempty"`
+	Plan         *planJSON    `json:"plan,omitempty"`
 }
 
 // Encode includes the time since began, unless that is zero.
@@ -92,8 +80,8 @@ func (s *Summary) Encode(began time.Time) ResultJSON {
 	t := s.Stats
 	r := ResultJSON{
 		Status: s.Status, Message: s.Message, Cause: s.Cause, Problem: s.Problem, Method: s.Method, N: s.N, M: s.M,
-		PointJSON: EncodePoint(s.Progress), GMax: Float(s.GMax), XNorm: Float(s.XNorm),
-		StopRatio: Float(s.StopRatio), Confirming: s.Confirming, Updates: s.Updates, Nu: Float(s.Nu),
+		PointJSON: EncodePoint(s.Progress), GMax: words.Float(s.GMax), XNorm: words.Float(s.XNorm),
+		StopRatio: words.Float(s.StopRatio), Confirming: s.Confirming, Updates: s.Updates, Nu: words.Float(s.Nu),
 		Seconds: t.Elapsed.Seconds(), DiskWait: t.DiskWait.Seconds(),
 		Phases: phasesJSON{
 			t.Setup.Seconds(), t.Objective.Seconds(), t.Sweeps.Seconds(),
@@ -113,10 +101,10 @@ func (s *Summary) Encode(began time.Time) ResultJSON {
 		r.AtBound, r.AtZero = new(s.AtBound), new(s.AtZero)
 	}
 	if s.Accuracy != nil {
-		r.Accuracy = new(Float(s.Accuracy.share()))
+		r.Accuracy = new(words.Float(s.Accuracy.share()))
 	}
 	if s.TestAccuracy != nil {
-		r.TestAccuracy = new(Float(s.TestAccuracy.share()))
+		r.TestAccuracy = new(words.Float(s.TestAccuracy.share()))
 	}
 	if p := s.Plan; p != (solver.Plan{}) {
 		r.Plan = &planJSON{p.Folder, p.Disk, p.WorkingSet, p.Mem, p.Resident, p.Threads, s.Saves.Bytes()}

@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/paths"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/vecfile"
 	"github.com/hugeopt/hugeopt/solver"
 )
 
@@ -56,7 +57,7 @@ func (t *File) Open(path string, next int) (gap bool, err error) {
 	}
 	if keep == 0 {
 		_, err = t.file.WriteString(header)
-		syncFolder(filepath.Dir(path))
+		_ = vecfile.SyncFolder(filepath.Dir(path))
 	}
 	return gap, t.check(err)
 }
@@ -93,14 +94,6 @@ func rowsBefore(trace io.Reader, next int) (length int64, last int, err error) {
 	}
 }
 
-// syncFolder makes a new file's name durable, where the system can.
-func syncFolder(path string) {
-	if folder, err := os.Open(path); err == nil {
-		_ = folder.Sync()
-		folder.Close()
-	}
-}
-
 func (t *File) check(err error) error {
 	if t.err == nil && err != nil {
 		t.err = fmt.Errorf("%s: %w", t.Label, err)
@@ -120,12 +113,11 @@ func (t *File) Add(p solver.Progress) error {
 // OnDisk reports whether rows are going to a regular file.
 func (t *File) OnDisk() bool { return t.file != nil && t.regular }
 
-// Sync returns no error, which would stop a checkpoint: that is worth more than a row.
-func (t *File) Sync() error {
+// Sync leaves a failure for the next row to report, so that it cannot stop a checkpoint.
+func (t *File) Sync() {
 	if t.OnDisk() {
 		_ = t.check(t.file.Sync())
 	}
-	return nil
 }
 
 func (t *File) Close() error {

@@ -139,7 +139,7 @@ func (d *draft) commit() error {
 	}
 	d.owned = false
 	dir, _ := filepath.Split(d.target)
-	return syncFolder(dir + ".")
+	return SyncFolder(dir + ".")
 }
 
 func (d *draft) discard() error {

@@ -8,7 +8,7 @@ import "os"
 
 func hold(*os.File) bool                { return true }
 func removeAbandoned(name string) error { return os.Remove(name) }
-func syncFolder(string) error           { return nil }
+func SyncFolder(string) error           { return nil }
 
 func mayCreateIn(dir string) error {
 	_, err := os.Stat(dir)

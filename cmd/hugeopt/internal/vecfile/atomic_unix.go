@@ -53,8 +53,8 @@ func publish(f *os.File, target string) error {
 
 func mayCreateIn(dir string) error { return unix.Access(dir, unix.W_OK|unix.X_OK) }
 
-// syncFolder makes a rename durable, where the folder allows that.
-func syncFolder(dir string) error {
+// SyncFolder makes a rename durable, where the folder allows that.
+func SyncFolder(dir string) error {
 	f, err := os.Open(dir)
 	if err == nil {
 		defer f.Close()

@@ -3,7 +3,6 @@ package vecfile
 import (
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 )
 
@@ -64,10 +63,4 @@ func tuple(shape []int) string {
 	return "(" + commas(shape) + ")"
 }
 
-func commas(v []int) string {
-	words := make([]string, len(v))
-	for i, d := range v {
-		words[i] = strconv.Itoa(d)
-	}
-	return strings.Join(words, ", ")
-}
+func commas(v []int) string { return strings.ReplaceAll(strings.Trim(fmt.Sprint(v), "[]"), " ", ", ") }

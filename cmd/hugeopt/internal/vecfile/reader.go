@@ -13,6 +13,7 @@ import (
 	"os"
 	"slices"
 
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 	"github.com/hugeopt/hugeopt/solver"
 )
 
@@ -34,7 +35,7 @@ type Options struct {
 // refuses says why a value is not allowed, or nothing if it is.
 func (o Options) refuses(v float64) string {
 	switch {
-	case o.NonFinite || !notFinite(v):
+	case o.NonFinite || words.Finite(v):
 		return ""
 	case !o.Infinite:
 		return "every value must be finite"
@@ -235,7 +236,7 @@ func (r *Reader) ReadAt(lo int, dst []float64) error {
 		}
 		r.elem.decode(part, raw)
 		for i, v := range part {
-			if notFinite(v) && r.opts.refuses(v) != "" {
+			if !words.Finite(v) && r.opts.refuses(v) != "" {
 				return fmt.Errorf("%s: element %s is %v; %s", r.path, r.layout.position(lo+i), v, r.opts.refuses(v))
 			}
 		}
@@ -243,8 +244,6 @@ func (r *Reader) ReadAt(lo int, dst []float64) error {
 	}
 	return nil
 }
-
-func notFinite(v float64) bool { return !(math.Abs(v) <= math.MaxFloat64) }
 
 // As gives the values in the order of a run with the given layout, transposing
 // if need be. It refuses another length or shape. The source is valid until Close.

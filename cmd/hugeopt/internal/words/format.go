@@ -2,9 +2,13 @@
 package words
 
 import (
+	"encoding/json"
 	"fmt"
+	"math"
 	"strconv"
+	"strings"
 	"time"
+	"unicode"
 
 	"github.com/hugeopt/hugeopt/solver"
 )
@@ -40,4 +44,43 @@ func Pairs(m int) string {
 		return "auto"
 	}
 	return strconv.Itoa(m)
+}
+
+// Float is null in JSON when it is not finite, and reads back as NaN.
+type Float float64
+
+// MarshalJSON implements json.Marshaler.
+func (f Float) MarshalJSON() ([]byte, error) {
+	if !Finite(float64(f)) {
+		return []byte("null"), nil
+	}
+	return json.Marshal(float64(f))
+}
+
+// UnmarshalJSON implements json.Unmarshaler.
+func (f *Float) UnmarshalJSON(text []byte) error {
+	*f = Float(math.NaN())
+	return json.Unmarshal(text, (*float64)(f))
+}
+
+// Finite is false for NaN and the infinities.
+func Finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
+
+// Cell keeps a spreadsheet from taking a label, a command or a program's output for a
+// formula. A spreadsheet set to split on semicolons starts a cell after each one
+// too, whatever the quotes say.
+func Cell(s string) string {
+	var out strings.Builder
+	starting := true
+	for _, r := range s {
+		if unicode.IsControl(r) {
+			r = ' '
+		}
+		if starting && strings.ContainsRune("=+-@＝＋－＠", r) {
+			out.WriteByte('\'')
+		}
+		out.WriteRune(r)
+		starting = r == ';' || starting && (unicode.IsSpace(r) || r == '"')
+	}
+	return out.String()
 }

@@ -44,9 +44,12 @@ func Nearest(s string, names []string) []string {
 }
 
 // Or joins names as "a, b or c".
-func Or(names []string) string {
-	if len(names) < 2 {
-		return strings.Join(names, "")
+func Or(names []string) string { return List(names, "or") }
+
+// List puts commas between items, and a conjunction before the last.
+func List(items []string, conjunction string) string {
+	if len(items) < 2 {
+		return strings.Join(items, "")
 	}
-	return strings.Join(names[:len(names)-1], ", ") + " or " + names[len(names)-1]
+	return strings.Join(items[:len(items)-1], ", ") + " " + conjunction + " " + items[len(items)-1]
 }

@@ -12,7 +12,7 @@ import (
 )
 
 // Terms holds the names that a client of hugeopt serve has for flags, by the flag's name
-// without its dash. Every message that names a flag is made through it. Empty, it changes nothing.
+// without its dash. Messages name flags through it. Empty, it changes nothing.
 type Terms map[string]string
 
 // Flag returns what messages call a flag.

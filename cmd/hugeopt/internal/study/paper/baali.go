@@ -6,7 +6,9 @@ import (
 	"slices"
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/page"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/spec"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 	"github.com/hugeopt/hugeopt/solver"
 )
 
@@ -147,7 +149,7 @@ func baaliEnriched(runs [][]study.Record) claim {
 	}
 	c.Verdict, c.Basis = verdict(gains >= 2, plain.Lower > 0), basis{"the number of such problems", float64(gains), "%.0f"}
 	c.Finding = fmt.Sprintf("It saves a tenth or more on %s. Counting its gradient differences, its evaluations over L-BFGS's are %s, "+
-		"and over those of the paper's extra updates %s.", page.Count(gains, "problem"), share(plain), share(extra))
+		"and over those of the paper's extra updates %s.", words.Plural(gains, "problem"), share(plain), share(extra))
 	return c
 }
 
@@ -232,7 +234,7 @@ func baaliBlocks(starts []study.Results) []page.Block {
 
 // doubt marks a problem that may not be the paper's.
 func doubt(t study.Task) string {
-	switch p := info(t); {
+	switch p := spec.Problems[t.Problem]; {
 	case p.StandIn:
 		return " (stand-in)"
 	case p.Inferred:

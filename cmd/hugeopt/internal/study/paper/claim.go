@@ -7,6 +7,7 @@ import (
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/page"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 )
 
 // claim is a statement of the paper's, judged by the runs from one start.
@@ -68,7 +69,7 @@ func describeStarts(plan study.Plan, ended int) string {
 	}
 	return fmt.Sprintf("The figures are from the paper's starts. Each claim was also judged from %s, moved by up to %g of each entry. "+
 		"A verdict that this can change is unsettled: another processor may give another.",
-		page.Count(ended-1, "perturbed start"), plan.Grids[0].Perturb)
+		words.Plural(ended-1, "perturbed start"), plan.Grids[0].Perturb)
 }
 
 // settle gives a claim's verdict if it is the same from every start.

@@ -6,11 +6,11 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/page"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/spec"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study"
-	"github.com/hugeopt/hugeopt/problems"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 )
 
 // Preset is one paper's experiment.
@@ -144,7 +144,7 @@ func verdict(holds, partly bool) page.Verdict {
 // share words a ratio with all that it rests on.
 func share(r study.Ratio) string {
 	return fmt.Sprintf("%s in total and %s in the geometric mean (fewer on %d, more on %d, of %s%s)",
-		page.Percent(r.Total), page.Percent(r.Mean), r.Lower, r.Higher, page.Count(r.Compared, "problem"), leftOut(r.LeftOut))
+		page.Percent(r.Total), page.Percent(r.Mean), r.Lower, r.Higher, words.Plural(r.Compared, "problem"), leftOut(r.LeftOut))
 }
 
 func leftOut(n int) string {
@@ -162,17 +162,11 @@ func ratioCell(r study.Ratio) page.Cell {
 	return page.Cell{Text: page.Percent(r.Total)}
 }
 
-// info describes the built-in problem of a task.
-func info(t study.Task) problems.Info {
-	all := problems.List()
-	return all[slices.IndexFunc(all, func(p problems.Info) bool { return p.Name == t.Problem })]
-}
-
 // inferred is the remark on those of a grid's problems that the paper only names.
 func inferred(g study.Grid) page.Remark {
 	var names []string
 	for _, t := range g.Tasks {
-		if info(t).Inferred && !slices.Contains(names, t.Problem) {
+		if spec.Problems[t.Problem].Inferred && !slices.Contains(names, t.Problem) {
 			names = append(names, t.Problem)
 		}
 	}
@@ -183,12 +177,7 @@ func note(topic, format string, args ...any) page.Remark {
 	return page.Remark{Verdict: page.Note, Claim: topic, Finding: fmt.Sprintf(format, args...)}
 }
 
-func and(items []string) string {
-	if len(items) < 2 {
-		return cmp.Or(strings.Join(items, ""), "none")
-	}
-	return strings.Join(items[:len(items)-1], ", ") + " and " + items[len(items)-1]
-}
+func and(items []string) string { return cmp.Or(words.List(items, "and"), "none") }
 
 // sideBySide heads a table that has the paper's column and ours for each method.
 func sideBySide(lead []string, methods ...string) *page.Table {

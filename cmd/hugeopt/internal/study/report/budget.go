@@ -7,6 +7,7 @@ import (
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/page"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 	"github.com/hugeopt/hugeopt/solver"
 )
 
@@ -96,14 +97,7 @@ func (g grid) reached() []page.Block {
 			"of its poorest run. In all that follows, a run has solved a problem once it reaches that target, and its cost is what it had spent by then.",
 	}}
 	for _, v := range g.views() {
-		table := &page.Table{Head: []string{"Problem", "n", "At the start"}}
-		for _, variant := range v.Variants {
-			table.Head = append(table.Head, variant.String())
-		}
-		for t, task := range v.Tasks {
-			table.Add(append([]page.Cell{page.Text(task.Name()), page.Num("%d", task.N)}, v.reachedRow(t)...)...)
-		}
-		blocks = append(blocks, page.Block{Heading: v.title, Table: table})
+		blocks = append(blocks, page.Block{Heading: v.title, Table: v.table(v.reachedRow, "At the start")})
 	}
 	return blocks
 }
@@ -119,7 +113,7 @@ func (g grid) reachedRow(task int) []page.Cell {
 		if len(r.Curve) > 0 && r.Curve[0].Iteration == 0 {
 			cells[0].Text = fmt.Sprintf("%.5g", r.Curve[0].F)
 		}
-		cell := page.Cell{Text: fmt.Sprintf("%.*g", digits, r.F), Hint: fmt.Sprintf("%s after %s", r.Status, page.Count(r.Evaluations, "evaluation"))}
+		cell := page.Cell{Text: fmt.Sprintf("%.*g", digits, r.F), Hint: fmt.Sprintf("%s after %s", r.Status, words.Plural(r.Evaluations, "evaluation"))}
 		switch {
 		case r.Status == study.Missing:
 			cell = page.Cell{Text: "not run", Style: page.Quiet}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/page"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 	"github.com/hugeopt/hugeopt/solver"
 )
 
@@ -56,7 +57,7 @@ func (g grid) facts() (facts []page.Fact) {
 		i, wins := g.lowest()
 		facts = append(facts, page.Fact{
 			Label: "Lowest f", Value: g.Variants[i].String(),
-			Detail: fmt.Sprintf("on %d of %s", wins, page.Count(len(g.Tasks), "problem")) + g.steadiness(func(s grid) int {
+			Detail: fmt.Sprintf("on %d of %s", wins, words.Plural(len(g.Tasks), "problem")) + g.steadiness(func(s grid) int {
 				i, _ := s.lowest()
 				return i
 			}),

@@ -180,3 +180,15 @@ func (p pens) variant(v study.Variant) page.Pen {
 	}
 	return pen
 }
+
+// table has a row for each task, whose cells are those of any extra columns and then one for each variant.
+func (g grid) table(cells func(task int) []page.Cell, extra ...string) *page.Table {
+	table := &page.Table{Head: append([]string{"Problem", "n"}, extra...)}
+	for _, v := range g.Variants {
+		table.Head = append(table.Head, v.String())
+	}
+	for t, task := range g.Tasks {
+		table.Add(append([]page.Cell{page.Text(task.Name()), page.Num("%d", task.N)}, cells(t)...)...)
+	}
+	return table
+}

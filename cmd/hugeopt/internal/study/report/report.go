@@ -16,6 +16,7 @@ import (
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study/paper"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/vecfile"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 )
 
 // Write reports on the records that the folder holds now, and returns the page.
@@ -81,7 +82,7 @@ func build(plan study.Plan, results study.Results) page.Page {
 	p := page.Page{
 		Title: "Which method, and how much memory?",
 		Subtitle: fmt.Sprintf("A hugeopt study of %s on %s.",
-			page.Count(len(first.Variants), "method setting"), page.Count(len(first.Tasks), "problem")),
+			words.Plural(len(first.Variants), "method setting"), words.Plural(len(first.Tasks), "problem")),
 		Facts: append([]page.Fact{tally(records, first.byBudget)}, first.facts()...),
 	}
 	if all := len(plan.Cells()); len(results) < all {
@@ -97,13 +98,7 @@ func build(plan study.Plan, results study.Results) page.Page {
 		g := newGrid(plan, results, i)
 		p.Sections, troubled = append(p.Sections, g.sections()...), append(troubled, g.troubled()...)
 	}
-	if failures := failures(troubled); failures.Blocks != nil {
-		p.Sections = append(p.Sections, failures)
-	}
-	if warnings := warnings(records); warnings.Blocks != nil {
-		p.Sections = append(p.Sections, warnings)
-	}
-	p.Sections = append(p.Sections, provenance(plan, records))
+	p.Sections = slices.DeleteFunc(append(p.Sections, failures(troubled), warnings(records), provenance(plan, records)), page.Section.Empty)
 	return p
 }
 
@@ -123,7 +118,7 @@ func (g grid) sections() []page.Section {
 	if g.byBudget {
 		all = slices.Insert(all, 0, page.Section{Title: "The f reached", Blocks: g.reached()})
 	}
-	all = slices.DeleteFunc(all, func(s page.Section) bool { return s.Blocks == nil })
+	all = slices.DeleteFunc(all, page.Section.Empty)
 	if g.number == 0 {
 		return all
 	}

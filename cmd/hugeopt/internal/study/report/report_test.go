@@ -8,6 +8,7 @@ import (
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/page"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 	"github.com/hugeopt/hugeopt/solver"
 )
 
@@ -77,7 +78,7 @@ func TestStorageUpInBytesIsMeasured(t *testing.T) {
 func halving(c study.Cell, every float64) study.Record {
 	r := study.Record{Cell: c, Status: solver.Limit, Iterations: 60, Evaluations: 61, Seconds: 61}
 	for i := range 61 {
-		r.F = study.Float(math.Exp2(-float64(i) / every))
+		r.F = words.Float(math.Exp2(-float64(i) / every))
 		r.Curve = append(r.Curve, study.Point{Iteration: i, Evaluations: i + 1, F: r.F, GNorm: 1})
 	}
 	return r

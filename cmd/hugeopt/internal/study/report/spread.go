@@ -7,6 +7,7 @@ import (
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/page"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 )
 
 // over takes a figure from each start.
@@ -68,7 +69,7 @@ func (g grid) spread() []page.Block {
 	}
 	blocks := []page.Block{{
 		Text: fmt.Sprintf("Every run was repeated from %s, moved by up to %g of each entry. "+
-			"Methods whose ranges overlap have not been told apart.", page.Count(len(g.repeats), "perturbed start"), g.Perturb),
+			"Methods whose ranges overlap have not been told apart.", words.Plural(len(g.repeats), "perturbed start"), g.Perturb),
 		Table: summary,
 	}}
 	for _, v := range g.views() {
@@ -79,7 +80,7 @@ func (g grid) spread() []page.Block {
 		if v.title != "" {
 			title += ": " + v.title
 		}
-		blocks = append(blocks, page.Block{Heading: title, Table: v.spreadTable(), Folded: len(g.Tasks) > 8})
+		blocks = append(blocks, page.Block{Heading: title, Table: v.table(v.spreadRow), Folded: len(g.Tasks) > 8})
 	}
 	return blocks
 }
@@ -92,19 +93,11 @@ func (g grid) outOfStarts(count int) page.Cell {
 	return cell
 }
 
-func (g grid) spreadTable() *page.Table {
-	table := &page.Table{Head: []string{"Problem", "n"}}
-	for _, v := range g.Variants {
-		table.Head = append(table.Head, v.String())
+func (g grid) spreadRow(task int) (cells []page.Cell) {
+	for i := range g.Variants {
+		cells = append(cells, g.spreadCell(i, task))
 	}
-	for t, task := range g.Tasks {
-		cells := []page.Cell{page.Text(task.Name()), page.Num("%d", task.N)}
-		for i := range g.Variants {
-			cells = append(cells, g.spreadCell(i, t))
-		}
-		table.Add(cells...)
-	}
-	return table
+	return cells
 }
 
 func (g grid) spreadCell(variant, task int) page.Cell {

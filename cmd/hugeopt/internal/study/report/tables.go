@@ -8,6 +8,7 @@ import (
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/page"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study/paper"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 	"github.com/hugeopt/hugeopt/problems"
 	"github.com/hugeopt/hugeopt/solver"
 	"github.com/hugeopt/hugeopt/vecstore"
@@ -22,34 +23,26 @@ func (g grid) counts() []page.Block {
 		blocks[0].Text = "Iterations / evaluations to reach the target, with each row's fewest evaluations in green."
 	}
 	for _, v := range g.views() {
-		blocks = append(blocks, page.Block{Heading: v.title, Table: v.countTable()})
+		blocks = append(blocks, page.Block{Heading: v.title, Table: v.table(v.countRow)})
 	}
 	return blocks
 }
 
-func (g grid) countTable() *page.Table {
-	table := &page.Table{Head: []string{"Problem", "n"}}
-	for _, v := range g.Variants {
-		table.Head = append(table.Head, v.String())
-	}
-	for t, task := range g.Tasks {
-		runs := row(g.runs, t)
-		fewest := least(runs, study.Evaluations.Of)
-		lowest := least(runs, func(r study.Record) float64 { return float64(r.F) })
-		cells := []page.Cell{page.Text(task.Name()), page.Num("%d", task.N)}
-		for _, r := range runs {
-			cell := paper.Counts(r, r.Iterations, r.Evaluations)
-			if r.Converged() && float64(r.Evaluations) == fewest {
-				cell.Style = page.Good
-			}
-			if !g.byBudget && r.Converged() && float64(r.F)-lowest > 1e-3*max(1, math.Abs(lowest)) {
-				cell.Text += "†"
-			}
-			cells = append(cells, cell)
+func (g grid) countRow(task int) (cells []page.Cell) {
+	runs := row(g.runs, task)
+	fewest := least(runs, study.Evaluations.Of)
+	lowest := least(runs, func(r study.Record) float64 { return float64(r.F) })
+	for _, r := range runs {
+		cell := paper.Counts(r, r.Iterations, r.Evaluations)
+		if r.Converged() && float64(r.Evaluations) == fewest {
+			cell.Style = page.Good
 		}
-		table.Add(cells...)
+		if !g.byBudget && r.Converged() && float64(r.F)-lowest > 1e-3*max(1, math.Abs(lowest)) {
+			cell.Text += "†"
+		}
+		cells = append(cells, cell)
 	}
-	return table
+	return cells
 }
 
 // troubled lists the runs that ended otherwise than they were meant to.
@@ -74,7 +67,7 @@ func failures(records []study.Record) page.Section {
 		return page.Section{}
 	}
 	return page.Section{Title: "Runs that did not converge", Blocks: []page.Block{{
-		Heading: page.Count(len(table.Rows), "run"), Table: table, Folded: len(table.Rows) > 30,
+		Heading: words.Plural(len(table.Rows), "run"), Table: table, Folded: len(table.Rows) > 30,
 	}}}
 }
 
@@ -99,7 +92,7 @@ func warnings(records []study.Record) page.Section {
 		}
 		table.Add(page.Text(runs), page.Text(message))
 	}
-	return page.Section{Title: "Warnings", Blocks: []page.Block{{Heading: page.Count(len(messages), "warning"), Table: table, Folded: len(messages) > 5}}}
+	return page.Section{Title: "Warnings", Blocks: []page.Block{{Heading: words.Plural(len(messages), "warning"), Table: table, Folded: len(messages) > 5}}}
 }
 
 // provenance says what was run and where, and gives every figure.

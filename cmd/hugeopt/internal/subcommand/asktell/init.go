@@ -11,19 +11,13 @@ import (
 	"github.com/hugeopt/hugeopt/solver"
 )
 
-// Init is hugeopt init.
-var Init = job.Subcommand{
-	Name:    "init",
-	Summary: "start a run whose evaluations happen elsewhere",
-	Help:    initHelp,
-	Ranks:   job.RefuseRanks,
-	Setup: func(j *job.Job) func() error {
-		j.ForInit()
-		return func() error { return initialise(j) }
-	},
+// SetupInit declares the flags of hugeopt init, and returns what runs it.
+func SetupInit(j *job.Job) func() error {
+	j.ForInit()
+	return func() error { return initialise(j) }
 }
 
-const initHelp = `hugeopt init -dir DIR -x0 FILE [flags]
+const InitHelp = `hugeopt init -dir DIR -x0 FILE [flags]
 
 Starts a run whose evaluations happen elsewhere, with no process alive between
 them. To change a limit or tolerance later, or to -restart, run it again, with

@@ -12,7 +12,7 @@ import (
 func TestAskThatWaitedDoesNotUndoAnInit(t *testing.T) {
 	dir := t.TempDir()
 	initWith := func(limit string) {
-		if code := job.Dispatch("", []job.Subcommand{Init}, []string{"-quiet", "-dir", dir, "-n", "4", "-max-iter", limit}); code != exit.OK {
+		if code := job.Dispatch("", []job.Subcommand{{Name: "init", Setup: SetupInit}}, []string{"-quiet", "-dir", dir, "-n", "4", "-max-iter", limit}); code != exit.OK {
 			t.Fatal(code)
 		}
 	}

@@ -10,26 +10,20 @@ import (
 	"github.com/hugeopt/hugeopt/solver"
 )
 
-// Tell is hugeopt tell.
-var Tell = job.Subcommand{
-	Name:    "tell",
-	Summary: "give it f and the gradient at that point",
-	Help:    tellHelp,
-	Ranks:   job.RefuseRanks,
-	Setup: func(j *job.Job) func() error {
-		var a answer
-		j.TakeDir()
-		j.Flags.Add("id ID", "the id that ask gave", flags.Count(&a.id))
-		j.Flags.Add("f VALUE", "f at that point; nan says that it could not be evaluated", func(text string) (err error) {
-			a.f, err = program.ParseValue(text)
-			return err
-		})
-		j.Flags.AddPath("g FILE", "the gradient, if it is not in the file that ask named", paths.Reply, &a.gradient)
-		return func() error { return tell(j, a) }
-	},
+// SetupTell declares the flags of hugeopt tell, and returns what runs it.
+func SetupTell(j *job.Job) func() error {
+	var a answer
+	j.TakeDir()
+	j.Flags.Add("id ID", "the id that ask gave", flags.Count(&a.id))
+	j.Flags.Add("f VALUE", "f at that point; nan says that it could not be evaluated", func(text string) (err error) {
+		a.f, err = program.ParseValue(text)
+		return err
+	})
+	j.Flags.AddPath("g FILE", "the gradient, if it is not in the file that ask named", paths.Reply, &a.gradient)
+	return func() error { return tell(j, a) }
 }
 
-const tellHelp = `hugeopt tell -dir DIR -id ID -f VALUE [-g FILE]
+const TellHelp = `hugeopt tell -dir DIR -id ID -f VALUE [-g FILE]
 
 Gives the answer to the last ask. Repeating the same answer is harmless.
 ` + askTellExample

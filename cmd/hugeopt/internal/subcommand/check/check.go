@@ -10,22 +10,16 @@ import (
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/exit"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/session"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/summary"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 )
 
-// Command is hugeopt check.
-var Command = job.Subcommand{
-	Name:    "check",
-	Summary: "compare a gradient with finite differences",
-	Help:    help,
-	Ranks:   job.UseRanks,
-	Setup: func(j *job.Job) func() error {
-		defineFlags(j)
-		return func() error { return run(j) }
-	},
+// Setup declares the flags of hugeopt check, and returns what runs it.
+func Setup(j *job.Job) func() error {
+	defineFlags(j)
+	return func() error { return run(j) }
 }
 
-const help = `hugeopt check [flags]
+const Help = `hugeopt check [flags]
 
 Compares the gradient at the starting point with central differences along a few
 directions. The cost in evaluations does not depend on n. Exits 0 if they agree
@@ -50,16 +44,16 @@ type checkJSON struct {
 	Status  string           `json:"status"`
 	Message string           `json:"message"`
 	N       int              `json:"n"`
-	F       summary.Float    `json:"f"`
+	F       words.Float      `json:"f"`
 	Rows    []differenceJSON `json:"differences"`
 }
 
 type differenceJSON struct {
-	Direction string        `json:"direction"`
-	Step      summary.Float `json:"step"`
-	Analytic  summary.Float `json:"analytic"`
-	Numeric   summary.Float `json:"numeric"`
-	Error     summary.Float `json:"error"`
+	Direction string      `json:"direction"`
+	Step      words.Float `json:"step"`
+	Analytic  words.Float `json:"analytic"`
+	Numeric   words.Float `json:"numeric"`
+	Error     words.Float `json:"error"`
 }
 
 func run(j *job.Job) error {
@@ -78,7 +72,7 @@ func Run(j *job.Job, s *session.Session, c session.Caller) error {
 		return err
 	}
 
-	out, code := checkJSON{"ok", found.Verdict, s.N, summary.Float(found.F), []differenceJSON{}}, exit.OK
+	out, code := checkJSON{"ok", found.Verdict, s.N, words.Float(found.F), []differenceJSON{}}, exit.OK
 	if !found.OK {
 		out.Status, code = "mismatch", exit.Failed
 	}
@@ -87,7 +81,7 @@ func Run(j *job.Job, s *session.Session, c session.Caller) error {
 	fmt.Fprintln(table, "direction\tstep\tslope from g\tslope from f\terror")
 	for _, d := range found.Rows {
 		fmt.Fprintf(table, "%s\t%.1e\t% .9e\t% .9e\t%.1e\n", d.Direction, d.Step, d.Analytic, d.Numeric, d.Error)
-		out.Rows = append(out.Rows, differenceJSON{d.Direction, summary.Float(d.Step), summary.Float(d.Analytic), summary.Float(d.Numeric), summary.Float(d.Error)})
+		out.Rows = append(out.Rows, differenceJSON{d.Direction, words.Float(d.Step), words.Float(d.Analytic), words.Float(d.Numeric), words.Float(d.Error)})
 	}
 	table.Flush()
 	fmt.Fprintf(&text, "\nf = %v, n = %d\n%s: %s\n", found.F, s.N, out.Status, found.Verdict)

@@ -15,20 +15,15 @@ import (
 	"github.com/hugeopt/hugeopt/vecstore"
 )
 
-// Command is hugeopt clean.
-var Command = job.Subcommand{
-	Name:    "clean",
-	Summary: "free a finished run's disk",
-	Help:    help,
-	Setup: func(j *job.Job) func() error {
-		j.TakeDir()
-		var force bool
-		j.Flags.AddSwitch("force", "delete an unfinished or damaged run too", &force)
-		return func() error { return run(j, force) }
-	},
+// Setup declares the flags of hugeopt clean, and returns what runs it.
+func Setup(j *job.Job) func() error {
+	j.TakeDir()
+	var force bool
+	j.Flags.AddSwitch("force", "delete an unfinished or damaged run too", &force)
+	return func() error { return run(j, force) }
 }
 
-const help = `hugeopt clean -dir DIR [-force]
+const Help = `hugeopt clean -dir DIR [-force]
 
 Deletes a finished run's own files, and the folder if that empties it. Export the
 solution first if the solve had no -o.

@@ -12,7 +12,6 @@ import (
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flags"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/objective"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/output"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/paths"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/summary"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
@@ -20,22 +19,17 @@ import (
 	"github.com/hugeopt/hugeopt/solver"
 )
 
-// Command is hugeopt export.
-var Command = job.Subcommand{
-	Name:    "export",
-	Summary: "write a run's best x so far",
-	Help:    help,
-	Setup: func(j *job.Job) func() error {
-		j.TakeDir()
-		j.Take("o o-format")
-		wait := time.Minute
-		j.Flags.Add("wait TIME", "longest wait for a live run to take a checkpoint (default 1m)", flags.Duration(&wait, true))
-		j.Take("json")
-		return func() error { return run(j, wait) }
-	},
+// Setup declares the flags of hugeopt export, and returns what runs it.
+func Setup(j *job.Job) func() error {
+	j.TakeDir()
+	j.Take("o o-format")
+	wait := time.Minute
+	j.Flags.Add("wait TIME", "longest wait for a live run to take a checkpoint (default 1m)", flags.Duration(&wait, true))
+	j.Take("json")
+	return func() error { return run(j, wait) }
 }
 
-const help = `hugeopt export -dir DIR -o FILE
+const Help = `hugeopt export -dir DIR -o FILE
 
 Writes the run's best x. A live run is asked for a checkpoint first.
 `
@@ -54,14 +48,13 @@ func run(j *job.Job, wait time.Duration) error {
 	if err != nil {
 		return err
 	}
-	var photo *deblur.Photo
-	problem := strings.ToLower(past.Tags["-problem"])
+	stored, problem := objective.Stored(past), strings.ToLower(past.Tags["-problem"])
 	if problem == "deblur" && j.Out.Is(".png") {
 		// The image gives the depth and transparency of the picture.
-		if photo, err = deblur.Open(past.Tags["-data"], deblur.Options{Resumes: past.Name}); err != nil {
+		if stored.Photo, err = deblur.Open(past.Tags["-data"], deblur.Options{Resumes: past.Name}); err != nil {
 			return fmt.Errorf("a PNG needs the run's -data: %w", err)
 		}
-		if photo.Problem().N != past.N {
+		if stored.Photo.Problem().N != past.N {
 			return fmt.Errorf("%s is no longer the image that the run restores", past.Tags["-data"])
 		}
 	}
@@ -79,15 +72,7 @@ func run(j *job.Job, wait time.Duration) error {
 		}
 		return err
 	}
-	out, warning := objective.OutputFormat(j.Out, past.Tags, j.Terms)
-	if warning != "" {
-		j.Console.Warn("output", warning)
-	}
-	file := output.File{
-		File: out, Layout: objective.StoredLayout(past),
-		Bounds: objective.StoredBounds(past), Photo: photo, Ranks: &j.Ranks,
-	}
-	if err := file.Write(j.Ctx, best); err != nil {
+	if err := stored.Output(&j.Host, j.Out, false).Write(j.Ctx, best); err != nil {
 		return fmt.Errorf("-o: %w", err)
 	}
 	if fellBack(past, at) {

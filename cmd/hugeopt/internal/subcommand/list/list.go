@@ -11,18 +11,13 @@ import (
 	"github.com/hugeopt/hugeopt/solver"
 )
 
-// Command is hugeopt list.
-var Command = job.Subcommand{
-	Name:    "list",
-	Summary: "list the methods and problems",
-	Help:    help,
-	Setup: func(j *job.Job) func() error {
-		j.Take("json")
-		return func() error { return run(j) }
-	},
+// Setup declares the flags of hugeopt list, and returns what runs it.
+func Setup(j *job.Job) func() error {
+	j.Take("json")
+	return func() error { return run(j) }
 }
 
-const help = `hugeopt list [-json]
+const Help = `hugeopt list [-json]
 
 Lists the methods and problems, with their parameters.
 `

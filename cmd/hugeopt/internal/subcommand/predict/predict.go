@@ -12,31 +12,24 @@ import (
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/flags"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/paths"
-	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/spreadsheet"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/vecfile"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 	"github.com/hugeopt/hugeopt/problems/logistic"
 )
 
-// Command is hugeopt predict.
-var Command = job.Subcommand{
-	Name:    "predict",
-	Summary: "classify new data with a logistic model",
-	Help:    help,
-	Ranks:   job.RefuseRanks,
-	Setup: func(j *job.Job) func() error {
-		var r options
-		j.Flags.AddPath("model FILE", "what a solve's -model or liblinear-train wrote", paths.Input, &r.model)
-		j.Flags.AddPath("data FILE", "LIBSVM text, with or without labels", paths.Input, &r.data)
-		j.Flags.AddPath("o FILE", "write a label for each row", paths.Output, &r.output)
-		j.Flags.AddSwitch("probability", "add each class's probability to -o, as liblinear-predict -b 1 does", &r.probability).
-			Needs(flags.Need{Rule: "needs -o FILE", Met: func() bool { return r.output != "" }})
-		j.Take("scratch threads json")
-		return func() error { return r.run(j) }
-	},
+// Setup declares the flags of hugeopt predict, and returns what runs it.
+func Setup(j *job.Job) func() error {
+	var r options
+	j.Flags.AddPath("model FILE", "what a solve's -model or liblinear-train wrote", paths.Input, &r.model)
+	j.Flags.AddPath("data FILE", "LIBSVM text, with or without labels", paths.Input, &r.data)
+	j.Flags.AddPath("o FILE", "write a label for each row", paths.Output, &r.output)
+	j.Flags.AddSwitch("probability", "add each class's probability to -o, as liblinear-predict -b 1 does", &r.probability).
+		Needs(flags.Need{Rule: "needs -o FILE", Met: func() bool { return r.output != "" }})
+	j.Take("scratch threads json")
+	return func() error { return r.run(j) }
 }
 
-const help = `hugeopt predict -model FILE -data FILE [-o FILE]
+const Help = `hugeopt predict -model FILE -data FILE [-o FILE]
 
 Classifies each row, and gives the accuracy if the rows have the model's labels.
 
@@ -106,7 +99,7 @@ func (r *options) spell(label string) string {
 	if v, err := strconv.ParseFloat(label, 64); err == nil && !math.IsInf(v, 0) || !forSpreadsheets.MatchString(r.output) {
 		return label
 	}
-	return spreadsheet.Text(label)
+	return words.Cell(label)
 }
 
 // tally is the report. Correct and Accuracy are null unless every row has one of

@@ -7,6 +7,7 @@ import (
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/journal"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/page"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 )
 
 // scale is what a chart runs along.
@@ -32,7 +33,7 @@ func (r *run) byTime() scale {
 	case total > 300:
 		name, unit = "minutes", 60
 	}
-	if !r.journal.Terms.AskTell {
+	if !r.journal.Conditions.AskTell {
 		name += " of running"
 	}
 	return scale{page.Axis{Label: name, Cover: []float64{0}, Margin: 0.02}, func(e journal.Entry) float64 { return e.Seconds / unit }}
@@ -171,7 +172,7 @@ func (r *run) searches() []page.Block {
 		}}},
 	}
 	if since := r.Evaluations - last.Evaluations; since > 0 && r.Iterations == last.Iterations {
-		block.Text += fmt.Sprintf(" The search after the last iteration has made %s.", page.Count(since, "trial"))
+		block.Text += fmt.Sprintf(" The search after the last iteration has made %s.", words.Plural(since, "trial"))
 	}
 	if thinned {
 		block.Note = "The journal keeps fewer iterations as a run grows long. A line then stands for the longest search since the line before."

@@ -21,14 +21,14 @@ func (r *run) timeTable() *page.Table {
 		time time.Duration
 	}
 	s, sweeps := r.Stats, "sweeps over the vectors"
-	if s.Objective == 0 && !r.journal.Terms.AskTell {
+	if s.Objective == 0 && !r.journal.Conditions.AskTell {
 		sweeps = "sweeps, with the objective in them"
 	}
 	phases := []phase{
 		{"the objective", s.Objective}, {sweeps, s.Sweeps - s.DiskWait}, {"waiting for the disk", s.DiskWait},
 		{"scalar work", s.Scalar}, {"checkpoints", s.Checkpoints}, {"the network", s.Network}, {"setting up", s.Setup},
 	}
-	if steps := r.journal.Steps; r.journal.Terms.AskTell && len(steps) > 0 {
+	if steps := r.journal.Steps; r.journal.Conditions.AskTell && len(steps) > 0 {
 		outside := time.Duration(steps[len(steps)-1].Seconds*float64(time.Second)) - s.Elapsed
 		phases[0] = phase{"between ask and tell", outside}
 		s.Elapsed += max(outside, 0)

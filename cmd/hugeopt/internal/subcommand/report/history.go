@@ -10,6 +10,7 @@ import (
 	"strconv"
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/journal"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 	"github.com/hugeopt/hugeopt/solver"
 )
 
@@ -105,7 +106,7 @@ func parseTrace(trace io.Reader, last int, flags map[string]string) (steps []jou
 		}
 		e := journal.Entry{
 			Kind: journal.Step, Iterations: i, Evaluations: int(column("evaluations")), Seconds: column("seconds"),
-			F: journal.Float(column("f")), GNorm: journal.Float(column("gnorm")), StopRatio: journal.Float(ratio),
+			F: words.Float(column("f")), GNorm: words.Float(column("gnorm")), StopRatio: words.Float(ratio),
 		}
 		if i > 0 {
 			e.Trials = max(e.Evaluations-previous.Evaluations, previous.Trials)

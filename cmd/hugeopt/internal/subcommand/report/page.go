@@ -14,6 +14,7 @@ import (
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/journal"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/objective"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/page"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/summary"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 	"github.com/hugeopt/hugeopt/solver"
 )
@@ -34,17 +35,17 @@ func (r *run) page() page.Page {
 		Subtitle: fmt.Sprintf("%s, n\u00a0=\u00a0%d; %s, m\u00a0=\u00a0%v. As of %s.",
 			cmp.Or(r.Name, "Your objective"), r.N, r.Method, words.Pairs(r.M), time.Now().Format(timeLayout)),
 		Facts:    r.facts(),
-		Sections: slices.DeleteFunc(sections, func(s page.Section) bool { return s.Blocks == nil }),
+		Sections: slices.DeleteFunc(sections, page.Section.Empty),
 	}
 }
 
 func (r *run) facts() []page.Fact {
 	status := page.Fact{Label: "Status", Value: string(r.Status), Detail: r.Message}
 	switch {
-	case r.Status == solver.Converged || r.Status == solver.Limit || r.Status == solver.Stalled:
+	case summary.HasEnded(r.Status):
 	case r.Live:
 		status.Value, status.Detail = "running", "a process is working on it"
-	case r.Status == solver.Unfinished && r.journal.Terms.AskTell:
+	case r.Status == solver.Unfinished && r.journal.Conditions.AskTell:
 		status.Detail = "waiting for ask and tell"
 	case r.Status == solver.Unfinished:
 		status.Detail = "no process is working on it; its command resumes it"
@@ -59,17 +60,17 @@ func (r *run) facts() []page.Fact {
 		}
 		if objective.Constrained(r.Lower, r.Upper, r.L1) {
 			slope.Label = "Projected gradient norm"
-			status.Detail += fmt.Sprintf("; %s on a bound, %d at zero", page.Count(r.AtBound, "variable"), r.AtZero)
+			status.Detail += fmt.Sprintf("; %s on a bound, %d at zero", words.Plural(r.AtBound, "variable"), r.AtZero)
 		}
 		facts = []page.Fact{status, value, slope}
 	}
 	seconds := r.Stats.Elapsed.Seconds()
-	if r.journal.Terms.AskTell && len(steps) > 0 {
+	if r.journal.Conditions.AskTell && len(steps) > 0 {
 		seconds = steps[len(steps)-1].Seconds
 	}
 	facts = append(facts, page.Fact{
-		Label: "Work so far", Value: page.Count(r.Evaluations, "evaluation"),
-		Detail: page.Count(r.Iterations, "iteration") + ", in " + page.Duration(seconds),
+		Label: "Work so far", Value: words.Plural(r.Evaluations, "evaluation"),
+		Detail: words.Plural(r.Iterations, "iteration") + ", in " + page.Duration(seconds),
 	})
 	if left := journal.Left(r.dir, r.Snapshot); left != (forecast.Left{}) {
 		facts = append(facts, page.Fact{Label: "Left", Value: left.Time(), Detail: left.String()})
@@ -83,7 +84,7 @@ func (r *run) warnings() []page.Block {
 		if e.Kind == journal.Warning {
 			remarks = append(remarks, page.Remark{
 				Verdict: page.Verdict{Word: "warning", Class: "mixed"},
-				Claim:   fmt.Sprintf("After %s", page.Count(e.Evaluations, "evaluation")), Finding: e.Message,
+				Claim:   fmt.Sprintf("After %s", words.Plural(e.Evaluations, "evaluation")), Finding: e.Message,
 			})
 		}
 	}
@@ -94,11 +95,11 @@ func (r *run) warnings() []page.Block {
 }
 
 func (r *run) events() []page.Block {
-	text := fmt.Sprintf("A resume would go on from iteration %d, after %s.", r.Checkpoint.Iterations, page.Count(r.Checkpoint.Evaluations, "evaluation"))
-	if r.journal.Terms.AskTell {
+	text := fmt.Sprintf("A resume would go on from iteration %d, after %s.", r.Checkpoint.Iterations, words.Plural(r.Checkpoint.Evaluations, "evaluation"))
+	if r.journal.Conditions.AskTell {
 		text += " Every ask and tell takes a checkpoint."
 	} else if saved := r.journal.Saved(); saved > 0 {
-		text += fmt.Sprintf(" The journal counts %s, which the charts mark along their foot.", page.Count(saved, "checkpoint"))
+		text += fmt.Sprintf(" The journal counts %s, which the charts mark along their foot.", words.Plural(saved, "checkpoint"))
 	}
 	table := &page.Table{Head: []string{"When", "Event", "Iteration", "Evaluations", "Running time", "Detail"}}
 	open := false
@@ -111,13 +112,13 @@ func (r *run) events() []page.Block {
 			what, details = string(e.Status), append(details, e.Message)
 		case e.Kind == journal.Restarted:
 			details = append(details, "from the best x, with the history dropped")
-		case e.Kind == journal.Resumed && e.Terms.AskTell:
+		case e.Kind == journal.Resumed && e.Conditions.AskTell:
 			what = "new flags"
 		case e.Kind == journal.Resumed && open:
 			details = append(details, "the process before was killed")
 		}
 		if e.Lost > 0 {
-			details = append(details, fmt.Sprintf("at least %s had to be made again", page.Count(e.Lost, "evaluation")))
+			details = append(details, fmt.Sprintf("at least %s had to be made again", words.Plural(e.Lost, "evaluation")))
 		}
 		open = e.Kind != journal.Ended
 		table.Add(page.Text(e.Time.Local().Format(timeLayout)), page.Text(what), page.Num("%d", e.Iterations), page.Num("%d", e.Evaluations),
@@ -125,7 +126,7 @@ func (r *run) events() []page.Block {
 	}
 	blocks := []page.Block{{Text: text}}
 	if long := len(table.Rows) > 20; long {
-		blocks = append(blocks, page.Block{Heading: page.Count(len(table.Rows), "event"), Table: table, Folded: true})
+		blocks = append(blocks, page.Block{Heading: words.Plural(len(table.Rows), "event"), Table: table, Folded: true})
 	} else if table.Rows != nil {
 		blocks[0].Table = table
 	}

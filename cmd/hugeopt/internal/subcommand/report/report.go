@@ -14,24 +14,19 @@ import (
 	"github.com/hugeopt/hugeopt/solver"
 )
 
-// Command is hugeopt report.
-var Command = job.Subcommand{
-	Name:    "report",
-	Summary: "write a page of charts and pictures about a run, live or stopped",
-	Help:    help,
-	Setup: func(j *job.Job) func() error {
-		var path string
-		var v view
-		j.TakeDir()
-		j.Flags.AddPath("o FILE", "the page to write (default: the folder's name with .html, beside it)", paths.Output, &path)
-		j.Flags.Add("shape A,B[,C]", "picture x in this shape, if its files are bare; the last index runs fastest", v.setShape)
-		j.Flags.AddSwitch("fortran", "with -shape: the first index runs fastest", &v.fortran)
-		j.Flags.AddSwitch("no-pictures", "leave out the pictures of x, for which all of x is read once", &v.none)
-		return func() error { return write(j, path, v) }
-	},
+// Setup declares the flags of hugeopt report, and returns what runs it.
+func Setup(j *job.Job) func() error {
+	var path string
+	var v view
+	j.TakeDir()
+	j.Flags.AddPath("o FILE", "the page to write (default: the folder's name with .html, beside it)", paths.Output, &path)
+	j.Flags.Add("shape A,B[,C]", "picture x in this shape, if its files are bare; the last index runs fastest", v.setShape)
+	j.Flags.AddSwitch("fortran", "with -shape: the first index runs fastest", &v.fortran)
+	j.Flags.AddSwitch("no-pictures", "leave out the pictures of x, for which all of x is read once", &v.none)
+	return func() error { return write(j, path, v) }
 }
 
-const help = `hugeopt report -dir DIR [-o FILE]
+const Help = `hugeopt report -dir DIR [-o FILE]
 
 Writes one HTML page about a run, also while it runs: f and the gradient, the line
 searches, the time and the bytes, checkpoints, warnings, and pictures of x if it

@@ -26,7 +26,7 @@ func (r *run) start(ctx context.Context, v view) (*sample.Sample, error) {
 		return nil, err
 	}
 	defer file.Close()
-	source, err := file.As(ctx, objective.LayoutOf(r.Shape, r.ColumnMajor, r.N))
+	source, err := file.As(ctx, objective.Stored(r.Snapshot).Layout())
 	s, piece := v.sample(r), make([]float64, 1<<16)
 	for lo := 0; lo < r.N && err == nil; lo += len(piece) {
 		x := piece[:min(len(piece), r.N-lo)]

@@ -8,15 +8,16 @@ import (
 	"runtime"
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/program"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/session"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/summary"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 	"github.com/hugeopt/hugeopt/solver"
 	"github.com/hugeopt/hugeopt/vecstore"
 )
 
-// The statuses of lines that want a reply.
+// The statuses of a pause.
 const (
-	statusEvaluate  solver.Status = "evaluate"
 	statusStart     solver.Status = "start"
 	statusIteration solver.Status = "iteration"
 	statusWritten   solver.Status = "written"
@@ -24,11 +25,7 @@ const (
 
 // request is what hugeopt ask prints, and a few keys more.
 type request struct {
-	Status solver.Status `json:"status"`
-	ID     int           `json:"id"`
-	X      string        `json:"x"`
-	G      string        `json:"g"`
-	N      int           `json:"n"`
+	program.Offered
 	// Keep says that the files may stay mapped after the answer.
 	Keep bool `json:"keep"`
 	// Last is the newest iterate that this process has reached.
@@ -38,7 +35,7 @@ type request struct {
 // iterate lets a program follow the run without a pause at each iteration.
 type iterate struct {
 	summary.PointJSON
-	GMax summary.Float `json:"gmax"`
+	GMax words.Float `json:"gmax"`
 }
 
 // conversation is what the run says to the program, and when.
@@ -66,13 +63,13 @@ func converse(j *job.Job, s *session.Session, client *client, o *options) (calle
 }
 
 func (c *conversation) evaluate(ctx context.Context, req *solver.Request) (solver.Answer, error) {
-	x, g, err := c.session.Exchange.Offer(ctx, req, false)
+	offered, err := c.session.Exchange.Offer(ctx, req, false)
 	if err != nil {
 		return solver.Answer{}, err
 	}
 	// Windows cannot delete a mapped file. Nor can NFS or FUSE, where it may also be stale.
-	keep := c.inMemory && !c.job.Raw.Raw() && runtime.GOOS != "windows" && !vecstore.Shared(filepath.Dir(x))
-	line, err := c.client.ask(ctx, request{statusEvaluate, req.ID, x, g, len(req.X), keep, c.last})
+	keep := c.inMemory && !c.job.Raw.Raw() && runtime.GOOS != "windows" && !vecstore.Shared(filepath.Dir(offered.X))
+	line, err := c.client.ask(ctx, request{offered, keep, c.last})
 	if err != nil {
 		return solver.Answer{}, err
 	}
@@ -109,7 +106,7 @@ func (c *conversation) opened() error {
 }
 
 func (c *conversation) iterated(p solver.Progress, x solver.Vector) error {
-	if c.last = (&iterate{summary.EncodePoint(p), summary.Float(p.GMax)}); !c.options.pauseAtIteration {
+	if c.last = (&iterate{summary.EncodePoint(p), words.Float(p.GMax)}); !c.options.pauseAtIteration {
 		return nil
 	}
 	return c.pause(statusIteration, p, func() error { return c.bestX.write(x) })

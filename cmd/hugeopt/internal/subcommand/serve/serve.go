@@ -17,28 +17,22 @@ import (
 	"github.com/hugeopt/hugeopt/vecstore"
 )
 
-// Command is hugeopt serve.
-var Command = job.Subcommand{
-	Name:    "serve",
-	Summary: "minimise for a program that stays alive, over stdin and stdout",
-	Help:    help,
-	Ranks:   job.RefuseRanks,
-	Setup: func(j *job.Job) func() error {
-		o := defineFlags(j)
-		repeats := false
-		j.Flags.AddSwitch("repeat", "serve many runs, each begun by a JSON list of its flags on stdin", &repeats)
-		return func() error {
-			j.AtExit(reaper.Dismiss) // a parent that is a container's init would never reap it
-			in := newLineReader(os.Stdin)
-			if repeats {
-				return repeat(j, in)
-			}
-			return run(j, o, in)
+// Setup declares the flags of hugeopt serve, and returns what runs it.
+func Setup(j *job.Job) func() error {
+	o := defineFlags(j)
+	repeats := false
+	j.Flags.AddSwitch("repeat", "serve many runs, each begun by a JSON list of its flags on stdin", &repeats)
+	return func() error {
+		j.AtExit(reaper.Dismiss) // a parent that is a container's init would never reap it
+		in := newLineReader(os.Stdin)
+		if repeats {
+			return repeat(j, in)
 		}
-	},
+		return run(j, o, in)
+	}
 }
 
-const help = `hugeopt serve [flags]
+const Help = `hugeopt serve [flags]
 
 Solves for the program that started it. Each request is a line of JSON on stdout:
   {"status":"evaluate","id":1,"x":"/.../a.npy","g":"/.../b.npy","n":1000,"keep":true}

@@ -6,19 +6,13 @@ import (
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/session"
 )
 
-// Command is hugeopt solve.
-var Command = job.Subcommand{
-	Name:    "solve",
-	Summary: "minimise (the default)",
-	Help:    help,
-	Ranks:   job.UseRanks,
-	Setup: func(j *job.Job) func() error {
-		j.ForSolve()
-		return func() error { return run(j) }
-	},
+// Setup declares the flags of hugeopt solve, and returns what runs it.
+func Setup(j *job.Job) func() error {
+	j.ForSolve()
+	return func() error { return run(j) }
 }
 
-const help = `hugeopt [flags]
+const Help = `hugeopt [flags]
 
 Minimises a smooth function of up to billions of variables with L-BFGS or one of
 its relatives. The vectors live in files, so they may be larger than RAM.

@@ -16,19 +16,14 @@ import (
 	"github.com/hugeopt/hugeopt/vecstore"
 )
 
-// Command is hugeopt status.
-var Command = job.Subcommand{
-	Name:    "status",
-	Summary: "report on a run, live or stopped",
-	Help:    help,
-	Setup: func(j *job.Job) func() error {
-		j.TakeDir()
-		j.Take("json")
-		return func() error { return run(j) }
-	},
+// Setup declares the flags of hugeopt status, and returns what runs it.
+func Setup(j *job.Job) func() error {
+	j.TakeDir()
+	j.Take("json")
+	return func() error { return run(j) }
 }
 
-const help = `hugeopt status -dir DIR [-json]
+const Help = `hugeopt status -dir DIR [-json]
 
 Reports on a run, also while it runs.
 `

@@ -16,7 +16,7 @@ import (
 	"github.com/hugeopt/hugeopt/solver"
 )
 
-const help = `hugeopt study -out DIR [flags]
+const Help = `hugeopt study -out DIR [flags]
 
 Runs every method and m on every problem and size, and writes results.csv and
 report.html. The same command resumes a study; a larger grid runs only what is

@@ -21,18 +21,12 @@ import (
 	"github.com/hugeopt/hugeopt/solver"
 )
 
-// Command is hugeopt study.
-var Command = job.Subcommand{
-	Name:    "study",
-	Summary: "compare methods and m over a set of problems",
-	Help:    help,
-	Ranks:   job.RefuseRanks,
-	Setup: func(j *job.Job) func() error {
-		s := &invocation{Job: j, args: j.Args, objectives: map[int]*objective.Objective{}}
-		s.given.define(j.Settings)
-		j.Args = s.given.cutSources(j.Args)
-		return s.run
-	},
+// Setup declares the flags of hugeopt study, and returns what runs it.
+func Setup(j *job.Job) func() error {
+	s := &invocation{Job: j, args: j.Args, objectives: map[int]*objective.Objective{}}
+	s.given.define(j.Settings)
+	j.Args = s.given.cutSources(j.Args)
+	return s.run
 }
 
 // invocation is one call of hugeopt study.
@@ -98,8 +92,7 @@ func (s *invocation) runner(folder *study.Folder, total int) *study.Runner {
 	place := func() string { return fmt.Sprintf("[%*d/%d]", len(fmt.Sprint(total)), done+1, total) }
 	var heading string
 	return &study.Runner{
-		Folder: folder, Problem: s.problemOf, Retry: s.given.retry, Machine: study.ThisMachine(s.Version),
-		Threads: opts.Threads, Mem: opts.Mem, Scratch: opts.Scratch, Checkpoint: opts.Checkpoint, Wording: opts.Wording,
+		Folder: folder, Problem: s.problemOf, Retry: s.given.retry, Machine: study.ThisMachine(s.Version), Shared: opts,
 		OnStart: func(c study.Cell, plan solver.Plan) {
 			resources.AddProcsForIO(plan, c.Variant.M)
 			s.Deadline.Advance(plan, opts, s.Program, 0)

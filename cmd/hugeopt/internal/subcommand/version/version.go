@@ -14,18 +14,13 @@ import (
 	"github.com/hugeopt/hugeopt/vecstore"
 )
 
-// Command is hugeopt version.
-var Command = job.Subcommand{
-	Name:    "version",
-	Summary: "print the build, format version and kernel set",
-	Help:    help,
-	Setup: func(j *job.Job) func() error {
-		j.Take("json")
-		return func() error { return run(j) }
-	},
+// Setup declares the flags of hugeopt version, and returns what runs it.
+func Setup(j *job.Job) func() error {
+	j.Take("json")
+	return func() error { return run(j) }
 }
 
-const help = `hugeopt version [-json]
+const Help = `hugeopt version [-json]
 
 Prints the build, the format version of run folders, and the kernel set in use.
 `

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/spec"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 	"github.com/hugeopt/hugeopt/problems"
 	"github.com/hugeopt/hugeopt/solver"
@@ -28,17 +29,12 @@ func ProblemSets() []string { return slices.Sorted(maps.Keys(problemSets)) }
 // Tasks reads a built-in problem with its settings, such as quartic:eps=0.09:lower=0,
 // or the name of a set. Each size is rounded to one that the problem takes; no sizes means
 // its usual one.
-func Tasks(spec string, sizes ...int) ([]Task, error) {
-	all := problems.List()
-	var names []string
-	for _, info := range all {
-		names = append(names, info.Name)
-	}
-	if set, ok := problemSets[strings.ToLower(spec)]; ok {
+func Tasks(item string, sizes ...int) ([]Task, error) {
+	if set, ok := problemSets[strings.ToLower(item)]; ok {
 		return each(strings.Fields(set), func(name string) ([]Task, error) { return Tasks(name, sizes...) })
 	}
-	parts := strings.Split(spec, ":")
-	name, err := words.Choose(parts[0], names)
+	parts := strings.Split(item, ":")
+	name, err := words.Choose(parts[0], spec.ProblemNames)
 	if err != nil {
 		return nil, err
 	}
@@ -57,7 +53,7 @@ func Tasks(spec string, sizes ...int) ([]Task, error) {
 	if _, err := problems.New(name, 0, params); err != nil {
 		return nil, brokenRule(err)
 	}
-	info := all[slices.Index(names, name)]
+	info := spec.Problems[name]
 	if len(sizes) == 0 {
 		sizes = []int{info.N}
 	}
@@ -70,16 +66,12 @@ func Tasks(spec string, sizes ...int) ([]Task, error) {
 
 // Variants reads a method with its settings, such as extra:p=5:h0=first, or
 // "all", and gives it each m. A method that ignores m comes once.
-func Variants(spec string, ms ...int) ([]Variant, error) {
-	var names []string
-	for _, m := range solver.Methods() {
-		names = append(names, m.Name)
+func Variants(item string, ms ...int) ([]Variant, error) {
+	if strings.EqualFold(item, "all") {
+		return each(spec.MethodNames, func(name string) ([]Variant, error) { return Variants(name, ms...) })
 	}
-	if strings.EqualFold(spec, "all") {
-		return each(names, func(name string) ([]Variant, error) { return Variants(name, ms...) })
-	}
-	parts := strings.Split(spec, ":")
-	name, err := words.Choose(parts[0], names)
+	parts := strings.Split(item, ":")
+	name, err := words.Choose(parts[0], spec.MethodNames)
 	if err != nil {
 		return nil, err
 	}
@@ -122,7 +114,7 @@ func (v *Variant) set(setting string) (err error) {
 }
 
 func setPositive(dst *float64, text string) (err error) {
-	if *dst, err = strconv.ParseFloat(strings.TrimSpace(text), 64); err != nil || *dst <= 0 || !finite(*dst) {
+	if *dst, err = strconv.ParseFloat(strings.TrimSpace(text), 64); err != nil || *dst <= 0 || !words.Finite(*dst) {
 		return errors.New("must be a positive number")
 	}
 	return nil
