@@ -1,6 +1,16 @@
 package solver
 
-import "time"
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"math"
+	"time"
+
+	"github.com/hugeopt/hugeopt/solver/internal/advice"
+	"github.com/hugeopt/hugeopt/solver/internal/iteration"
+	"github.com/hugeopt/hugeopt/solver/internal/method"
+)
 
 // Options tune a run. The zero value of every field selects its default.
 //
@@ -91,71 +101,78 @@ type Options struct {
 	Wording func(name, value string) string
 }
 
-// AllPairs, as Options.M, keeps every pair: the history grows as needed.
-const AllPairs = -1
+// settle checks the options and fills in the defaults that do not depend on the
+// machine.
+func (o *Options) settle() (*method.Method, error) {
+	m := method.Find(cmp.Or(o.Method, method.All[0].Name))
+	if m == nil {
+		var names []string
+		for _, m := range method.All {
+			names = append(names, m.Name)
+		}
+		return nil, firstBroken(oneOf("Method", o.Method, names...))
+	}
+	h0, gtol := H0Newest, 1e-5
+	if m.Identity {
+		h0 = H0Identity
+	}
+	if o.Stop == StopBaali {
+		gtol = 10 * math.Sqrt(epsilon) // his (29)
+	}
+	if m.Adapts {
+		o.Search = cmp.Or(o.Search, Backtracking)
+	}
+	o.Method, o.Params, o.Tags = m.Name, maps.Clone(o.Params), maps.Clone(o.Tags)
+	o.M, o.H0, o.Search = cmp.Or(o.M, 10), cmp.Or(o.H0, h0), cmp.Or(o.Search, MoreThuente)
+	o.C1, o.C2 = cmp.Or(o.C1, 1e-4), cmp.Or(o.C2, m.C2, 0.9)
+	o.Stop, o.GTol = cmp.Or(o.Stop, StopAuto), cmp.Or(o.GTol, gtol)
+	if o.Float32 {
+		o.Pairs = cmp.Or(o.Pairs, PairsFloat32)
+	}
+	o.Pairs = cmp.Or(o.Pairs, PairsFloat64)
+	err := firstBroken(
+		oneOf("Pairs", o.Pairs, PairsFloat64, PairsFloat32, PairsInt16),
+		rule{!o.Float32 || o.Pairs == PairsFloat32, "Pairs", o.Pairs, "must be float32 or unset, since Float32 is set"},
+		rule{o.M > 0 || o.M == AllPairs || o.M == AutoPairs, "M", o.M, "must be at least 1, all or auto"},
+		oneOf("H0", o.H0, H0Newest, H0First, H0Identity),
+		oneOf("Search", o.Search, MoreThuente, Backtracking),
+		oneOf("Stop", o.Stop, StopAuto, StopRelative, StopReduction, StopAbsolute, StopMax, StopBaali, StopNever),
+		rule{0 < o.C1 && o.C1 < 0.5, "C1", o.C1, "must be between 0 and 0.5"},
+		rule{o.C1 < o.C2 && o.C2 < 1, "C2", o.C2, fmt.Sprintf("must be between c1 (%v) and 1", o.C1)},
+		rule{o.MaxStep >= 0 && finite(o.MaxStep), "MaxStep", o.MaxStep, "must be finite and not negative"},
+		rule{o.GTol > 0 && finite(o.GTol), "GTol", o.GTol, "must be finite and not negative"},
+		rule{o.FTol >= 0 && o.FTol < 1, "FTol", o.FTol, "must be at least 0 and below 1"},
+		rule{o.StepFTol >= 0 && finite(o.StepFTol), "StepFTol", o.StepFTol, "must be finite and not negative"},
+		rule{!o.Restart || o.Dir != "", "Restart", o.Restart, "needs the folder of a run"},
+		rule{o.MaxIter >= 0, "MaxIter", o.MaxIter, "must not be negative"},
+		rule{o.MaxEvals >= 0, "MaxEvals", o.MaxEvals, "must not be negative"},
+		rule{o.Mem >= 0, "Mem", o.Mem, "must not be negative"},
+		rule{o.Threads >= 0 && o.Threads <= 4096, "Threads", o.Threads, "must be from 1 to 4096"},
+	)
+	if m.OnePair {
+		o.M = 1
+	}
+	return m, cmp.Or(err, checkParams(m, o.Params))
+}
 
-// AutoPairs, as Options.M, keeps as many pairs as stay in RAM within the budget, from
-// 5 to 40; fewer if the run would not fit at all. A resume keeps the number chosen.
-const AutoPairs = -1 << 31
+// settingsOf gives the iteration its share of the settled options.
+func settingsOf(p *Problem, o *Options, m *method.Method) iteration.Settings {
+	maxStep := o.MaxStep
+	if o.Pairs == PairsInt16 {
+		maxStep *= 0.999 // rounding s can lengthen it
+	}
+	return iteration.Settings{
+		N: p.N, M: m.Capacity(o.M, o.Params), Method: m, Params: o.Params, H0: iteration.Scaling(o.H0), ScalePairs: o.Pairs == PairsFloat32, Wording: o.Wording, ReadsFloat32: p.ReadsFloat32,
+		Backtrack: o.Search == Backtracking, C1: o.C1, C2: o.C2, MaxStep: maxStep,
+		Stop: iteration.Rule(o.Stop), GTol: o.GTol, FTol: o.FTol, StepFTol: o.StepFTol, MaxIter: o.MaxIter, MaxEvals: o.MaxEvals,
+	}
+}
 
-// PairType names a type for the stored pairs. x and the gradient are always float64.
-type PairType string
-
-// The choices of Options.Pairs.
-const (
-	PairsFloat64 PairType = "float64"
-	PairsFloat32 PairType = "float32" // half the bytes
-	PairsInt16   PairType = "int16"   // a quarter, with a scale for every 256 entries
-)
-
-// Scaling names the multiple of the identity, or of Problem.Diagonal, that the
-// updates start from.
-type Scaling string
-
-// The choices of Options.H0.
-const (
-	H0Newest   Scaling = "newest"   // s.y / y.y of the newest pair
-	H0First    Scaling = "first"    // that of the first pair (Shanno and Phua)
-	H0Identity Scaling = "identity" // 1
-)
-
-// Search names a line search.
-type Search string
-
-// The choices of Options.Search.
-const (
-	MoreThuente  Search = "more-thuente" // the strong Wolfe conditions
-	Backtracking Search = "backtracking" // sufficient decrease alone
-)
-
-// StopRule names a convergence test. A zero gradient passes all of them.
-type StopRule string
-
-// The choices of Options.Stop. g0 and f0 are at the start.
-const (
-	// StopAuto claims convergence once StopRelative holds, norm(g) < 100 GTol norm(g0)
-	// and sum abs(g[i] x[i]) < 100 GTol (f0 - f). It then confirms the claim by tests
-	// against f as it is, which a dreadful start cannot loosen. docs/stopping.md gives
-	// them, and says what no rule can know.
-	StopAuto      StopRule = "auto"
-	StopReduction StopRule = "reduction" // norm(g) <= GTol * norm(g0)
-	StopRelative  StopRule = "relative"  // norm(g) < GTol * max(1, norm(x))
-	StopAbsolute  StopRule = "absolute"  // norm(g) < GTol
-	StopMax       StopRule = "max"       // largest abs(g[i]) < GTol
-	StopBaali     StopRule = "baali"     // f has stopped falling and norm(g) <= GTol * max(1, abs(f))
-	StopNever     StopRule = "never"     // run to a limit
-)
-
-// Comm connects the processes of a distributed run. All ranks must make the same
-// calls on their [Run], with the same problem and method. The solver uses a Comm
-// only on the goroutine that called it.
-type Comm interface {
-	// Rank is this process's number, from 0 to Size-1.
-	Rank() int
-	Size() int
-	// AllGather puts every rank's send, all of one length, into recv in rank order.
-	AllGather(send, recv []byte) error
-	// SendRecv sends to one rank while it receives from another. A rank of -1
-	// leaves that half out.
-	SendRecv(send []byte, to int, recv []byte, from int) error
+func (o *Options) warn(code advice.Code, message string) {
+	if o.OnWarning != nil {
+		o.OnWarning(message)
+	}
+	if o.OnNotice != nil {
+		o.OnNotice(string(code), message)
+	}
 }

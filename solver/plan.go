@@ -86,18 +86,6 @@ func (b *blueprint) plan(p *Problem, m *method.Method, share ranks.Share) error 
 	return b.planVectors(p, share)
 }
 
-func settingsOf(p *Problem, o *Options, m *method.Method) iteration.Settings {
-	maxStep := o.MaxStep
-	if o.Pairs == PairsInt16 {
-		maxStep *= 0.999 // rounding s can lengthen it
-	}
-	return iteration.Settings{
-		N: p.N, M: m.Capacity(o.M, o.Params), Method: m, Params: o.Params, H0: iteration.Scaling(o.H0), ScalePairs: o.Pairs == PairsFloat32, Wording: o.Wording, ReadsFloat32: p.ReadsFloat32,
-		Backtrack: o.Search == Backtracking, C1: o.C1, C2: o.C2, MaxStep: maxStep,
-		Stop: iteration.Rule(o.Stop), GTol: o.GTol, FTol: o.FTol, StepFTol: o.StepFTol, MaxIter: o.MaxIter, MaxEvals: o.MaxEvals,
-	}
-}
-
 func identityOf(p *Problem, o *Options, team *ranks.Team) saved.Identity {
 	id := saved.Identity{
 		Name:   strings.ToValidUTF8(p.Name, "?"), // or JSON would change it

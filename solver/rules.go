@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/hugeopt/hugeopt/solver/internal/advice"
 	"github.com/hugeopt/hugeopt/solver/internal/method"
 	"github.com/hugeopt/hugeopt/solver/internal/sweep"
 )
@@ -39,60 +38,6 @@ func oneOf[T ~string](field string, value T, choices ...T) rule {
 		names[i] = string(c)
 	}
 	return rule{slices.Contains(choices, value), field, value, "must be one of " + strings.Join(names, ", ")}
-}
-
-// settle checks the options and fills in the defaults that do not depend on the
-// machine.
-func (o *Options) settle() (*method.Method, error) {
-	m := method.Find(cmp.Or(o.Method, method.All[0].Name))
-	if m == nil {
-		var names []string
-		for _, m := range method.All {
-			names = append(names, m.Name)
-		}
-		return nil, firstBroken(oneOf("Method", o.Method, names...))
-	}
-	h0, gtol := H0Newest, 1e-5
-	if m.Identity {
-		h0 = H0Identity
-	}
-	if o.Stop == StopBaali {
-		gtol = 10 * math.Sqrt(epsilon) // his (29)
-	}
-	if m.Adapts {
-		o.Search = cmp.Or(o.Search, Backtracking)
-	}
-	o.Method, o.Params, o.Tags = m.Name, maps.Clone(o.Params), maps.Clone(o.Tags)
-	o.M, o.H0, o.Search = cmp.Or(o.M, 10), cmp.Or(o.H0, h0), cmp.Or(o.Search, MoreThuente)
-	o.C1, o.C2 = cmp.Or(o.C1, 1e-4), cmp.Or(o.C2, m.C2, 0.9)
-	o.Stop, o.GTol = cmp.Or(o.Stop, StopAuto), cmp.Or(o.GTol, gtol)
-	if o.Float32 {
-		o.Pairs = cmp.Or(o.Pairs, PairsFloat32)
-	}
-	o.Pairs = cmp.Or(o.Pairs, PairsFloat64)
-	err := firstBroken(
-		oneOf("Pairs", o.Pairs, PairsFloat64, PairsFloat32, PairsInt16),
-		rule{!o.Float32 || o.Pairs == PairsFloat32, "Pairs", o.Pairs, "must be float32 or unset, since Float32 is set"},
-		rule{o.M > 0 || o.M == AllPairs || o.M == AutoPairs, "M", o.M, "must be at least 1, all or auto"},
-		oneOf("H0", o.H0, H0Newest, H0First, H0Identity),
-		oneOf("Search", o.Search, MoreThuente, Backtracking),
-		oneOf("Stop", o.Stop, StopAuto, StopRelative, StopReduction, StopAbsolute, StopMax, StopBaali, StopNever),
-		rule{0 < o.C1 && o.C1 < 0.5, "C1", o.C1, "must be between 0 and 0.5"},
-		rule{o.C1 < o.C2 && o.C2 < 1, "C2", o.C2, fmt.Sprintf("must be between c1 (%v) and 1", o.C1)},
-		rule{o.MaxStep >= 0 && finite(o.MaxStep), "MaxStep", o.MaxStep, "must be finite and not negative"},
-		rule{o.GTol > 0 && finite(o.GTol), "GTol", o.GTol, "must be finite and not negative"},
-		rule{o.FTol >= 0 && o.FTol < 1, "FTol", o.FTol, "must be at least 0 and below 1"},
-		rule{o.StepFTol >= 0 && finite(o.StepFTol), "StepFTol", o.StepFTol, "must be finite and not negative"},
-		rule{!o.Restart || o.Dir != "", "Restart", o.Restart, "needs the folder of a run"},
-		rule{o.MaxIter >= 0, "MaxIter", o.MaxIter, "must not be negative"},
-		rule{o.MaxEvals >= 0, "MaxEvals", o.MaxEvals, "must not be negative"},
-		rule{o.Mem >= 0, "Mem", o.Mem, "must not be negative"},
-		rule{o.Threads >= 0 && o.Threads <= 4096, "Threads", o.Threads, "must be from 1 to 4096"},
-	)
-	if m.OnePair {
-		o.M = 1
-	}
-	return m, cmp.Or(err, checkParams(m, o.Params))
 }
 
 func checkParams(m *method.Method, params map[string]float64) error {
@@ -148,15 +93,6 @@ func (p *Problem) check() error {
 		)
 	}
 	return err
-}
-
-func (o *Options) warn(code advice.Code, message string) {
-	if o.OnWarning != nil {
-		o.OnWarning(message)
-	}
-	if o.OnNotice != nil {
-		o.OnNotice(string(code), message)
-	}
 }
 
 func (p *Problem) hasObjective() bool { return p.Func != nil || p.Blocks != nil || p.External != nil }
