@@ -10,7 +10,7 @@ from ._problem import Problem
 from ._result import Error, Message, Result, Vector
 from ._scipy import warn
 from ._server import BadFlag, Server
-from ._vectors import Requests
+from ._vectors import MappedFiles
 
 _NO_FILE = "cannot map the solver's file: "
 # x0 is in a new file each time, but the run's name vouches for its values. And the result
@@ -26,7 +26,7 @@ class Conversation:
 
     def __init__(self, problem: Problem, options: Options) -> None:
         self.problem, self.options, self.scratch = problem, options, problem.scratch
-        self._requests = Requests(problem.layout)
+        self._mapped = MappedFiles(problem.layout)
         self._server: Server | None = None
 
     @property
@@ -38,7 +38,7 @@ class Conversation:
         self._standby = standby = _standby.take(self.problem.layout.size, self.options)
         reusable = False
         try:
-            with closing(self.scratch), closing(self._requests), closing(self.problem.objective):
+            with closing(self.scratch), closing(self._mapped), closing(self.problem.objective):
                 if standby:
                     self.scratch.borrow(standby.files)
                 flags = ["-coded", self.options.terms(), "-quiet", *self.options.flags()]
@@ -128,8 +128,8 @@ class Conversation:
     def answer(self, request: Message) -> str:
         """Return the reply to a request for an evaluation."""
         try:
-            x = self._requests.open(request["x"], request["keep"])
-            g = self._requests.open(request["g"], request["keep"])
+            x = self._mapped.open(request["x"], request["keep"])
+            g = self._mapped.open(request["g"], request["keep"])
         except OSError as error:  # if the solver has just been stopped, its own reason stands
             return f"stop {_NO_FILE}{error.strerror}"
         return f"{request['id']} {self.evaluate(request, x, g)!r}"

@@ -14,7 +14,7 @@ from typing import Any, cast
 from ._binary import find_binary
 from ._result import Error, Message
 
-_PAUSES = ("evaluate", "start", "iteration", "written")
+_WANT_REPLY = ("evaluate", "start", "iteration", "written")
 _GRACE = 0.5  # seconds for an idle server to exit by itself
 
 
@@ -82,7 +82,7 @@ class Server:
         while self._code is None and (line := self._output.readline()):
             if line.startswith(b'{"status":') and line.endswith(b"\n"):
                 message: Message = json.loads(line.decode())
-                if message["status"] in _PAUSES:
+                if message["status"] in _WANT_REPLY:
                     return message
                 if message["status"] == "exit":
                     self._code = message["code"]

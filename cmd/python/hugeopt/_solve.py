@@ -36,6 +36,8 @@ def solve(
 
 
 class _Solve(Conversation):
+    """A minimisation. Conversation._converse is the loop, and this class fills in its hooks."""
+
     def __init__(
         self, problem: Problem, options: Options, callback: Callable[..., Any] | None
     ) -> None:

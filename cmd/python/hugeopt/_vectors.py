@@ -71,7 +71,7 @@ def fingerprint(x0: NDArray[Any], layout: Layout) -> str:
     return digest.hexdigest()[:16]
 
 
-class Requests:
+class MappedFiles:
     """The files that the solver's requests name."""
 
     def __init__(self, layout: Layout) -> None:

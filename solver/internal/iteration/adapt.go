@@ -68,21 +68,21 @@ func (m *Machine) adaptTo(curved bool) {
 	}
 }
 
-// renew rewrites the history if that is due, and forms the line's s in the same sweep,
+// renewIfDue rewrites the history if that is due, and forms the line's s in the same sweep,
 // since s needs the old pairs. It reports false if s does not descend, and has been dropped.
-func (m *Machine) renew(ctx context.Context) (descends bool, err error) {
+func (m *Machine) renewIfDue(ctx context.Context) (descends bool, err error) {
 	if l := m.Line; !m.Method.Adapts || l == nil || l.Formed() {
 		return true, nil
 	}
 	a := &m.Adaptation
-	plan, request, scales := m.planRenewal()
+	plan, order, scales := m.planRenewal()
 	capped := m.MaxStep > 0 && a.Learned // the Gram matrix then has lengths in other units than the cap
 	if plan == nil && !capped {
 		return true, nil
 	}
 	t := m.describeTrial(0)
 	t.Survey = m.surveyWanted(plan)
-	sums, err := m.vectors.Renew(ctx, t, request)
+	sums, err := m.vectors.Renew(ctx, t, order)
 	if err != nil {
 		return false, err
 	}
@@ -91,7 +91,7 @@ func (m *Machine) renew(ctx context.Context) (descends bool, err error) {
 	}
 	learned := a.Learned
 	if plan != nil {
-		a.Learned, a.Next = learned || request.Fade != 0, method.Rescaling{}
+		a.Learned, a.Next = learned || order.Fade != 0, method.Rescaling{}
 	}
 	m.takeSurvey(t, sums, learned)
 	if plan != nil && !m.replaceHistory(plan, sums.Gram, scales) {

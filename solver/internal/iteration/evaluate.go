@@ -8,9 +8,9 @@ import (
 	"github.com/hugeopt/hugeopt/solver/internal/work"
 )
 
-// A trial is a point that has been measured. If anything was not finite, F and
-// slope are NaN.
-type trial struct {
+// An outcome is what came of a trial: its measurements, or why there are none. If anything
+// was not finite, F and slope are NaN.
+type outcome struct {
 	Point
 	// unevaluated says that the point is stored, and that the caller must evaluate it.
 	unevaluated bool
@@ -28,29 +28,29 @@ type trial struct {
 	Products       []float64
 }
 
-func failedTrial() trial { return trial{Point: Point{F: math.NaN()}, slope: math.NaN()} }
+func failedOutcome() outcome { return outcome{Point: Point{F: math.NaN()}, slope: math.NaN()} }
 
 // tryStep takes the current trial as far as the sweeps can: to the end if they evaluate the
 // objective themselves, or if it has been evaluated already.
-func (m *Machine) tryStep(ctx context.Context) (trial, error) {
+func (m *Machine) tryStep(ctx context.Context) (outcome, error) {
 	if m.Trial.Evaluated {
 		return m.measure(ctx, work.Sums{})
 	}
 	m.dropTrial()
-	if descends, err := m.renew(ctx); !descends {
-		return trial{void: true}, err
+	if descends, err := m.renewIfDue(ctx); !descends {
+		return outcome{void: true}, err
 	}
-	request := m.describeTrial(m.operandsWorthwhile())
-	request.Survey = m.surveyWanted(nil)
-	sums, err := m.vectors.Place(ctx, request)
+	order := m.describeTrial(m.operandsToProject())
+	order.Survey = m.surveyWanted(nil)
+	sums, err := m.vectors.Place(ctx, order)
 	if err != nil {
 		if sums.HistoryLost {
 			m.dropLine()
 			m.forgetHistory()
 		}
-		return trial{}, err
+		return outcome{}, err
 	}
-	m.takeSurvey(request, sums, m.Adaptation.Learned)
+	m.takeSurvey(order, sums, m.Adaptation.Learned)
 	m.Trial = Pending{XNorm: bounded(math.Sqrt(sums.XX))}
 	if m.Boxed {
 		m.Trial.L1, m.Trial.Promise = bounded(sums.L1), bounded(sums.Promise)
@@ -59,15 +59,15 @@ func (m *Machine) tryStep(ctx context.Context) (trial, error) {
 		m.countEvaluation(sums.F)
 	}
 	if l := m.Line; l != nil && !l.Formed() && !m.beginSearch(sums) {
-		return trial{void: true}, nil
+		return outcome{void: true}, nil
 	}
 	if l := m.Line; m.Boxed && l != nil && !l.Recheck && l.Search.Futile(m.Unit*m.Trial.Promise) {
-		t := failedTrial()
+		t := failedOutcome()
 		t.futile = true
 		return t, nil
 	}
 	if sums.Reached < work.Evaluated {
-		return trial{unevaluated: true}, nil
+		return outcome{unevaluated: true}, nil
 	}
 	return m.measure(ctx, sums)
 }
@@ -95,10 +95,11 @@ func (m *Machine) countEvaluation(f float64) {
 	}
 }
 
-// operandsWorthwhile returns work.Trial.Operands. It bets on a first trial being accepted, and asks
+// operandsToProject returns work.Trial.Operands. It bets on a first trial being accepted, and asks
 // for the new pair and its inner products in the sweep that measures it. Later trials of a search do
-// not read the history until one has been accepted.
-func (m *Machine) operandsWorthwhile() int {
+// not read the history until one has been accepted, nor does a first one whose f rules it out:
+// zero means to measure only.
+func (m *Machine) operandsToProject() int {
 	l, pairs := m.Line, len(m.History.Pairs)
 	switch {
 	case l == nil:
@@ -117,38 +118,38 @@ func (m *Machine) promising() bool {
 }
 
 // measure finds the norms and slope of an evaluated trial, unless sums has them already.
-func (m *Machine) measure(ctx context.Context, sums work.Sums) (trial, error) {
+func (m *Machine) measure(ctx context.Context, sums work.Sums) (outcome, error) {
 	switch {
 	case !m.Trial.Evaluated:
-		return failedTrial(), nil
+		return failedOutcome(), nil
 	case sums.Reached < work.Measured:
-		return m.measureAs(ctx, m.describeTrial(m.operandsWorthwhile()))
+		return m.measureAs(ctx, m.describeTrial(m.operandsToProject()))
 	}
-	return m.trialFrom(sums), nil
+	return m.outcomeOf(sums), nil
 }
 
 // project adds the new pair and its products to a trial that was measured without.
-func (m *Machine) project(ctx context.Context, t trial) (trial, error) {
-	request := m.describeTrial(m.operands())
-	request.SkipGX = true
-	projected, err := m.measureAs(ctx, request)
+func (m *Machine) project(ctx context.Context, t outcome) (outcome, error) {
+	order := m.describeTrial(m.operands())
+	order.SkipGX = true
+	projected, err := m.measureAs(ctx, order)
 	projected.Point = t.Point
 	return projected, err
 }
 
-func (m *Machine) measureAs(ctx context.Context, request work.Trial) (trial, error) {
-	sums, err := m.vectors.Measure(ctx, request)
+func (m *Machine) measureAs(ctx context.Context, order work.Trial) (outcome, error) {
+	sums, err := m.vectors.Measure(ctx, order)
 	if errors.Is(err, work.ErrChangedX) {
 		m.dropTrial()
 	}
 	if err != nil {
-		return trial{}, err
+		return outcome{}, err
 	}
-	return m.trialFrom(sums), nil
+	return m.outcomeOf(sums), nil
 }
 
-func (m *Machine) trialFrom(s work.Sums) trial {
-	t := trial{largest: s.GMax / m.Unit, GG: s.GG, SY: s.SY, YY: s.YY, GY: s.GY, Products: s.Products}
+func (m *Machine) outcomeOf(s work.Sums) outcome {
+	t := outcome{largest: s.GMax / m.Unit, GG: s.GG, SY: s.SY, YY: s.YY, GY: s.GY, Products: s.Products}
 	// Squares may underflow, but a norm is never below the largest entry.
 	t.Point = Point{F: m.Trial.F, GNorm: max(math.Sqrt(s.PlainGG), s.GMax) / m.Unit, GMax: t.largest, XNorm: m.Trial.XNorm, GX: bounded(s.GX)}
 	t.AtBound, t.AtZero, t.hindsight = int(s.AtBound), int(s.AtZero), s.Hindsight
@@ -156,7 +157,7 @@ func (m *Machine) trialFrom(s work.Sums) trial {
 		t.slope = s.Slope * m.Line.SScale
 	}
 	if !finite(t.GNorm) || !finite(t.GG) || !finite(t.slope) {
-		failed := failedTrial()
+		failed := failedOutcome()
 		failed.largest = t.largest
 		return failed
 	}

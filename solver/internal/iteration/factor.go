@@ -46,7 +46,7 @@ func (m *Machine) watchFactor(start, end float64) {
 
 // predictedRises gives them for the accepted trial. They are NaN if the box cut off
 // much of the step, since the slope then ends at a bound.
-func (m *Machine) predictedRises(t trial) (start, end float64) {
+func (m *Machine) predictedRises(t outcome) (start, end float64) {
 	s := &m.Line.Search
 	start, end = s.Step*s.Slope0, s.Step*t.slope
 	if promise := m.Unit * m.Trial.Promise; m.Boxed && promise < 0.9*start {

@@ -33,7 +33,7 @@ type curvature struct{ ss, sy, yy, bend, flattening float64 }
 
 // updateHistory enters the accepted trial's products into the Gram matrix, and its
 // pair into the history unless the curvature is not clearly positive.
-func (m *Machine) updateHistory(t trial) (curved bool) {
+func (m *Machine) updateHistory(t outcome) (curved bool) {
 	defer meter.Time(m.scalarTime)()
 	h, l := &m.History, m.Line
 	step := l.Search.Step

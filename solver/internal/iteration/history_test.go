@@ -24,7 +24,7 @@ func TestWhatAStepShowsOfF(t *testing.T) {
 		{"within the noise", func(m *Machine, _ *trial) { m.Line.Search.Noise = 0.3 }, true, 0.5},
 		{"s.y lost in the rounding of y", func(_ *Machine, t *trial) { t.YY = 1e28 }, false, 0.2},
 	} {
-		m, end := onPlateau(), trial{Point: Point{F: 0.8}, SY: 1, YY: 1}
+		m, end := onPlateau(), outcome{Point: Point{F: 0.8}, SY: 1, YY: 1}
 		m.Line = &Line{SScale: 1, YScale: 1, First: 1, Length: 1, Search: linesearch.New(linesearch.Rules{}, -1)}
 		c.change(m, &end)
 		if curved := m.updateHistory(end); curved != c.curved || math.Abs(m.lastStep.bend-c.bend) > 1e-15 {

@@ -61,7 +61,7 @@ func (m *Machine) losePair(i int) {
 
 // regainGradient takes the evaluation of x that replaces a lost g. If the objective
 // repeats itself, the stored products of g with the history are still right.
-func (m *Machine) regainGradient(t trial) {
+func (m *Machine) regainGradient(t outcome) {
 	if !finite(t.F) {
 		m.dropTrial()
 		m.stall(diagnosis{objectiveChanged, m.say("the objective has changed: it is no longer finite at the best point. Once it is mended, go on from there with {Restart}")})

@@ -86,8 +86,8 @@ type Need int
 const (
 	// Nothing says that the run has ended.
 	Nothing Need = iota
-	// Pause says that a trial has been dealt with, so it is a good time to save the state.
-	Pause
+	// SavePoint says that a trial has been dealt with, so it is a good time to save the state.
+	SavePoint
 	// Evaluation asks for f and g at the trial point, which is stored, through [Machine.Answer].
 	Evaluation
 )
@@ -98,7 +98,7 @@ type Request struct {
 	Trial work.Trial
 }
 
-// Iterate is Algorithm 9.2 of Nocedal and Wright, up to the next thing that it needs. Its
+// Iterate is Algorithm 9.2 of Nocedal and Wright's first edition, up to the next thing that it needs. Its
 // line search is unrolled into the loop, so that the state can be saved at every return.
 func (m *Machine) Iterate(ctx context.Context) (Request, error) {
 	for m.Status() == Unfinished {
@@ -111,9 +111,9 @@ func (m *Machine) Iterate(ctx context.Context) (Request, error) {
 		case err != nil:
 			return Request{}, err
 		case t.unevaluated:
-			return Request{Evaluation, m.describeTrial(m.operandsWorthwhile())}, nil
+			return Request{Evaluation, m.describeTrial(m.operandsToProject())}, nil
 		}
-		return Request{Need: Pause}, m.judge(ctx, t) // move there and keep (s, y), or choose another step
+		return Request{Need: SavePoint}, m.judge(ctx, t) // move there and keep (s, y), or choose another step
 	}
 	return Request{Need: Nothing}, nil
 }
@@ -138,7 +138,7 @@ func (m *Machine) RetryStart() {
 }
 
 // judge gives a trial to the line search, and acts on its verdict.
-func (m *Machine) judge(ctx context.Context, t trial) error {
+func (m *Machine) judge(ctx context.Context, t outcome) error {
 	switch {
 	case t.void:
 		return nil
@@ -181,7 +181,7 @@ func (m *Machine) judge(ctx context.Context, t trial) error {
 	return nil
 }
 
-func (m *Machine) tell(search *linesearch.Search, t trial) linesearch.Verdict {
+func (m *Machine) tell(search *linesearch.Search, t outcome) linesearch.Verdict {
 	rise, promise := m.Unit*(t.F-m.At.F), m.Unit*m.Trial.Promise
 	switch {
 	case t.futile:
@@ -192,7 +192,7 @@ func (m *Machine) tell(search *linesearch.Search, t trial) linesearch.Verdict {
 	return search.Tell(rise, t.slope)
 }
 
-func (m *Machine) acceptStart(ctx context.Context, t trial) (err error) {
+func (m *Machine) acceptStart(ctx context.Context, t outcome) (err error) {
 	if m.Unit == 1 && t.largest > 0 && finite(t.largest) && (t.largest < 0x1p-200 || t.largest > 0x1p200) {
 		m.Unit = 1 / powerOfTwo(t.largest)
 		if t, err = m.measureAs(ctx, m.describeTrial(0)); err != nil {
@@ -218,7 +218,7 @@ func (m *Machine) acceptStart(ctx context.Context, t trial) (err error) {
 	return nil
 }
 
-func (m *Machine) acceptStep(ctx context.Context, t trial, salvaged bool) (err error) {
+func (m *Machine) acceptStep(ctx context.Context, t outcome, salvaged bool) (err error) {
 	if t.Products == nil {
 		if t, err = m.project(ctx, t); err != nil {
 			return err
@@ -241,7 +241,7 @@ func (m *Machine) acceptStep(ctx context.Context, t trial, salvaged bool) (err e
 	return nil
 }
 
-func (m *Machine) moveTo(t trial, keepPair bool) {
+func (m *Machine) moveTo(t outcome, keepPair bool) {
 	m.vectors.Accept(keepPair)
 	m.At, m.Trial = t.Point, Pending{}
 	m.Revision++

@@ -23,7 +23,7 @@ func (m *Machine) putLeastUsefulFirst() {
 }
 
 // acceptSample keeps the pair of a trial that was not a step, and stays at x.
-func (m *Machine) acceptSample(ctx context.Context, t trial) (err error) {
+func (m *Machine) acceptSample(ctx context.Context, t outcome) (err error) {
 	curved := finite(t.F)
 	if curved && t.Products == nil {
 		if t, err = m.project(ctx, t); err != nil {

@@ -89,7 +89,7 @@ func (m *Machine) lengthen() bool {
 
 // judgeRecheck takes the one deliberate second evaluation of x. If f has changed,
 // the new value agrees with the shortest trial; if it is noisy, it does not.
-func (m *Machine) judgeRecheck(t trial) {
+func (m *Machine) judgeRecheck(t outcome) {
 	l, old := m.Line, m.At.F
 	l.Recheck = false
 	m.Watch.Barren++

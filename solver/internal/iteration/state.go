@@ -7,8 +7,8 @@ import (
 	"github.com/hugeopt/hugeopt/solver/internal/method"
 )
 
-// State is all that the solver knows besides its vectors. It changes only after a
-// sweep has succeeded on every rank, so it can be saved at any time. Every number
+// State is all that the solver knows besides its vectors. It never records a sweep
+// until that has succeeded on every rank, so it can be saved at any time. Every number
 // in it is finite.
 //
 // The method and the line search see f times Unit, and each variable divided by

@@ -111,7 +111,7 @@ func TestAStepThatTheBoxCutPredictsNoRise(t *testing.T) {
 		m := onPlateau(func(m *Machine) {
 			m.Boxed, m.Trial.Promise, m.Line = true, promise, &Line{Search: linesearch.New(linesearch.Rules{}, -1)}
 		})
-		if start, _ := m.predictedRises(trial{}); finite(start) != predicts {
+		if start, _ := m.predictedRises(outcome{}); finite(start) != predicts {
 			t.Errorf("%v is left of a promise of -1: %v", promise, start)
 		}
 	}

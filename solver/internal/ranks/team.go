@@ -45,7 +45,7 @@ func Join(comm Comm, stats *meter.Stats) *Team {
 	return t
 }
 
-// Hold keeps a local error for the next Reduce to raise, and returns [Team.OK].
+// Hold keeps a local error, if any, for the next Reduce to raise. It returns true while all is well.
 func (t *Team) Hold(err error) (ok bool) {
 	if fault.LevelOf(err) > fault.LevelOf(t.held) {
 		t.held = err

@@ -8,8 +8,8 @@ import (
 	"github.com/hugeopt/hugeopt/vecstore"
 )
 
-// pairTiles is all that depends on the type in which pairs are stored. Its methods
-// are the kernels of the same names, on one chunk of s, y and the history. Offsets
+// pairTiles is all that depends on the type in which pairs are stored. Its methods wrap
+// the kernels, on one chunk of s, y and the history: storeS is Store, and storeY is Difference. Offsets
 // count from the start of the chunk's halo. What the pass does not write is still
 // rounded as if it did.
 type pairTiles interface {

@@ -14,8 +14,8 @@ type stages uint
 
 const (
 	catchUp   stages = 1 << iota // move x by the step that it lags
-	combine                      // form s from g and the history
 	survey                       // add up what the newest pairs say of the diagonal
+	combine                      // form s from g and the history
 	renew                        // rewrite the history and the diagonal; no later stage may follow
 	step                         // form the trial point
 	keepEdges                    // store nothing, but keep the ends of that point
@@ -29,7 +29,7 @@ const (
 // has reports whether any of these is in the set.
 func (s stages) has(these stages) bool { return s&these != 0 }
 
-func (s stages) reach() work.Stage {
+func (s stages) reach() work.Reach {
 	if s.has(measure) {
 		return work.Measured
 	}

@@ -97,7 +97,8 @@ func (v *Vectors) checksumX(ctx context.Context) uint64 {
 
 // verifiesByNorm reports whether an objective that changes x is caught by Measure, which sums
 // the squares of x again, and not by two checksums. Those would add a tenth to the solver's
-// time, which an objective in this process or a lasting one would feel.
+// time, which an objective in this process or a lasting one would feel. A change that
+// keeps the norm, such as of a sign, is missed.
 func (v *Vectors) verifiesByNorm() bool {
 	return v.cfg.Func != nil || v.cfg.Store.Lasting
 }

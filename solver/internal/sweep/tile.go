@@ -160,6 +160,7 @@ func (w *worker) measureGradient(raw, rawOld, s []float64) {
 	if s == nil {
 		s = g // at the start, where nobody asks for a slope
 	}
+	// Without project, y is zero and is not kept, and only the first two sums matter.
 	w.five[0], w.five[1], w.five[2], w.five[3], w.five[4] = sums.GG, sums.Slope, sums.GY, sums.SY, sums.YY
 	largest := w.pairs.storeY(&w.five, y, g, old, s, scale, w.lo)
 	sums.GG, sums.Slope, sums.GY, sums.SY, sums.YY = w.five[0], w.five[1], w.five[2], w.five[3], w.five[4]

@@ -34,19 +34,19 @@ type Trial struct {
 	Checking bool
 }
 
-// Stage is how far a trial has got. One sweep may take it through several.
-type Stage int
+// Reach is how far a trial has got. One sweep may take it all the way.
+type Reach int
 
-// The stages, in order.
+// The reaches, in order.
 const (
-	Placed    Stage = iota + 1 // the point is stored
+	Placed    Reach = iota + 1 // the point is stored
 	Evaluated                  // and its gradient
 	Measured                   // and the gradient's sums are known
 )
 
 // Sums are totals over all variables, on all ranks.
 type Sums struct {
-	Reached Stage
+	Reached Reach
 
 	// When placed: the point's square and, if s has just been formed, g.s and s.s.
 	XX, GS, SS float64

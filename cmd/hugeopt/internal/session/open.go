@@ -12,8 +12,8 @@ import (
 
 // prepare readies the process and the problem for evaluations.
 func (s *Session) prepare(c Caller) (err error) {
-	if c.Answer != nil {
-		s.External, s.Lasting = c.Answer, true
+	if c.External != nil {
+		s.External, s.Lasting = c.External, true
 	}
 	resources.AddProcsForIO(s.summary.Plan, s.opts.M)
 	if s.External != nil && s.opts.Dir == "" {

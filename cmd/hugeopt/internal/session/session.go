@@ -34,9 +34,9 @@ type Session struct {
 
 // Caller is a subcommand's own part in a run. Any field may be nil.
 type Caller struct {
-	// Answer answers the solver's requests, for a spec that is External and has no Program.
+	// External becomes the problem's, and answers the solver's requests, for a spec that is External and has no Program.
 	// It stays alive between them, so it may keep the files of x and g mapped.
-	Answer solver.External
+	External solver.External
 	// OnIterate is called after the session has recorded and saved the iterate.
 	OnIterate func(solver.Progress, solver.Vector) error
 	// Opening may refuse a checkpoint that is taken while the run is being opened.

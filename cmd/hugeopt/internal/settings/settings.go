@@ -46,8 +46,8 @@ func (s *Settings) TakeDir() { s.Take("dir").Usage = "the run's folder" }
 // ForSolve takes all the flags that have a heading.
 func (s *Settings) ForSolve() { s.takeFrom("problem") }
 
-// ForInit takes those of a run whose objective hugeopt does not call.
-func (s *Settings) ForInit() {
+// ForCallersObjective takes those of a run whose objective hugeopt does not call.
+func (s *Settings) ForCallersObjective() {
 	s.External, s.Flags.Heading = true, "Variables"
 	s.Take("n x0 x0-format raw name")
 	s.takeFrom("lower")

@@ -46,7 +46,7 @@ func (s *Settings) tags() map[string]string {
 // FromTags returns the settings that hugeopt init last gave a run.
 func FromTags(tags map[string]string) (*Settings, error) {
 	s := New()
-	s.ForInit()
+	s.ForCallersObjective()
 	var args []string
 	for tag, text := range tags {
 		if strings.HasPrefix(tag, "-") {

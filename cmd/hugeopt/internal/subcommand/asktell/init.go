@@ -13,7 +13,7 @@ import (
 
 // SetupInit declares the flags of hugeopt init, and returns what runs it.
 func SetupInit(j *job.Job) func() error {
-	j.ForInit()
+	j.ForCallersObjective()
 	return func() error { return initialise(j) }
 }
 

@@ -59,7 +59,7 @@ func converse(j *job.Job, s *session.Session, client *client, o *options) (calle
 	if c.bestX, err = openBest(j, "best-x", o.bestX, s.N, c.inMemory); err == nil {
 		c.bestG, err = openBest(j, "best-g", o.bestG, s.N, c.inMemory)
 	}
-	return session.Caller{Answer: c.evaluate, OnIterate: c.iterated, Opened: c.opened, Ended: c.ended}, err
+	return session.Caller{External: c.evaluate, OnIterate: c.iterated, Opened: c.opened, Ended: c.ended}, err
 }
 
 func (c *conversation) evaluate(ctx context.Context, req *solver.Request) (solver.Answer, error) {

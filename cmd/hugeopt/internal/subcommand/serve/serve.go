@@ -58,7 +58,7 @@ type options struct {
 
 func defineFlags(j *job.Job) *options {
 	o, fs := new(options), j.Flags
-	j.ForInit()
+	j.ForCallersObjective()
 	fs.Heading = "Conversation"
 	fs.Add("pause WHEN", `wait for "go" at the start, at each iteration, or at both: start,iteration`, o.setPauses)
 	fs.AddPath("best-x FILE", `bare float64 file for the best x, written at the end and on "write"`, paths.InPlace, &o.bestX)
