@@ -8,11 +8,10 @@ import (
 	"path/filepath"
 	"strconv"
 
-	"golang.org/x/sys/unix"
-
 	"github.com/hugeopt/hugeopt/bench/internal/trial"
 	"github.com/hugeopt/hugeopt/solver"
 	"github.com/hugeopt/hugeopt/vecstore"
+	"github.com/hugeopt/hugeopt/vecstore/pagecache"
 )
 
 // disk sets a run beyond RAM beside the disk's own speed and, with float64 pairs,
@@ -85,11 +84,7 @@ func (w *workshop) billion(pairs solver.PairType) error {
 // converge runs the command to its end.
 func (w *workshop) converge(t trial.Task, note string) error {
 	t.Threads = w.threads
-	plan, err := w.plan(t)
-	if err != nil {
-		return err
-	}
-	run, err := w.once(command, t)
+	run, plan, err := w.onceIfFits(command, t)
 	if err != nil {
 		return err
 	}
@@ -111,10 +106,7 @@ func (w *workshop) longHistory() error {
 	const window = 10
 	t := trial.Task{Problem: "tridia", N: w.size(1e6), M: 1000, MaxIter: 1000, Threads: w.threads, Dir: filepath.Join(w.dir, "m1000")}
 	defer os.RemoveAll(t.Dir)
-	if _, err := w.plan(t); err != nil {
-		return err
-	}
-	if _, err := w.once(library, t); err != nil {
+	if _, _, err := w.onceIfFits(library, t); err != nil {
 		return err
 	}
 	if err := evict(t.Dir); err != nil {
@@ -141,10 +133,7 @@ func evict(dir string) error {
 			return err
 		}
 		defer f.Close()
-		if err := f.Sync(); err != nil {
-			return err
-		}
-		return unix.Fadvise(int(f.Fd()), 0, 0, unix.FADV_DONTNEED)
+		return pagecache.Evict(f, 0, 0)
 	})
 }
 

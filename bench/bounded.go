@@ -139,16 +139,9 @@ func (w *workshop) boundedIteration() error {
 	far, near, vectors, l1 := free, free, free, free
 	far.Box, near.Box, l1.L1 = &[2]float64{-100, 100}, &[2]float64{-1, 0.9}, 0.5
 	vectors.Box, vectors.BoxVectors = near.Box, true
-	var entries []*entry
-	for _, r := range []row{
-		{title: "None", task: free}, {title: "Bounds that are never reached", task: far}, {title: "Bounds of -1 and 0.9", task: near},
-		{title: "The same, as two vectors", task: vectors}, {title: "L1 of 0.5", task: l1},
-	} {
-		j, err := library(w, r.task)
-		if err != nil {
-			return err
-		}
-		entries = append(entries, &entry{label: r.title, job: j})
+	entries := []*entry{
+		w.enter("None", library, free), w.enter("Bounds that are never reached", library, far), w.enter("Bounds of -1 and 0.9", library, near),
+		w.enter("The same, as two vectors", library, vectors), w.enter("L1 of 0.5", library, l1),
 	}
 	if err := w.raceToEnd(entries); err != nil {
 		return err
@@ -178,17 +171,11 @@ func (w *workshop) boundedRace() error {
 	t := trial.Task{Problem: "rosenbrock-spread", N: w.size(1e7), M: 10, MaxIter: 2000, Box: &[2]float64{-1, 0.9}}
 	// Each pair is least at (0.9, 0.81), where it adds 0.01.
 	t.Target = (1 + 1e-6) * 0.01 * float64(t.N/2)
-	j, err := scipyBounded(w, t)
-	if err != nil {
-		return err
-	}
-	peer := &entry{label: "SciPy", job: j, rationed: true}
+	peer := w.enter("SciPy", scipyBounded, t)
+	peer.rationed = true
 	entries := []*entry{peer}
 	for _, t.Threads = range slices.Compact([]int{w.threads, 1}) {
-		if j, err = library(w, t); err != nil {
-			return err
-		}
-		entries = append(entries, &entry{label: fmt.Sprintf("hugeopt, threads: %d", t.Threads), job: j})
+		entries = append(entries, w.enter(fmt.Sprintf("hugeopt, threads: %d", t.Threads), library, t))
 	}
 	if err := w.raceToEnd(entries); err != nil {
 		return err

@@ -29,7 +29,7 @@ type series struct {
 }
 
 func (c *comparison) summarise(rows []row, g grid) summary {
-	s := summary{Machine: describeMachine(c.dir), Cases: names(rows, func(r row) string { return r.title })}
+	s := summary{Machine: describeMachine(c.dir), Cases: mapped(rows, func(r row) string { return r.title })}
 	for _, solver := range c.solvers {
 		line := series{solver.name, solver.title, make([]float64, len(rows))}
 		if solver.name == oursAll {
@@ -108,7 +108,7 @@ func (s summary) draw(path string) error {
 			return err
 		}
 	}
-	p.NominalX(names(s.Cases, func(title string) string {
+	p.NominalX(mapped(s.Cases, func(title string) string {
 		return strings.ReplaceAll(title, ", ", "\n")
 	})...)
 	// The top is left free for the legend.

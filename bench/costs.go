@@ -40,7 +40,7 @@ func (w *workshop) memory(bytes int64) int64 { return max(leastMem, int64(float6
 
 // needDisk refuses what would leave less than a twentieth of the free space.
 func (w *workshop) needDisk(bytes int64) error {
-	free, err := freeDisk(w.dir)
+	free, err := vecstore.FreeDisk(w.dir)
 	if err == nil && bytes > free-free/20 {
 		err = fmt.Errorf("it needs %v of disk, and %s has %v free", vecstore.Size(bytes), w.scratch, vecstore.Size(free))
 	}
@@ -59,6 +59,14 @@ func (w *workshop) plan(t trial.Task) (solver.Plan, error) {
 		return plan, err
 	}
 	return plan, w.needDisk(plan.Disk)
+}
+
+// onceIfFits runs a task that has passed plan.
+func (w *workshop) onceIfFits(launch launcher, t trial.Task) (run timing, plan solver.Plan, err error) {
+	if plan, err = w.plan(t); err == nil {
+		run, err = w.once(launch, t)
+	}
+	return run, plan, err
 }
 
 // steady holds means per iteration over the end of a run.
@@ -85,11 +93,7 @@ func steadyState(o trial.Outcome, last, window int) (steady, error) {
 // measureSteady fills the history, lets it settle, and measures window iterations.
 func (w *workshop) measureSteady(t trial.Task, window int) (steady, solver.Plan, error) {
 	t.MaxIter, t.Threads = t.M+settle+window, w.threads
-	plan, err := w.plan(t)
-	if err != nil {
-		return steady{}, plan, err
-	}
-	run, err := w.once(library, t)
+	run, plan, err := w.onceIfFits(library, t)
 	if err != nil {
 		return steady{}, plan, err
 	}

@@ -12,6 +12,8 @@ import (
 	"strconv"
 	"strings"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/hugeopt/hugeopt/bench/internal/cutest"
 	"github.com/hugeopt/hugeopt/bench/internal/referee"
 	"github.com/hugeopt/hugeopt/bench/internal/trial"
@@ -120,13 +122,7 @@ func (s *score) add(run, peer *referee.Referee) {
 	}
 }
 
-func geometricMean(values []float64) float64 {
-	sum := 0.0
-	for _, v := range values {
-		sum += math.Log(v)
-	}
-	return math.Exp(sum / float64(len(values)))
-}
+func geometricMean(values []float64) float64 { return stat.GeometricMean(values, nil) }
 
 // race runs SciPy and then every entrant.
 func (t *tally) race(c course) ([]*referee.Referee, error) {
@@ -147,7 +143,7 @@ func (t *tally) race(c course) ([]*referee.Referee, error) {
 }
 
 func (t *tally) count(caption string, courses []course) error {
-	rows := [][]string{append([]string{"Problem", "n", "SciPy"}, names(t.entrants, func(e entrant) string { return e.name })...)}
+	rows := [][]string{append([]string{"Problem", "n", "SciPy"}, mapped(t.entrants, func(e entrant) string { return e.name })...)}
 	scores := make([]score, 1+len(t.entrants))
 	for _, c := range courses {
 		fmt.Fprintln(os.Stderr, c.name)
@@ -162,10 +158,10 @@ func (t *tally) count(caption string, courses []course) error {
 				counts[i] = append(counts[i], float64(run.Passed))
 			}
 		}
-		rows = append(rows, append([]string{c.name, strconv.Itoa(len(c.start))}, names(counts, typicalCount)...))
+		rows = append(rows, append([]string{c.name, strconv.Itoa(len(c.start))}, mapped(counts, typicalCount)...))
 	}
 	summary := func(label string, cell func(score) string) {
-		rows = append(rows, append([]string{label, ""}, names(scores, cell)...))
+		rows = append(rows, append([]string{label, ""}, mapped(scores, cell)...))
 	}
 	ratio := func(ratios []float64) string {
 		return fmt.Sprintf("%.2f (%d runs)", geometricMean(ratios), len(ratios))

@@ -34,18 +34,15 @@ func (t *tally) ownTime() error {
 		if c.whole {
 			label = c.problem + ", whole (left out)"
 		}
-		var ms [2][]float64
-		for range t.repeats {
-			for i, method := range []string{"lbfgs", "adaptive"} {
-				c.opts.Method = method
-				took, err := timePerIteration(t.ctx, p, c.opts)
-				if err != nil {
-					return err
-				}
-				ms[i] = append(ms[i], 1e3*took.Seconds())
-			}
+		ms, err := mediansInTurn(t.repeats, []string{"lbfgs", "adaptive"}, func(method string) (float64, error) {
+			c.opts.Method = method
+			took, err := timePerIteration(t.ctx, p, c.opts)
+			return 1e3 * took.Seconds(), err
+		})
+		if err != nil {
+			return err
 		}
-		plain, adaptive := trial.Median(ms[0]), trial.Median(ms[1])
+		plain, adaptive := ms[0], ms[1]
 		rows = append(rows, []string{label, count(c.opts.M), string(cmp.Or(c.opts.Pairs, solver.PairsFloat64)), figure(plain), figure(adaptive), figure(adaptive / plain)})
 	}
 	t.table(fmt.Sprintf("The solver's own time per iteration with a full history, n = %s.", count(n)), rows)
@@ -54,7 +51,7 @@ func (t *tally) ownTime() error {
 
 func timePerIteration(ctx context.Context, p solver.Problem, opts solver.Options) (time.Duration, error) {
 	var from solver.Progress
-	opts.Stop, opts.MaxIter = solver.StopNever, opts.M+5+39 // whole periods of adaptive's renewals
+	opts.Stop, opts.MaxIter = solver.StopNever, opts.M+5+39 // the 39 that are timed span whole periods of adaptive's compression of its history
 	opts.OnIteration = func(p solver.Progress) error {
 		if p.Iterations == opts.M+5 {
 			from = p

@@ -23,21 +23,17 @@ var fashionFlags = []string{"-method adaptive -precondition", "-method adaptive"
 
 // fashion races LIBLINEAR on badly scaled data: T-shirts against shirts, by their raw pixels.
 func (c *comparison) fashion() error {
-	train, err := exec.LookPath("liblinear-train")
+	_, err := exec.LookPath(liblinear)
 	if _, absent := os.Stat(fashionFolder); err != nil || absent != nil {
 		c.printf("\nMissing: Fashion-MNIST beside LIBLINEAR, which needs dataset-fashion-mnist and liblinear-tools.\n")
 		return nil
 	}
-	data, model := filepath.Join(c.dir, "fashion.svm"), filepath.Join(c.dir, "fashion.model")
+	data := filepath.Join(c.dir, "fashion.svm")
 	rows, err := writeFashion(data, max(c.size(12_000), 40))
 	if err != nil {
 		return err
 	}
-	theirs := &entry{label: "fashion: LIBLINEAR", job: job{args: []string{train, "-q", "-s", "0", "-e", "1e-6", data, model}, silent: true}}
-	if _, err := c.time(theirs.job); err != nil {
-		return err
-	}
-	target, err := modelObjective(model, data)
+	theirs, target, err := c.trainLIBLINEAR("fashion: LIBLINEAR", data, "1e-6")
 	if err != nil {
 		return err
 	}

@@ -10,11 +10,12 @@ import (
 	"github.com/hugeopt/hugeopt/bench/internal/trial"
 )
 
+const liblinear = "liblinear-train"
+
 // logistic races LIBLINEAR at equal f. LIBLINEAR stops at its own tolerance, and
 // hugeopt then gets the iterations that it needs to reach that f or a lower one.
 func (c *comparison) logistic() error {
-	train, err := exec.LookPath("liblinear-train")
-	if err != nil {
+	if _, err := exec.LookPath(liblinear); err != nil {
 		c.printf("\nMissing: LIBLINEAR, which needs liblinear-tools.\n")
 		return nil
 	}
@@ -29,9 +30,7 @@ func (c *comparison) logistic() error {
 	}
 	out := [][]string{{"LIBLINEAR's -e", "Its f", "Its seconds", "hugeopt's f", "Evaluations", "Seconds", "On 1 thread", "Times faster"}}
 	for _, tolerance := range []string{"0.01", "0.0001", "0.000001"} {
-		model := filepath.Join(c.dir, "liblinear.model")
-		theirs := job{args: []string{train, "-q", "-s", "0", "-c", "1", "-e", tolerance, data, model}, silent: true}
-		line, err := c.atEqualF(theirs, data, model)
+		line, err := c.atEqualF(data, tolerance)
 		if err != nil {
 			return err
 		}
@@ -41,11 +40,19 @@ func (c *comparison) logistic() error {
 	return nil
 }
 
-func (c *comparison) atEqualF(theirs job, data, model string) ([]string, error) {
-	if _, err := c.time(theirs); err != nil {
-		return nil, err
+// trainLIBLINEAR runs it once, and returns its entry for a race and the f that it reaches.
+func (c *comparison) trainLIBLINEAR(label, data, tolerance string) (*entry, float64, error) {
+	model := filepath.Join(c.dir, "liblinear.model")
+	j := job{args: []string{liblinear, "-q", "-s", "0", "-c", "1", "-e", tolerance, data, model}, silent: true}
+	if _, err := c.time(j); err != nil {
+		return nil, 0, err
 	}
-	target, err := modelObjective(model, data)
+	f, err := modelObjective(model, data)
+	return &entry{label: label, job: j}, f, err
+}
+
+func (c *comparison) atEqualF(data, tolerance string) ([]string, error) {
+	theirs, target, err := c.trainLIBLINEAR("LIBLINEAR", data, tolerance)
 	if err != nil {
 		return nil, err
 	}
@@ -59,15 +66,12 @@ func (c *comparison) atEqualF(theirs job, data, model string) ([]string, error) 
 	if found.F > task.Target {
 		return nil, fmt.Errorf("hugeopt ended (%s) at f = %v, above LIBLINEAR's %v", found.Status, found.F, target)
 	}
-	entries := []*entry{{label: "LIBLINEAR", job: theirs}}
+	entries := []*entry{theirs}
 	for _, threads := range []int{c.threads, 1} {
 		task.MaxIter, task.Threads = found.Iterations, threads
-		j, err := command(c.workshop, task)
-		if err != nil {
-			return nil, err
-		}
-		j.args = append(j.args, "-o", filepath.Join(c.dir, "weights.npy"))
-		entries = append(entries, &entry{label: fmt.Sprintf("logistic: hugeopt on %d", threads), job: j})
+		e := c.enter(fmt.Sprintf("logistic: hugeopt on %d", threads), command, task)
+		e.job.args = append(e.job.args, "-o", filepath.Join(c.dir, "weights.npy"))
+		entries = append(entries, e)
 	}
 	if err := c.raceToEnd(entries); err != nil {
 		return nil, err

@@ -3,7 +3,6 @@ package main
 import (
 	"fmt"
 	"os"
-	"os/exec"
 	"regexp"
 	"runtime"
 	"strconv"
@@ -23,7 +22,7 @@ func describeMachine(dir string) string {
 	}
 	var name unix.Utsname
 	_ = unix.Uname(&name) // the description does without
-	free, _ := freeDisk(dir)
+	free, _ := vecstore.FreeDisk(dir)
 	return fmt.Sprintf("%s, %d CPUs, %s kernels, %v of RAM, %v of free disk, Linux %s, %s.", cpu, runtime.GOMAXPROCS(0),
 		kernels.Name(), vecstore.Size(totalRAM()), vecstore.Size(free), unix.ByteSliceToString(name.Release[:]), runtime.Version())
 }
@@ -34,12 +33,6 @@ func totalRAM() int64 {
 	return int64(s.Totalram) * int64(s.Unit)
 }
 
-func freeDisk(dir string) (int64, error) {
-	var s unix.Statfs_t
-	err := unix.Statfs(dir, &s)
-	return int64(s.Bavail) * s.Bsize, err
-}
-
 // bandwidth returns the best rate, in bytes per second, of a set of read kernels
 // over a buffer that is far larger than any cache.
 func (w *workshop) bandwidth(threads int) (float64, error) {
@@ -47,7 +40,7 @@ func (w *workshop) bandwidth(threads int) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	out, err := exec.CommandContext(w.ctx, path, strconv.Itoa(threads), strconv.Itoa(w.size(2<<30))).Output()
+	out, _, err := job{args: []string{path, strconv.Itoa(threads), strconv.Itoa(w.size(2 << 30))}}.run(w.ctx)
 	if err != nil {
 		return 0, fmt.Errorf("measuring memory bandwidth: %w", err)
 	}

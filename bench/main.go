@@ -62,7 +62,7 @@ type part struct {
 	run  func() error
 }
 
-func partNames(parts []part) []string { return names(parts, func(p part) string { return p.name }) }
+func partNames(parts []part) []string { return mapped(parts, func(p part) string { return p.name }) }
 
 // measure runs the parts that were picked. One that fails does not cost the rest.
 func (w *workshop) measure(parts []part, picked *choice) error {
@@ -102,10 +102,11 @@ func (c *choice) Set(list string) error {
 
 func (c *choice) has(name string) bool { return slices.Contains(c.picked, name) }
 
-func names[T any](list []T, name func(T) string) []string {
-	out := make([]string, len(list))
+// mapped returns fn of each element of list.
+func mapped[T, U any](list []T, fn func(T) U) []U {
+	out := make([]U, len(list))
 	for i, v := range list {
-		out[i] = name(v)
+		out[i] = fn(v)
 	}
 	return out
 }

@@ -22,10 +22,7 @@ func (w *workshop) checkpoints() error {
 	if w.scale != 1 {
 		t.Checkpoint = time.Duration(w.scale * float64(2*time.Minute))
 	}
-	if _, err := w.plan(t); err != nil {
-		return err
-	}
-	kept, err := w.once(library, t)
+	kept, _, err := w.onceIfFits(library, t)
 	if err := errors.Join(err, os.RemoveAll(t.Dir)); err != nil {
 		return err
 	}

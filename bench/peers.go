@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -62,8 +61,8 @@ func runPeers(ctx context.Context, args []string, out io.Writer) error {
 	c := &comparison{workshop: w}
 	parts := []part{{"speed", c.speed}, {"converge", c.convergence}, {"sweeps", c.sweeps}, {"small", c.small}, {"six", c.six}, {"logistic", c.logistic}, {"fashion", c.fashion}}
 	tables := choose(fs, "tables", partNames(parts))
-	c.rows = choose(fs, "rows", names(w.speedRows(), func(r row) string { return r.name }))
-	picked := choose(fs, "solvers", names(contenders(""), func(s contender) string { return s.name }))
+	c.rows = choose(fs, "rows", mapped(w.speedRows(), func(r row) string { return r.name }))
+	picked := choose(fs, "solvers", mapped(contenders(""), func(s contender) string { return s.name }))
 	source := fs.String("liblbfgs-source", "", "`folder` of libLBFGS's source, to race a build for this CPU too")
 	fs.DurationVar(&w.timeout, "timeout", 90*time.Second, "abandon a run after this `time`; 0 never does")
 	fs.StringVar(&c.data, "data", "", "a plain LIBSVM `file` for logistic regression, in place of the generated one")
@@ -123,9 +122,9 @@ func (c *comparison) compare(rows []row) (grid, error) {
 
 // bySolver lays out a grid with a column for each solver.
 func (c *comparison) bySolver(rows []row, g grid, cell func(*entry) string) [][]string {
-	out := [][]string{append([]string{"Case"}, names(c.solvers, func(s contender) string { return s.title })...)}
+	out := [][]string{append([]string{"Case"}, mapped(c.solvers, func(s contender) string { return s.title })...)}
 	for i, line := range g {
-		out = append(out, append([]string{rows[i].title}, names(c.solvers, func(s contender) string { return cell(line[s.name]) })...))
+		out = append(out, append([]string{rows[i].title}, mapped(c.solvers, func(s contender) string { return cell(line[s.name]) })...))
 	}
 	return out
 }
@@ -216,12 +215,7 @@ func (c *comparison) small() error {
 	rows := [][]string{{"m", "hugeopt", "Evaluations", "gonum", "Evaluations", "Times faster"}}
 	for _, m := range []int{1, 10, 30} {
 		t := trial.Task{Problem: "rosenbrock-spread", N: 1000, M: m, MaxIter: 100, Whole: true, Solves: c.size(200)}
-		ours, err1 := library(c.workshop, t)
-		theirs, err2 := gonum(c.workshop, t)
-		if err := errors.Join(err1, err2); err != nil {
-			return err
-		}
-		pair := []*entry{{label: "n = 1000: hugeopt", job: ours}, {label: "n = 1000: gonum", job: theirs}}
+		pair := []*entry{c.enter("n = 1000: hugeopt", library, t), c.enter("n = 1000: gonum", gonum, t)}
 		if err := c.raceToEnd(pair); err != nil {
 			return err
 		}

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
@@ -11,8 +10,6 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strconv"
-
-	"github.com/hugeopt/hugeopt/bench/internal/trial"
 )
 
 const thisTree = ".."
@@ -32,24 +29,19 @@ type pythonCall struct {
 // runPython measures the Python package: on a tiny problem, beside SciPy, and beyond its memory budget.
 func runPython(ctx context.Context, args []string, out io.Writer) error {
 	w, fs := newWorkshop(ctx, "python", out)
-	cases := choose(fs, "cases", []string{"tiny", "scipy", "huge"})
 	earlier := fs.String("earlier", "", "a checkout of an earlier release, whose tiny call is timed too")
+	parts := []part{{"tiny", func() error { return w.tinyCalls(*earlier) }}, {"scipy", w.besideSciPy}, {"huge", w.hugeFromPython}}
+	cases := choose(fs, "cases", partNames(parts))
 	if err := w.open(fs, args); err != nil {
 		return err
 	}
 	defer w.close()
-	if cases.has("tiny") {
-		if err := w.tinyCalls(*earlier); err != nil {
-			return err
+	for _, p := range parts {
+		if cases.has(p.name) {
+			if err := p.run(); err != nil {
+				return err
+			}
 		}
-	}
-	if cases.has("scipy") {
-		if err := w.besideSciPy(); err != nil {
-			return err
-		}
-	}
-	if cases.has("huge") {
-		return w.hugeFromPython()
 	}
 	return nil
 }
@@ -61,42 +53,36 @@ func (w *workshop) tinyCalls(earlier string) error {
 	if earlier != "" {
 		columns = append(columns, column{"The earlier release", "tiny-hugeopt", earlier})
 	}
-	ms := make([][]float64, len(columns))
-	for range w.repeats {
-		for i, c := range columns {
-			call, err := w.callPython(c.tree, c.kind, n, 10, calls)
-			if err != nil {
-				return err
-			}
-			ms[i] = append(ms[i], 1e3*call.Seconds)
-		}
+	ms, err := mediansInTurn(w.repeats, columns, func(c column) (float64, error) {
+		call, err := w.callPython(c.tree, c.kind, n, 10, calls)
+		return 1e3 * call.Seconds, err
+	})
+	if err != nil {
+		return err
 	}
 	rows := [][]string{{"n"}, {count(n)}}
 	for i, c := range columns {
-		rows[0], rows[1] = append(rows[0], c.title), append(rows[1], figure(trial.Median(ms[i])))
+		rows[0], rows[1] = append(rows[0], c.title), append(rows[1], figure(ms[i]))
 	}
 	w.table(fmt.Sprintf("Milliseconds for a whole call of scipy.optimize.minimize on a quadratic: the median of %d in one process.", calls), rows)
 	return nil
 }
 
 func (w *workshop) besideSciPy() error {
-	solvers := []string{"scipy", "hugeopt", "inplace"}
 	rows := [][]string{{"n", "Iterations", "SciPy", "hugeopt", "In place", "SciPy over hugeopt", "SciPy over in place"}}
 	// The first row shows what it costs to start a process.
 	for _, size := range []struct{ n, iterations int }{{1e3, 1}, {1e3, 2000}, {w.size(1e6), 100}, {w.size(1e7), 40}} {
-		ms := make([][]float64, len(solvers))
-		for range w.repeats {
-			for i, solver := range solvers {
-				call, err := w.callPython(thisTree, solver, size.n, 10, size.iterations)
-				if err != nil {
-					return err
-				} else if call.Iterations != size.iterations {
-					return fmt.Errorf("%s stopped after %d of %d iterations at n = %d", solver, call.Iterations, size.iterations, size.n)
-				}
-				ms[i] = append(ms[i], 1e3*call.SolverSeconds/float64(call.Evaluations))
+		ms, err := mediansInTurn(w.repeats, []string{"scipy", "hugeopt", "inplace"}, func(solver string) (float64, error) {
+			call, err := w.callPython(thisTree, solver, size.n, 10, size.iterations)
+			if err == nil && call.Iterations != size.iterations {
+				err = fmt.Errorf("%s stopped after %d of %d iterations at n = %d", solver, call.Iterations, size.iterations, size.n)
 			}
+			return 1e3 * call.SolverSeconds / float64(call.Evaluations), err
+		})
+		if err != nil {
+			return err
 		}
-		theirs, ours, inPlace := trial.Median(ms[0]), trial.Median(ms[1]), trial.Median(ms[2])
+		theirs, ours, inPlace := ms[0], ms[1], ms[2]
 		rows = append(rows, []string{
 			count(size.n), strconv.Itoa(size.iterations), figure(theirs), figure(ours), figure(inPlace),
 			figure(theirs / ours), figure(theirs / inPlace),
@@ -143,13 +129,12 @@ func (w *workshop) callPython(tree, kind string, n, m, amount int) (call pythonC
 		return call, err
 	}
 	fmt.Fprintf(os.Stderr, "%s: n = %d\n", kind, n)
-	cmd := exec.CommandContext(w.ctx, python, "-B", "runners/python_calls.py", kind,
-		strconv.Itoa(n), strconv.Itoa(m), strconv.Itoa(amount), w.dir, strconv.Itoa(w.threads))
-	var stderr bytes.Buffer
-	cmd.Env, cmd.Stderr = append(os.Environ(), "PYTHONPATH="+filepath.Join(tree, "cmd", "python"), "HUGEOPT_BINARY="+binary), &stderr
-	text, err := cmd.Output()
+	text, _, err := job{
+		args: []string{python, "-B", "runners/python_calls.py", kind, strconv.Itoa(n), strconv.Itoa(m), strconv.Itoa(amount), w.dir, strconv.Itoa(w.threads)},
+		env:  []string{"PYTHONPATH=" + filepath.Join(tree, "cmd", "python"), "HUGEOPT_BINARY=" + binary},
+	}.run(w.ctx)
 	if err != nil {
-		return call, errors.Join(w.ctx.Err(), fmt.Errorf("%s: %w: %s", kind, err, bytes.TrimSpace(stderr.Bytes())))
+		return call, errors.Join(w.ctx.Err(), fmt.Errorf("%s: %w", kind, err))
 	}
 	return call, json.Unmarshal(text, &call)
 }

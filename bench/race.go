@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -20,6 +21,12 @@ type entry struct {
 	// gaveUp is the timeout, if a run exceeded it.
 	gaveUp time.Duration
 	err    error
+}
+
+// enter makes an entry for a task. If its program cannot be built, raceToEnd says so.
+func (w *workshop) enter(label string, launch launcher, t trial.Task) *entry {
+	j, err := launch(w, t)
+	return &entry{label: label, job: j, err: err}
 }
 
 // race runs the entries in turn, round after round, so that a slow spell of the
@@ -45,15 +52,18 @@ func (w *workshop) race(entries []*entry) error {
 			}
 		}
 	}
-	var errs []error
-	for _, e := range entries {
-		errs = append(errs, e.err)
-	}
-	return errors.Join(errs...)
+	return errors.Join(failures(entries)...)
 }
 
-// raceToEnd is a race in which every entry must finish.
+func failures(entries []*entry) []error {
+	return mapped(entries, func(e *entry) error { return e.err })
+}
+
+// raceToEnd is a race in which every entry must start and finish.
 func (w *workshop) raceToEnd(entries []*entry) error {
+	if err := cmp.Or(failures(entries)...); err != nil {
+		return err
+	}
 	err := w.race(entries)
 	for _, e := range entries {
 		if err == nil && !e.ok() {
@@ -63,17 +73,26 @@ func (w *workshop) raceToEnd(entries []*entry) error {
 	return err
 }
 
+// mediansInTurn measures the cases round after round, as race does, and returns each one's median.
+func mediansInTurn[T any](repeats int, cases []T, measure func(T) (float64, error)) ([]float64, error) {
+	values := make([][]float64, len(cases))
+	for range repeats {
+		for i, c := range cases {
+			v, err := measure(c)
+			if err != nil {
+				return nil, err
+			}
+			values[i] = append(values[i], v)
+		}
+	}
+	return mapped(values, trial.Median), nil
+}
+
 func (e *entry) ok() bool { return e != nil && e.err == nil && len(e.runs) > 0 }
 
 func (e *entry) ended(status string) bool { return e.ok() && e.runs[0].Status == status }
 
-func (e *entry) median(of func(timing) float64) float64 {
-	v := make([]float64, len(e.runs))
-	for i, t := range e.runs {
-		v[i] = of(t)
-	}
-	return trial.Median(v)
-}
+func (e *entry) median(of func(timing) float64) float64 { return trial.Median(mapped(e.runs, of)) }
 
 func (e *entry) seconds() float64 {
 	return e.median(func(t timing) float64 { return t.Wall.Seconds() })

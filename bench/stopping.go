@@ -106,7 +106,7 @@ func (t *tally) judgeStops(courses []course) error {
 					falseEnds++
 				}
 			}
-			rows = append(rows, slices.Concat([]string{d.name, e.name}, names([]int{runs, falseClaims, falseEnds, missed}, strconv.Itoa), []string{fmt.Sprintf("%.2f", geometricMean(costs))}))
+			rows = append(rows, slices.Concat([]string{d.name, e.name}, mapped([]int{runs, falseClaims, falseEnds, missed}, strconv.Itoa), []string{fmt.Sprintf("%.2f", geometricMean(costs))}))
 		}
 	}
 	t.table("The default stop rule on problems that it was not tuned on. The cost is the evaluations over those up to the first claim, where that was right, as a geometric mean.", rows)

@@ -26,12 +26,9 @@ func (c *comparison) sweeps() error {
 	for _, r := range rows {
 		for _, col := range columns {
 			r.task.Threads = col.threads
-			j, err := library(c.workshop, r.task)
-			if err != nil {
-				return err
-			}
-			j.env = []string{"HUGEOPT_KERNELS=" + col.kernels}
-			entries = append(entries, &entry{label: fmt.Sprintf("%s: %s on %d", r.title, col.kernels, col.threads), job: j, rationed: true})
+			e := c.enter(fmt.Sprintf("%s: %s on %d", r.title, col.kernels, col.threads), library, r.task)
+			e.job.env, e.rationed = []string{"HUGEOPT_KERNELS=" + col.kernels}, true
+			entries = append(entries, e)
 		}
 	}
 	// The bandwidth is the better of a reading before the runs and one after.

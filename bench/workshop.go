@@ -13,7 +13,7 @@ import (
 	"path/filepath"
 	"runtime"
 	"runtime/debug"
-	"strings"
+	"slices"
 	"syscall"
 	"time"
 
@@ -29,8 +29,8 @@ type workshop struct {
 	scratch          string
 	scale            float64
 	threads, repeats int
-	// budget is the time after which an entry gets no more repeats, and timeout,
-	// if positive, that after which a run is abandoned.
+	// A rationed entry gets no repeat that would take its total time past budget.
+	// A run is abandoned after timeout, if that is positive.
 	budget, timeout time.Duration
 
 	dir   string
@@ -83,15 +83,13 @@ func (w *workshop) printf(format string, args ...any) { fmt.Fprintf(w.out, forma
 // size scales n, to a multiple of 8.
 func (w *workshop) size(n int) int { return max(8, int(float64(n)*w.scale)/8*8) }
 
-// build runs a compiler once, with -o and the program's path after its first
-// argument, and returns that path.
+// build runs a compiler in dir, unless it has already made the named program, and
+// returns the program's path. That path and -o go after the compiler's first argument.
 func (w *workshop) build(name, dir string, env []string, args ...string) (string, error) {
 	path := filepath.Join(w.dir, name)
 	if !w.built[name] {
-		cmd := exec.CommandContext(w.ctx, args[0], append([]string{args[1], "-o", path}, args[2:]...)...)
-		cmd.Dir, cmd.Env = dir, append(os.Environ(), env...)
-		if out, err := cmd.CombinedOutput(); err != nil {
-			return "", fmt.Errorf("building %s: %w: %s", name, err, bytes.TrimSpace(out))
+		if _, _, err := (job{args: slices.Insert(args, 2, "-o", path), env: env, dir: dir}).run(w.ctx); err != nil {
+			return "", fmt.Errorf("building %s: %w", name, err)
 		}
 		w.built[name] = true
 	}
@@ -102,13 +100,28 @@ func (w *workshop) buildC(name string, args ...string) (string, error) {
 	return w.build(name, "runners/c", nil, append(append([]string{"cc", "-O3", "-march=native", "-ffast-math"}, args...), "-lm")...)
 }
 
-// job is a command line, and what it adds to the environment.
+// job is a command line, what it adds to the environment, and where it runs.
 type job struct {
 	args, env []string
+	dir       string
 	// silent marks a program that prints no JSON.
 	silent bool
 	// patient exempts the job from the timeout.
 	patient bool
+}
+
+// run returns what the job printed. Its error includes the job's error output.
+func (j job) run(ctx context.Context) ([]byte, *os.ProcessState, error) {
+	var stderr bytes.Buffer
+	cmd := exec.CommandContext(ctx, j.args[0], j.args[1:]...)
+	cmd.Dir, cmd.Env, cmd.Stderr = j.dir, append(os.Environ(), j.env...), &stderr
+	cmd.Cancel = func() error { return cmd.Process.Signal(syscall.SIGTERM) }
+	cmd.WaitDelay = 10 * time.Second
+	out, err := cmd.Output()
+	if err != nil {
+		err = fmt.Errorf("%w: %s", err, bytes.TrimSpace(stderr.Bytes()))
+	}
+	return out, cmd.ProcessState, err
 }
 
 // timing is one run of a whole process.
@@ -128,30 +141,25 @@ func (w *workshop) time(j job) (timing, error) {
 		ctx, cancel = context.WithTimeoutCause(ctx, w.timeout, errTimeout)
 		defer cancel()
 	}
-	var stdout, stderr bytes.Buffer
-	cmd := exec.CommandContext(ctx, j.args[0], j.args[1:]...)
-	cmd.Stdout, cmd.Stderr, cmd.Env = &stdout, &stderr, append(os.Environ(), j.env...)
-	cmd.Cancel = func() error { return cmd.Process.Signal(syscall.SIGTERM) }
-	cmd.WaitDelay = 10 * time.Second
-	// A child's peak memory starts from its parent's, so that is reset to the least.
+	// Linux starts a child's peak resident set from its parent's, so the parent shrinks and resets its own.
 	debug.FreeOSMemory()
 	_ = os.WriteFile("/proc/self/clear_refs", []byte("5"), 0)
 	start := time.Now()
-	err := cmd.Run()
+	out, state, err := j.run(ctx)
 	t := timing{Wall: time.Since(start)}
 	if ctx.Err() != nil {
 		return t, context.Cause(ctx)
 	}
 	// hugeopt exits with 3 at a limit.
-	if err == nil || cmd.ProcessState.ExitCode() == 3 {
-		use := cmd.ProcessState.SysUsage().(*syscall.Rusage)
+	if err == nil || state.ExitCode() == 3 {
+		use := state.SysUsage().(*syscall.Rusage)
 		t.Peak, t.DiskRead, t.DiskWritten = use.Maxrss<<10, use.Inblock*512, use.Oublock*512
 		if err = nil; !j.silent {
-			err = json.Unmarshal(stdout.Bytes(), &t.Outcome)
+			err = json.Unmarshal(out, &t.Outcome)
 		}
 	}
 	if err != nil {
-		return t, fmt.Errorf("%s: %w: %s", filepath.Base(j.args[0]), err, strings.TrimSpace(stderr.String()))
+		return t, fmt.Errorf("%s: %w", filepath.Base(j.args[0]), err)
 	}
 	return t, nil
 }

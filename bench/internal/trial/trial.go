@@ -128,8 +128,13 @@ func serve(run func(Task) (Outcome, error)) error {
 	return json.NewEncoder(os.Stdout).Encode(out)
 }
 
-// Repeat times solve from fresh copies of x0, at least once.
-func Repeat(solves int, x0 []float64, solve func(x []float64) (Outcome, error)) (out Outcome, err error) {
+// Repeat calls solve on p's start. If solves is positive it does that so many times,
+// each from a fresh copy, and sets PerSolve.
+func Repeat(solves int, p solver.Problem, solve func(x []float64) (Outcome, error)) (out Outcome, err error) {
+	x0, err := Start(p)
+	if err != nil {
+		return out, err
+	}
 	if solves == 0 {
 		return solve(x0)
 	}

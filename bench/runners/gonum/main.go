@@ -19,11 +19,7 @@ func run(t trial.Task) (trial.Outcome, error) {
 	if err != nil {
 		return trial.Outcome{}, err
 	}
-	x0, err := trial.Start(p)
-	if err != nil {
-		return trial.Outcome{}, err
-	}
-	return trial.Repeat(t.Solves, x0, func(x []float64) (trial.Outcome, error) {
+	return trial.Repeat(t.Solves, p, func(x []float64) (trial.Outcome, error) {
 		method := &optimize.LBFGS{
 			Store: t.M, GradStopThreshold: math.NaN(),
 			Linesearcher: &optimize.MoreThuente{DecreaseFactor: 1e-4, CurvatureFactor: 0.9},

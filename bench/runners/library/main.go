@@ -32,11 +32,7 @@ func run(t trial.Task) (trial.Outcome, error) {
 	if t.Solves == 0 {
 		return record(ctx, p, t)
 	}
-	x0, err := trial.Start(p)
-	if err != nil {
-		return trial.Outcome{}, err
-	}
-	return trial.Repeat(t.Solves, x0, func(x []float64) (trial.Outcome, error) {
+	return trial.Repeat(t.Solves, p, func(x []float64) (trial.Outcome, error) {
 		res, err := solver.Minimize(ctx, p.Func, x, t.Options())
 		return trial.OutcomeOf(res), err
 	})
