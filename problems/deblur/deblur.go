@@ -43,7 +43,8 @@ type Options struct {
 	Resumes string
 }
 
-// revisedMark ends the name of a problem that heeds any of those three.
+// revisedMark ends the name of a problem whose PNG was read in a way that earlier releases
+// lacked: with transparent pixels hidden, as grey with alpha, or turned upright.
 const revisedMark = " as-shown"
 
 // resolve checks the options and fills in the defaults that need no image.

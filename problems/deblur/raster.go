@@ -13,7 +13,7 @@ type raster struct {
 	geometry
 	depth int  // bytes in a sample
 	alpha bool // a sample of it follows each pixel's channels
-	// revised says that a plain reading of the PNG would differ.
+	// revised says that transparency or Exif orientation changed how the PNG was read.
 	revised bool
 	cutOut  bool // some pixels are hidden
 	pix     []byte
@@ -120,7 +120,7 @@ func (r *raster) clone() *raster {
 	return &c
 }
 
-// image is not for grey with alpha, which package image lacks.
+// image shares r's pixels. r must not be grey with alpha, for which package image has no type.
 func (r *raster) image() image.Image {
 	box, stride := image.Rect(0, 0, r.width, r.height), r.width*r.pixelSize()
 	switch r.pixelSize() {

@@ -13,15 +13,12 @@ func (d *Data) Correct(ctx context.Context, weights func(context.Context, func(l
 		return 0, err
 	}
 	defer s.Close()
-	w := new(window)
-	return d.countCorrect(ctx, s.intercept, func(band int) (*window, error) {
-		clear(w[:]) // features that training never saw weigh nothing
+	buffer := new(window)
+	bandWeights := func(band int) (*window, error) {
+		clear(buffer[:]) // features that training never saw weigh nothing
 		lo, hi, at := d.cols.of(band)
-		return w, s.read(lo, w[at:at+hi-lo])
-	})
-}
-
-func (d *Data) countCorrect(ctx context.Context, intercept float64, weights func(band int) (*window, error)) (int, error) {
+		return buffer, s.read(lo, buffer[at:at+hi-lo])
+	}
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	m := d.matrix
@@ -29,7 +26,7 @@ func (d *Data) countCorrect(ctx context.Context, intercept float64, weights func
 		return 0, errClosed
 	}
 	right := func(row uint32, z float64) int {
-		if (z+intercept > 0) == (m.positive.at(row) == 1) {
+		if (z+s.intercept > 0) == (m.positive.at(row) == 1) {
 			return 1
 		}
 		return 0
@@ -47,13 +44,13 @@ func (d *Data) countCorrect(ctx context.Context, intercept float64, weights func
 		} else {
 			z = make([]float64, m.Rows)
 		}
-		err := m.multiply(ctx, z, d.cols.bands(), weights)
+		err := m.multiply(ctx, z, d.cols.bands(), bandWeights)
 		for row := range z {
 			correct += amend(uint32(row), z[row])
 		}
 		return correct, err
 	}
-	w, err := weights(0)
+	w, err := bandWeights(0)
 	if err != nil {
 		return 0, err
 	}

@@ -29,7 +29,7 @@ const (
 var errNoRows = errors.New("the file holds no rows")
 
 // parseAll parses text on several goroutines, and passes the chunks to use in order.
-// For known, see chunk.
+// known is nil, or the two labels of a model; see chunk.known.
 func parseAll(ctx context.Context, text io.Reader, threads int, known []string, use func(*chunk) error) error {
 	ctx, cancel := context.WithCancel(ctx)
 	var running sync.WaitGroup
@@ -190,6 +190,7 @@ func (c *converter) classes(k *chunk) (classes [3]uint64, err error) {
 	return classes, nil
 }
 
+// cut returns how many entries a band gathers before they are written as a segment.
 func (c *converter) cut() int { return min(max(gathered/max(c.used, 1), smallestCut), largestCut) }
 
 func (c *converter) addRow(indices []uint32, values []float64) error {

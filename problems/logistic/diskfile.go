@@ -4,6 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"sync"
+
+	"github.com/edsrzf/mmap-go"
 
 	"github.com/hugeopt/hugeopt/vecstore/pagecache"
 )
@@ -15,8 +18,11 @@ var pageSize = int64(os.Getpagesize())
 type diskFile struct {
 	*os.File
 	keep      int64
-	unflushed int
-	temporary bool
+	temporary bool      // and still has a name, which Close removes
+	mapped    mmap.MMap // its start, read-only, until Close
+
+	writing   sync.Mutex
+	unflushed int // bytes written beyond keep since the last write-behind
 }
 
 const flushEvery = 8 << 20
@@ -38,8 +44,9 @@ func (f *diskFile) ReadAt(b []byte, off int64) (int, error) {
 	return n, err
 }
 
-// WriteAt is not for concurrent use.
 func (f *diskFile) WriteAt(b []byte, off int64) (int, error) {
+	f.writing.Lock()
+	defer f.writing.Unlock()
 	n, err := f.File.WriteAt(b, off)
 	if err == nil && off+int64(n) > f.keep {
 		if f.unflushed += n; f.unflushed >= flushEvery {
@@ -49,9 +56,11 @@ func (f *diskFile) WriteAt(b []byte, off int64) (int, error) {
 	return n, err
 }
 
-func (f *diskFile) Close() error {
-	err := f.File.Close()
-	if f.temporary {
+func (f *diskFile) Close() (err error) {
+	if f.mapped != nil {
+		err = f.mapped.Unmap()
+	}
+	if err = errors.Join(err, f.File.Close()); f.temporary {
 		err = errors.Join(err, os.Remove(f.Name()))
 	}
 	return err

@@ -39,7 +39,7 @@ func TestPageCacheStaysWithinTheBudget(t *testing.T) {
 		peak = max(peak, cached())
 		return w, nil
 	}))
-	if resident := len(d.matrix.mapped); len(whole) < 2*budget || peak > resident+2*readAhead || resident > budget-2*readAhead || resident == 0 {
+	if resident := len(d.matrix.file.mapped); len(whole) < 2*budget || peak > resident+2*readAhead || resident > budget-2*readAhead || resident == 0 {
 		t.Errorf("of %d bytes, %d are meant to be resident, and %d were cached", len(whole), resident, peak)
 	}
 }

@@ -9,7 +9,6 @@ import (
 	"errors"
 	"io"
 
-	"github.com/cespare/xxhash/v2"
 	"github.com/mikelolasagasti/xz"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
@@ -22,11 +21,10 @@ const (
 
 var errLongLine = errors.New("the line is over the limit of 64 MiB")
 
-// source reads the user's file, and hashes it so that a cache can be matched to it.
+// source is a reader that ends when ctx does, and reports its progress.
 type source struct {
 	ctx      context.Context
 	file     io.Reader
-	hash     *xxhash.Digest
 	done     int64
 	progress func(done int64)
 }
@@ -36,7 +34,6 @@ func (s *source) Read(b []byte) (int, error) {
 		return 0, err
 	}
 	n, err := s.file.Read(b)
-	_, _ = s.hash.Write(b[:n])
 	const step = 16 << 20
 	if s.done += int64(n); s.progress != nil && s.done%step < int64(n) {
 		s.progress(s.done)

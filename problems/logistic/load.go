@@ -1,6 +1,7 @@
 package logistic
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -14,7 +15,7 @@ import (
 	"github.com/hugeopt/hugeopt/vecstore/pagecache"
 )
 
-// loader gets a store for one file of the user's.
+// loader converts one LIBSVM file to a store, or finds its store in the cache.
 type loader struct {
 	opts   Options
 	name   string   // of the store in the cache
@@ -113,10 +114,7 @@ func (l *loader) toCache(ctx context.Context, path string) (*diskFile, *contents
 		return nil, nil, err
 	}
 	c, err := l.convertTo(ctx, &diskFile{File: f, keep: l.keep})
-	if closing := f.Close(); err == nil {
-		err = closing
-	}
-	if err == nil {
+	if err = cmp.Or(err, f.Close()); err == nil {
 		err = os.Rename(partial, path)
 	}
 	if err == nil {
@@ -130,7 +128,8 @@ func (l *loader) toCache(ctx context.Context, path string) (*diskFile, *contents
 }
 
 func (l *loader) convertTo(ctx context.Context, file *diskFile) (*contents, error) {
-	raw := &source{ctx: ctx, file: l.fromStart(), hash: xxhash.New()}
+	hash := xxhash.New() // by which a cache is matched to the file
+	raw := &source{ctx: ctx, file: io.TeeReader(l.fromStart(), hash)}
 	if l.opts.OnProgress != nil {
 		raw.progress = func(done int64) { l.opts.OnProgress(done, max(l.size, done)) }
 	}
@@ -143,6 +142,6 @@ func (l *loader) convertTo(ctx context.Context, file *diskFile) (*contents, erro
 	if err != nil {
 		return nil, err
 	}
-	c.Source = raw.hash.Sum64()
+	c.Source = hash.Sum64()
 	return c, out.finish(c)
 }

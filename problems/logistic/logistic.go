@@ -112,10 +112,10 @@ type Data struct {
 	name   string
 	memory int64
 
-	mu        sync.Mutex // for the scratch that these hold
+	mu        sync.Mutex // guards the fields below, whose buffers serve one call at a time
 	matrix    *matrix
 	objective *objective
-	diagonal  *vectorFile
+	diagonal  *diskFile
 }
 
 // Open converts a LIBSVM file, plain or compressed, or finds it in the cache.
@@ -248,5 +248,5 @@ func (d *Data) Close() error {
 	if d.diagonal != nil {
 		d.diagonal.Close()
 	}
-	return m.close()
+	return m.file.Close()
 }

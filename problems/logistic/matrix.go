@@ -27,7 +27,6 @@ const readAhead = 8 << 20
 type matrix struct {
 	*contents
 	file    *diskFile
-	mapped  mmap.MMap
 	streams bool
 	workers []worker
 	// narrow data has band 0 alone, so a row's entries are all in one segment.
@@ -47,7 +46,8 @@ type worker struct {
 	doubles denseOf[float64]
 }
 
-// newMatrix divides a budget. It maps nothing unless resident is set.
+// newMatrix divides opts.Mem between workers and the mapped start of the file. Without
+// resident, data that are too large for the streaming buffers are streamed whole.
 func newMatrix(file *diskFile, c *contents, opts Options, resident bool) (*matrix, error) {
 	m := &matrix{contents: c, file: file, narrow: true}
 	var size, largest int64
@@ -102,7 +102,7 @@ func (m *matrix) settle(keep, size int64) (err error) {
 		}
 	}
 	if keep > 0 {
-		if m.mapped, err = mmap.MapRegion(m.file.File, int(keep), mmap.RDONLY, 0, 0); err != nil {
+		if m.file.mapped, err = mmap.MapRegion(m.file.File, int(keep), mmap.RDONLY, 0, 0); err != nil {
 			return fmt.Errorf("mapping the converted data: %w; if its file system cannot map files, put the cache or scratch folder on a local disk", err)
 		}
 	}
@@ -124,8 +124,8 @@ func (m *matrix) load(i int, w *worker) (entries, error) {
 	if m.streams {
 		m.prefetchFrom(i)
 	}
-	if s.end() <= int64(len(m.mapped)) {
-		return s.view(m.mapped[s.Offset:s.end()], w), nil
+	if s.end() <= int64(len(m.file.mapped)) {
+		return s.view(m.file.mapped[s.Offset:s.end()], w), nil
 	}
 	w.segment = slices.Grow(w.segment[:0], int(s.size()/8)+1)
 	b := asBytes(w.segment[:cap(w.segment)])[:s.size()]
@@ -176,7 +176,7 @@ func (m *matrix) parallel(ctx context.Context, lo, hi int, do func(i, worker int
 	return cmp.Or(work(0), others.Wait())
 }
 
-// survive turns a fault in a mapped file into an error.
+// survive, when deferred, turns a fault in a mapped file into an error.
 func survive(err *error) {
 	switch p := recover().(type) {
 	case nil:
@@ -220,11 +220,4 @@ func (m *matrix) multiply(ctx context.Context, z []float64, bands int, weights f
 		lo = hi
 	}
 	return nil
-}
-
-func (m *matrix) close() (err error) {
-	if m.mapped != nil {
-		err = m.mapped.Unmap()
-	}
-	return errors.Join(err, m.file.Close())
 }

@@ -12,7 +12,6 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/cespare/xxhash/v2"
 	"github.com/edsrzf/mmap-go"
 
 	"github.com/hugeopt/hugeopt/vecstore"
@@ -85,7 +84,6 @@ type Model struct {
 
 	threads int
 	file    *diskFile
-	mapped  mmap.MMap
 	weights []float64 // by index, from 0
 }
 
@@ -116,7 +114,7 @@ func withText(ctx context.Context, path string, use func(io.Reader) error) error
 	}
 	defer f.Close()
 	defer context.AfterFunc(ctx, func() { f.Close() })() // a pipe may block for ever
-	text, err := plainText(&source{ctx: ctx, file: f, hash: xxhash.New()})
+	text, err := plainText(&source{ctx: ctx, file: f})
 	if err == nil {
 		err = use(text)
 	}
@@ -183,14 +181,13 @@ func (m *Model) read(text io.Reader) error {
 			return fmt.Errorf("%.40q follows the model's %d weights", in.Text(), features)
 		}
 	}
-	_, err = m.file.WriteAt(asBytes(zeroth[:]), 0)
-	if err = cmp.Or(in.err, in.Err(), err, out.Flush()); err != nil {
+	if err = cmp.Or(in.err, in.Err(), m.file.write(0, zeroth[:]), out.Flush()); err != nil {
 		return err
 	}
-	if m.mapped, err = mmap.Map(m.file.File, mmap.RDONLY, 0); err != nil {
+	if m.file.mapped, err = mmap.Map(m.file.File, mmap.RDONLY, 0); err != nil {
 		return fmt.Errorf("mapping %v of weights: %w", vecstore.Size(8*int64(features)), err)
 	}
-	m.weights, _ = take[float64](m.mapped, features+1)
+	m.weights, _ = take[float64](m.file.mapped, features+1)
 	return nil
 }
 
@@ -227,14 +224,10 @@ func (m *Model) readHeader(in *words) (features int, bias float64, err error) {
 var errNoModel = errors.New("this is not a model, which starts with solver_type")
 
 // Close releases the weights.
-func (m *Model) Close() (err error) {
-	if m.file == nil {
+func (m *Model) Close() error {
+	file := m.file
+	if m.file, m.weights = nil, nil; file == nil {
 		return nil
 	}
-	if m.mapped != nil {
-		err = m.mapped.Unmap()
-	}
-	err = errors.Join(err, m.file.Close())
-	m.file, m.mapped, m.weights = nil, nil, nil
-	return err
+	return file.Close()
 }

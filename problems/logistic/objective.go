@@ -49,10 +49,11 @@ type objective struct {
 	b         float64 // the intercept's value in this evaluation
 
 	tasks []task
-	// waves are where the tasks pause, because partials is full.
+	// waves are the indices in tasks at which partials is full, and is added to the
+	// gradient before more tasks start.
 	waves    []int
 	partials []float64
-	own      []window // for each worker
+	own      []window // each worker's partial gradient, for a band's first task
 	edge     *window  // the weights of a band that w does not fill
 	z        []float64
 	losses   []rowSums

@@ -47,7 +47,8 @@ func (s segment) size() int64 {
 func (s segment) end() int64 { return s.Offset + s.size() }
 
 // entries is a segment's contents. If ends is empty, rows has an element for each
-// entry. Otherwise entries ends[k-1] to ends[k] are those of rows[k].
+// entry. Otherwise they are grouped in runs, one for each row: run k is the entries from
+// ends[k-1] to ends[k], which are those of rows[k].
 type entries struct {
 	values []float64 // empty if all are 1
 	rows   []uint32
@@ -57,7 +58,7 @@ type entries struct {
 	dense denseRows
 }
 
-// encode appends e, which has no runs, to dst in its best form. It spoils e.
+// encode appends e, which has no runs, to dst in its best form. It overwrites e.rows and e.ends.
 func (e *entries) encode(dst []byte, band int) ([]byte, segment) {
 	packed := *e
 	if !slices.ContainsFunc(e.values, func(v float64) bool { return v != 1 }) {

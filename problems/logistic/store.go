@@ -2,6 +2,7 @@ package logistic
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"encoding/binary"
 	"encoding/json"
@@ -71,7 +72,7 @@ func (w *storeWriter) add(band int, e *entries) (s segment, err error) {
 	w.size = s.end()
 	for _, b := range [][]byte{padding, w.encoded} {
 		_, _ = w.sum.Write(b)
-		_, err = w.out.Write(b) // an error repeats
+		_, err = w.out.Write(b) // a bufio.Writer keeps returning its first error
 	}
 	return s, err
 }
@@ -80,19 +81,12 @@ func (w *storeWriter) finish(c *contents) error {
 	tailSum := xxhash.New()
 	tail := io.MultiWriter(w.out, tailSum)
 	err := binary.Write(tail, binary.NativeEndian, c.segments)
-	if err == nil {
-		_, err = tail.Write(asBytes(c.positive))
+	_, _ = tail.Write(asBytes(c.positive)) // Flush reports it
+	if err := cmp.Or(err, json.NewEncoder(tail).Encode(c.summary)); err != nil {
+		return err
 	}
-	if err == nil {
-		err = json.NewEncoder(tail).Encode(c.summary)
-	}
-	if err == nil {
-		err = binary.Write(w.out, binary.NativeEndian, trailer{storeMagic, storeVersion, w.size, int64(len(c.segments)), int64(len(c.positive)), w.sum.Sum64(), tailSum.Sum64()})
-	}
-	if err == nil {
-		err = w.out.Flush()
-	}
-	return err
+	t := trailer{storeMagic, storeVersion, w.size, int64(len(c.segments)), int64(len(c.positive)), w.sum.Sum64(), tailSum.Sum64()}
+	return cmp.Or(binary.Write(w.out, binary.NativeEndian, t), w.out.Flush())
 }
 
 // readStore reads a store's tail and, if wanted says so, checks all the rest.
@@ -145,10 +139,7 @@ func readIndex(in io.Reader, version uint64, segments []segment) error {
 
 // checksum hashes what can be read; after an error it will not match.
 func checksum(ctx context.Context, in io.Reader) uint64 {
-	s := &source{ctx: ctx, file: in, hash: xxhash.New()}
-	for buffer := make([]byte, 1<<20); ; {
-		if _, err := s.Read(buffer); err != nil {
-			return s.hash.Sum64()
-		}
-	}
+	hash := xxhash.New()
+	_, _ = io.CopyBuffer(hash, &source{ctx: ctx, file: in}, make([]byte, 1<<20))
+	return hash.Sum64()
 }

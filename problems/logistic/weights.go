@@ -4,34 +4,25 @@ import (
 	"context"
 	"errors"
 	"io"
-	"sync"
 
 	"github.com/hugeopt/hugeopt/vecstore/pagecache"
 )
 
-// vectorFile holds a vector that may exceed RAM, in a file without a name.
-type vectorFile struct {
-	*diskFile
-	mu sync.Mutex
-}
-
-func newVectorFile(scratch string) (*vectorFile, error) {
+// newVectorFile returns a temporary file for a vector that may exceed RAM.
+func newVectorFile(scratch string) (*diskFile, error) {
 	file, err := newTemporary(scratch, flushEvery)
-	if err != nil {
-		return nil, err
+	if err == nil {
+		pagecache.NoReadAhead(file.File)
 	}
-	pagecache.NoReadAhead(file.File)
-	return &vectorFile{diskFile: file}, nil
+	return file, err
 }
 
-func (f *vectorFile) write(lo int, v []float64) error {
-	f.mu.Lock()
-	defer f.mu.Unlock()
+func (f *diskFile) write(lo int, v []float64) error {
 	_, err := f.WriteAt(asBytes(v), 8*int64(lo))
 	return err
 }
 
-func (f *vectorFile) read(lo int, v []float64) error {
+func (f *diskFile) read(lo int, v []float64) error {
 	_, err := f.ReadAt(asBytes(v), 8*int64(lo))
 	if err == io.EOF {
 		return errors.New("too few weights were given")
@@ -41,7 +32,7 @@ func (f *vectorFile) read(lo int, v []float64) error {
 
 // solution is the weights of a run, which arrive in any order.
 type solution struct {
-	*vectorFile
+	*diskFile
 	intercept float64
 }
 
