@@ -19,10 +19,10 @@ const (
 	// its [Config] asks for a later one. Every release reads it.
 	FormatVersion = 1
 	// NewestFormat is the latest version that this release reads and writes.
-	NewestFormat = 2
+	NewestFormat = folder.NewestFormat
 )
 
-// manifest returns one that names no vector yet.
+// manifest returns a manifest of state that names no vector yet.
 func (s *Store) manifest(state []byte) folder.Manifest {
 	version := max(s.cfg.Format, FormatVersion)
 	if s.cfg.Int16 {
@@ -45,7 +45,7 @@ func (s *Store) Commit(state []byte, vecs, loose map[string]*Vec) error {
 	fixed := unwrap(nil, slices.Collect(maps.Values(vecs)))
 	toSync := slices.Clone(fixed)
 	for _, v := range loose {
-		if f := v.inner.File; f.Mapped != nil && f.Check() == nil { // or the program has made it its own
+		if f := v.inner.File; f.Mapped != nil && f.Check() == nil { // skipped if the other program has replaced or resized the file
 			toSync = append(toSync, v.inner)
 		}
 	}

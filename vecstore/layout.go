@@ -62,7 +62,7 @@ func (c Config) valid() bool {
 		(!c.Float32 || !c.Int16) && c.suitsHalo(c.Halo)
 }
 
-// fit plans a store whose files hold so many bytes of disk already. An [ErrNoRoom]
+// fit plans a store whose files already take held bytes of disk. An [ErrNoRoom]
 // ends with one remedy, to which Layout adds others.
 func (c Config) fit(held int64) (Layout, error) {
 	if !c.valid() {

@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"unsafe"
 
@@ -76,11 +77,11 @@ func (c *Checkpoint) Read(ctx context.Context, names []string, fn func(lo int, p
 		for i := range readers {
 			pieces[i] = pieces[i][:min(piece, length-lo)]
 			r := &readers[i]
-			data := buffer[:r.encoding.Size(len(pieces[i]))]
-			if err := r.read(pieces[i], lo, data); err != nil {
+			stored, err := r.read(pieces[i], lo, buffer)
+			if err != nil {
 				return err
 			}
-			r.sum += r.encoding.Checksum(data, r.encoding.Size(lo))
+			r.sum += r.encoding.Checksum(stored, r.encoding.Size(lo))
 		}
 		if err := fn(lo, pieces); err != nil {
 			return err
@@ -103,13 +104,11 @@ func (c *Checkpoint) ReadAt(name string, lo int, dst []float64) error {
 		return err
 	}
 	defer r.file.Close()
-	switch {
-	case lo < 0 || len(dst) > c.stored.Len-lo || lo%r.encoding.Elements != 0:
+	if lo < 0 || len(dst) > c.stored.Len-lo || lo%r.encoding.Elements != 0 {
 		return fmt.Errorf("the checkpoint in %s has no elements %d to %d of %q", c.stored.Dir, lo, lo+len(dst), name)
-	case r.encoding == format.Float64:
-		return r.readBytes(unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(dst))), 8*len(dst)), lo)
 	}
-	return r.read(dst, lo, make([]byte, r.encoding.Size(len(dst))))
+	_, err = r.read(dst, lo, nil)
+	return err
 }
 
 func (c *Checkpoint) open(name string) (reader, error) {
@@ -133,36 +132,30 @@ type reader struct {
 	sum      uint64
 }
 
-// read fills dst from element lo on, by way of data, which is as long as their encoding.
-func (r *reader) read(dst []float64, lo int, data []byte) error {
-	if err := r.readBytes(data, lo); err != nil {
-		return err
+// read fills dst from element lo on, and returns those elements as they are stored.
+// float64s go straight to dst; other types pass through buffer, or a new one if it is short.
+func (r *reader) read(dst []float64, lo int, buffer []byte) (stored []byte, err error) {
+	size, off := r.encoding.Size(len(dst)), r.offset+int64(r.encoding.Size(lo))
+	if r.encoding == format.Float64 {
+		stored = unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(dst))), size)
+	} else {
+		stored = slices.Grow(buffer[:0], size)[:size]
 	}
+	if _, err := r.file.ReadAt(stored, off); errors.Is(err, io.EOF) {
+		return nil, fault.Damaged("%s is damaged: it was truncated", r.file.Name())
+	} else if err != nil || size == 0 {
+		return nil, err
+	}
+	_ = pagecache.Evict(r.file, off, int64(size)) // or the pages would count against a live run's budget
 	switch r.encoding {
-	case format.Float64:
-		copy(dst, cast[float64](data))
 	case format.Float32:
-		kernels.Widen(dst, cast[float32](data))
+		kernels.Widen(dst, cast[float32](stored))
 	case format.Int16:
-		blocks := cast[Packed](data)
+		blocks := cast[Packed](stored)
 		for i := range dst {
 			block := &blocks[i/PackedLen]
 			dst[i] = block.Scale * float64(block.Values[i%PackedLen])
 		}
 	}
-	return nil
-}
-
-// readBytes reads from element lo on.
-func (r *reader) readBytes(data []byte, lo int) error {
-	off := r.offset + int64(r.encoding.Size(lo))
-	if _, err := r.file.ReadAt(data, off); errors.Is(err, io.EOF) {
-		return fault.Damaged("%s is damaged: it was truncated", r.file.Name())
-	} else if err != nil {
-		return err
-	}
-	if len(data) > 0 {
-		_ = pagecache.Evict(r.file, off, int64(len(data))) // a courtesy to the run's budget
-	}
-	return nil
+	return stored, nil
 }

@@ -92,9 +92,12 @@ type Store struct {
 	sweeper stream.Sweeper
 
 	handles    map[*residency.Vector]*Vec
-	sweep      sweepAdapter
 	badHeaders []*residency.Vector // found by Salvage, for Adopt to mend
 	baseline   Counters            // the process's traffic when the store was opened
+
+	// Sweep reuses these from one call to the next.
+	reads, writes []*residency.Vector
+	chunks        []Chunk // by worker
 }
 
 // Counters are totals since the store was opened.
@@ -115,7 +118,7 @@ func Open(cfg Config) (*Store, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Store{cfg: cfg, layout: layout, handles: map[*residency.Vector]*Vec{}, sweep: sweepAdapter{chunks: make([]Chunk, cfg.Threads)}}
+	s := &Store{cfg: cfg, layout: layout, handles: map[*residency.Vector]*Vec{}, chunks: make([]Chunk, cfg.Threads)}
 	switch {
 	case cfg.durable():
 		s.folder, err = folder.Open(cfg.Dir)
@@ -128,7 +131,6 @@ func Open(cfg Config) (*Store, error) {
 	s.files = disk.Files{Spec: cfg.spec(), Durable: cfg.durable(), Folder: s.folder, Scratch: cfg.Scratch, Padded: layout.padding > 0}
 	s.pool = residency.NewPool(&s.files, layout.plan, cfg.Iterates)
 	s.sweeper = stream.Sweeper{Pool: s.pool, ChunkLen: layout.Chunk, Threads: cfg.Threads}
-	s.sweep.inner.Do = s.sweep.visit
 	if cfg.place() != "" {
 		s.baseline.Read, s.baseline.Written, _ = sys.Traffic()
 	}

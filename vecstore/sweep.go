@@ -58,7 +58,7 @@ func cast[T any](data []byte) []T {
 }
 
 // PackedLen is the number of elements that share a scale.
-const PackedLen = 256
+const PackedLen = format.BlockLen
 
 // Packed is a block of elements of an int16 vector: element i is Scale*Values[i].
 // A vector's last block is stored whole, however few of its elements exist.
@@ -95,23 +95,15 @@ func (s *Store) Sweep(ctx context.Context, sw Sweep) ([]float64, error) {
 		}
 		v.inner.File.Touch()
 	}
-	in := &s.sweep.inner
-	in.Read, in.Write, s.sweep.do = unwrap(in.Read[:0], sw.Read), unwrap(in.Write[:0], sw.Write), sw.Do
-	in.Halo, in.Lo, in.Hi, in.Sums, in.Maxima = sw.Halo, sw.Lo, sw.Hi, sw.Sums, sw.Maxima
-	return s.sweeper.Run(ctx, *in)
-}
-
-// A sweepAdapter puts the sweep under way into package stream's terms, without allocating.
-type sweepAdapter struct {
-	inner  stream.Sweep
-	do     func(*Chunk) error
-	chunks []Chunk // by worker
-}
-
-func (a *sweepAdapter) visit(c *stream.Chunk) error {
-	outer := &a.chunks[c.Worker]
-	outer.Lo, outer.Hi, outer.From, outer.Worker, outer.Results, outer.inner = c.Lo, c.Hi, c.From, c.Worker, c.Results, c
-	return a.do(outer)
+	s.reads, s.writes = unwrap(s.reads[:0], sw.Read), unwrap(s.writes[:0], sw.Write)
+	do := sw.Do
+	return s.sweeper.Run(ctx, stream.Sweep{
+		Read: s.reads, Write: s.writes, Halo: sw.Halo, Lo: sw.Lo, Hi: sw.Hi, Sums: sw.Sums, Maxima: sw.Maxima,
+		Do: func(c *stream.Chunk) error {
+			s.chunks[c.Worker] = Chunk{c.Lo, c.Hi, c.From, c.Worker, c.Results, c}
+			return do(&s.chunks[c.Worker])
+		},
+	})
 }
 
 // Checksum returns a 64-bit checksum of a vector's elements.

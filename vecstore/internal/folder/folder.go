@@ -46,7 +46,8 @@ var (
 	systemName    = regexp.MustCompile(`^(lost\+found|\.snapshots?|\.zfs|\.DS_Store|\._.+|\.directory|Thumbs\.db|desktop\.ini)$`)
 )
 
-// LockPatience outlasts a look by Peek, and the exit of a killed process.
+// LockPatience is how long to wait for a folder's lock: longer than Peek holds it, and
+// than a killed process takes to exit.
 var LockPatience = 2 * time.Second
 
 // A Folder is one that this process has locked.
@@ -61,7 +62,7 @@ type Folder struct {
 	manifest   []byte // its text
 }
 
-// Path returns that of a file in the folder.
+// Path returns the path of a file in the folder.
 func (f *Folder) Path(name string) string { return filepath.Join(f.dir, name) }
 
 // Shared reports whether other machines may cache the files in their own way.

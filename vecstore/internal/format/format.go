@@ -37,7 +37,7 @@ type Spec struct {
 	ColumnMajor bool  `json:"column_major,omitempty"`
 }
 
-// Encoding returns that of a class.
+// Encoding returns how the elements of a class are stored.
 func (s Spec) Encoding(class Class) Encoding {
 	switch {
 	case class == History && s.Int16:

@@ -71,7 +71,8 @@ func (p *Pool) vacate(v *Vector) {
 	}
 }
 
-// dropBuffer frees that of a slot, which is streamed from then on, or with none a vacant one.
+// dropBuffer frees the buffer of vector id, which is streamed from then on. If id is none,
+// it frees a vacant buffer.
 func (p *Pool) dropBuffer(class format.Class, id int) error {
 	if id != none {
 		v := p.vectors[class][id]
@@ -85,8 +86,8 @@ func (p *Pool) dropBuffer(class format.Class, id int) error {
 	return b.memory.Unmap()
 }
 
-// YieldRAM frees one buffer if they may have more than half of the RAM, and other
-// programs have since taken much of what they left.
+// YieldRAM frees one buffer if the plan let buffers take more than half of the RAM, and
+// other programs have since used much of the rest.
 func (p *Pool) YieldRAM() error {
 	if !p.plan.greedy || sys.Memory() >= p.plan.headroom/2 {
 		return nil

@@ -139,7 +139,8 @@ func (p *policy) each(fn func(*slot)) {
 	}
 }
 
-// take is pick. To use one vector of the older checkpoint is to give up all of it.
+// take picks a slot of a class. If the older checkpoint names it, that checkpoint is about
+// to be spoilt, so its other slots lose their protection too.
 func (p *policy) take(class format.Class) int {
 	t := &p[class]
 	id := t.pick()

@@ -58,7 +58,7 @@ type Pool struct {
 	vacant  [format.Classes][]buffer
 }
 
-// NewPool returns an empty pool, of which a caller may use so many iterates at once.
+// NewPool returns an empty pool. iterates is the most that the caller uses at once.
 func NewPool(files *disk.Files, plan Plan, iterates int) *Pool {
 	p := &Pool{Files: files}
 	if files.Durable {
@@ -96,7 +96,7 @@ func (p *Pool) Replan(plan Plan) (err error) {
 	return err
 }
 
-// Vector returns the one with that file, which need not exist yet.
+// Vector returns the vector of that class and id. Its file need not exist yet.
 func (p *Pool) Vector(class format.Class, id int) *Vector {
 	for next := len(p.vectors[class]); next <= id; next++ {
 		v := &Vector{File: p.Files.New(class, next)}
@@ -269,7 +269,7 @@ func (p *Pool) Return(v *Vector) error {
 	return v.evict()
 }
 
-// Close frees all files and buffers, on so many goroutines.
+// Close frees all files and buffers, on up to workers goroutines.
 func (p *Pool) Close(workers int) error {
 	p.Restart(nil)
 	vectors, buffers := p.all(), slices.Concat(p.vacant[:]...)

@@ -11,7 +11,7 @@ import (
 // CPU can take as long as a small sweep does, most of all in a virtual machine.
 const linger = time.Millisecond
 
-// A crew is the goroutines that help with sweeps. They end by themselves.
+// A crew is the goroutines that help with sweeps. Each exits once it has been idle for linger.
 type crew struct {
 	current atomic.Pointer[shift]
 	awake   atomic.Int32

@@ -151,7 +151,6 @@ func (s *Sweeper) shareStaging(chunks int) (lanes, window int) {
 	for lanes*need(window) > staging {
 		window--
 	}
-	s.addLanes(lanes)
 	for id, size := 0, need(window); id < lanes; id++ {
 		s.lanes[id].staging = s.memory[id*size:][:size]
 	}

@@ -60,7 +60,9 @@ func (s *Sweeper) Run(ctx context.Context, sw Sweep) ([]float64, error) {
 	if sw.Hi > 0 {
 		first, last = sw.Lo/s.ChunkLen, min(last, (sw.Hi-1)/s.ChunkLen+1)
 	}
-	s.sweep = sw
+	if s.sweep = sw; s.lanes == nil {
+		s.lanes = make([]lane, Lanes(s.Threads))
+	}
 	s.reads, s.writes = streamed(s.reads, sw.Read), streamed(s.writes, sw.Write)
 	var err error
 	if s.streaming = len(s.reads)+len(s.writes) > 0 && last > first; s.streaming {
@@ -74,10 +76,9 @@ func (s *Sweeper) Run(ctx context.Context, sw Sweep) ([]float64, error) {
 	return s.queue.results(), nil
 }
 
-// runLanes visits the chunks from first up to last, so many to a window.
+// runLanes visits the chunks from first up to last. Each lane takes up to window chunks at a time.
 func (s *Sweeper) runLanes(ctx context.Context, first, last, lanes, window int) error {
 	s.queue.reset(first, last, lanes, window, !s.streaming, s.sweep.Sums, s.sweep.Maxima)
-	s.addLanes(lanes)
 	s.crew.run(lanes, func(id int) {
 		s.queue.fail(s.Pool.Files.Guard(func() error { return s.runLane(ctx, id) }))
 	})
@@ -88,12 +89,6 @@ func (s *Sweeper) runLanes(ctx context.Context, first, last, lanes, window int) 
 		}
 	}
 	return s.queue.err
-}
-
-func (s *Sweeper) addLanes(count int) {
-	for len(s.lanes) < count {
-		s.lanes = append(s.lanes, lane{})
-	}
 }
 
 func (s *Sweeper) runLane(ctx context.Context, id int) (err error) {

@@ -131,12 +131,7 @@ func ForEach(n, workers int, fn func(i int) error) error {
 	}
 	share(0)
 	wg.Wait()
-	for _, err := range errs {
-		if err != nil {
-			return err
-		}
-	}
-	return nil
+	return cmp.Or(errs...)
 }
 
 // A Read is one request of a [Batch], on a file that is set to direct I/O. Data must
