@@ -75,14 +75,14 @@ func (m *Machine) renewIfDue(ctx context.Context) (descends bool, err error) {
 		return true, nil
 	}
 	a := &m.Adaptation
-	plan, order, scales := m.planRenewal()
+	plan, renewal, scales := m.planRenewal()
 	capped := m.MaxStep > 0 && a.Learned // the Gram matrix then has lengths in other units than the cap
 	if plan == nil && !capped {
 		return true, nil
 	}
 	t := m.describeTrial(0)
 	t.Survey = m.surveyWanted(plan)
-	sums, err := m.vectors.Renew(ctx, t, order)
+	sums, err := m.vectors.Renew(ctx, t, renewal)
 	if err != nil {
 		return false, err
 	}
@@ -91,7 +91,7 @@ func (m *Machine) renewIfDue(ctx context.Context) (descends bool, err error) {
 	}
 	learned := a.Learned
 	if plan != nil {
-		a.Learned, a.Next = learned || order.Fade != 0, method.Rescaling{}
+		a.Learned, a.Next = learned || renewal.Fade != 0, method.Rescaling{}
 	}
 	m.takeSurvey(t, sums, learned)
 	if plan != nil && !m.replaceHistory(plan, sums.Gram, scales) {

@@ -14,15 +14,15 @@ import (
 func TestWhatAStepShowsOfF(t *testing.T) {
 	for _, c := range []struct {
 		name   string
-		change func(*Machine, *trial)
+		change func(*Machine, *outcome)
 		curved bool
 		bend   float64
 	}{
-		{"without a box", func(*Machine, *trial) {}, true, 0.2},
-		{"inside a box", func(m *Machine, _ *trial) { m.Boxed, m.Trial.Promise = true, -1 }, true, 0.2},
-		{"clipped by a box", func(m *Machine, _ *trial) { m.Boxed, m.Trial.Promise = true, -0.999 }, true, 0.5},
-		{"within the noise", func(m *Machine, _ *trial) { m.Line.Search.Noise = 0.3 }, true, 0.5},
-		{"s.y lost in the rounding of y", func(_ *Machine, t *trial) { t.YY = 1e28 }, false, 0.2},
+		{"without a box", func(*Machine, *outcome) {}, true, 0.2},
+		{"inside a box", func(m *Machine, _ *outcome) { m.Boxed, m.Trial.Promise = true, -1 }, true, 0.2},
+		{"clipped by a box", func(m *Machine, _ *outcome) { m.Boxed, m.Trial.Promise = true, -0.999 }, true, 0.5},
+		{"within the noise", func(m *Machine, _ *outcome) { m.Line.Search.Noise = 0.3 }, true, 0.5},
+		{"s.y lost in the rounding of y", func(_ *Machine, t *outcome) { t.YY = 1e28 }, false, 0.2},
 	} {
 		m, end := onPlateau(), outcome{Point: Point{F: 0.8}, SY: 1, YY: 1}
 		m.Line = &Line{SScale: 1, YScale: 1, First: 1, Length: 1, Search: linesearch.New(linesearch.Rules{}, -1)}
