@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/plot"
 )
 
-// Axis spans its chart's points.
+// Axis describes an axis of a chart. Its range is fitted to the chart's points.
 type Axis struct {
 	Label string
 	Log   bool
@@ -22,9 +22,11 @@ type Axis struct {
 	Margin float64
 }
 
-// shows keeps values far enough inside float64's range for margins and ratios.
+// shows reports whether v can be plotted. The limits are far inside float64's range,
+// so that adding margins and taking ratios cannot overflow.
 func (a Axis) shows(v float64) bool { return math.Abs(v) < 1e150 && (!a.Log || v > 1e-150) }
 
+// apply sets the range, ticks and style of a plot's axis to suit the values.
 func (a Axis) apply(to *plot.Axis, values []float64) {
 	values = append(values, a.Cover...)
 	if len(values) == 0 {

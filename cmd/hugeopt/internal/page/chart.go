@@ -16,8 +16,8 @@ type Chart struct {
 	Lines []Line
 }
 
-// draw sets the title and the axes' labels itself, since plot reserves room above
-// the chart for half the length of its own upright label.
+// draw writes the title and the axes' labels itself. Given a vertical label, package
+// plot would leave a gap of half that label's length above the chart.
 func (c Chart) draw(canvas draw.Canvas) {
 	const titleHeight, labelHeight, indent, charWidth = 18, 16, 40, 6.4
 	title := lettering(11.5)
@@ -35,13 +35,13 @@ func (c Chart) draw(canvas draw.Canvas) {
 	p.BackgroundColor = nil
 	var xs, ys []float64
 	for _, line := range c.Lines {
-		for i, pt := range line.Points {
+		for _, pt := range line.Points {
 			if line.Guide || line.isEvents() || !c.shows(pt) {
 				continue
 			}
 			xs, ys = append(xs, pt.X), append(ys, pt.Y)
-			if line.Spreads != nil && line.Spreads[i].Lo < line.Spreads[i].Hi {
-				ys = append(ys, line.Spreads[i].Lo, line.Spreads[i].Hi)
+			if pt.Spread.Lo < pt.Spread.Hi {
+				ys = append(ys, pt.Spread.Lo, pt.Spread.Hi)
 			}
 		}
 	}
@@ -64,16 +64,15 @@ func (c Chart) Plot(canvas draw.Canvas, p *plot.Plot) {
 		canvas.StrokeLine2(rule, canvas.Min.X, y(t.Value), canvas.Max.X, y(t.Value))
 	}
 	for _, line := range c.Lines {
-		var path []vg.Point
-		var index []int
-		for i, pt := range line.Points {
+		var shown []Point
+		for _, pt := range line.Points {
 			if line.isEvents() {
 				pt.Y = p.Y.Min
 			}
 			if c.shows(pt) {
-				path, index = append(path, vg.Point{X: x(pt.X), Y: y(pt.Y)}), append(index, i)
+				shown = append(shown, pt)
 			}
 		}
-		line.draw(canvas, path, index, y)
+		line.draw(canvas, shown, x, y)
 	}
 }

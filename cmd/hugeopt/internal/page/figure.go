@@ -16,15 +16,16 @@ import (
 
 // Figure is a grid of charts under one legend.
 type Figure struct {
-	// Name is the stem of the figure's own file. Alt says what it shows.
+	// Name, with .svg added, names the figure's file if it is saved by itself. Alt
+	// describes it to screen readers.
 	Name, Alt string
 	Charts    []Chart
 	// Columns is the number of charts side by side.
 	Columns int
-	// Height is that of each chart, in points, if not the usual.
+	// Height is that of each chart, in points. Zero chooses it from the width.
 	Height float64
 
-	svg string
+	svg string // the result of SVG, once drawn
 }
 
 const (
@@ -101,7 +102,7 @@ func (e legendEntry) draw(c draw.Canvas) {
 	} else {
 		c.StrokeLine2(e.line.stroke(), middle, y-6, middle, y+6)
 	}
-	if len(e.line.Marks) > 0 && e.line.Marks[0] != NoMark && e.line.Marks[0] != Cross {
+	if points := e.line.Points; len(points) > 0 && (points[0].Mark == Solid || points[0].Mark == Hollow) {
 		e.line.mark(c, Solid, vg.Point{X: x + legendKey/2 - 3, Y: y})
 	}
 	style := lettering(11)
@@ -121,8 +122,8 @@ func lettering(size vg.Length) text.Style {
 // back on a font such as DejaVu Sans, which is up to a fifth wider.
 func textWidth(style text.Style, s string) vg.Length { return 1.2 * style.Width(s) }
 
-// fit makes a user's text one printable line of at most limit characters. The
-// middle goes, since a size or an m comes last.
+// fit makes a user's text one printable line of at most limit characters. It cuts
+// from the middle, since names often differ only in the n or m at their end.
 func fit(s string, limit int) string {
 	runes := []rune(strings.Map(func(r rune) rune {
 		if !unicode.IsPrint(r) {

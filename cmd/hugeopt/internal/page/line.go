@@ -15,18 +15,20 @@ type Line struct {
 	Name string
 	Pen
 	Form Form
-	// Guide lets the line run off the chart.
+	// Guide marks a reference line: the axes are not widened to fit it.
 	Guide  bool
 	Points []Point
-	// Marks, Labels and Spreads, if set, have an entry for each point. The labels
-	// go along the foot of the chart, clear of the lines.
-	Marks   []Mark
-	Labels  []string
-	Spreads []Span
 }
 
-// Point is a place on a chart.
-type Point struct{ X, Y float64 }
+// Point is a place on a chart, with optional decorations.
+type Point struct {
+	X, Y float64
+	Mark Mark
+	// Label goes below the point at the bottom of the chart, clear of the lines.
+	Label string
+	// Spread is drawn as an error bar, if Lo < Hi.
+	Spread Span
+}
 
 // Span is a range of Y.
 type Span struct{ Lo, Hi float64 }
@@ -43,12 +45,12 @@ func SpanOf(values []float64) Span {
 // Form is what is drawn for a line's points.
 type Form int
 
-// Ticks and Uprights mark events, and have no use for Y.
+// The forms. Ticks and Uprights mark events along X, and ignore Y.
 const (
 	Joined   Form = iota
-	Stems         // up from the foot to each point
-	Ticks         // short, along the foot
-	Uprights      // the whole height
+	Stems         // a vertical line from the bottom of the chart to each point
+	Ticks         // a short vertical line at the bottom
+	Uprights      // a vertical line of the full height
 )
 
 // grain is the least distance at which two points can be told apart. Leaving out
@@ -57,29 +59,32 @@ const grain = 0.4
 
 func (l Line) isEvents() bool { return l.Form == Ticks || l.Form == Uprights }
 
-// draw takes the places of the points that are shown, and their indices.
-func (l Line) draw(c draw.Canvas, path []vg.Point, index []int, y func(float64) vg.Length) {
+// draw draws the line through the given points, which the axes can show. The
+// functions x and y map their values to the canvas.
+func (l Line) draw(c draw.Canvas, points []Point, x, y func(float64) vg.Length) {
+	path := make([]vg.Point, len(points))
+	for i, p := range points {
+		path[i] = vg.Point{X: x(p.X), Y: y(p.Y)}
+	}
 	if l.Form == Joined {
 		c.StrokeLines(l.stroke(), c.ClipLinesXY(thin(path))...)
 	} else {
 		l.drawUpright(c, path)
 	}
 	free := c.Min.X // where the last label ended
-	for k, i := range index {
-		at := path[k]
-		if l.Spreads != nil && l.Spreads[i].Lo < l.Spreads[i].Hi {
-			lo, hi := y(l.Spreads[i].Lo), y(l.Spreads[i].Hi)
+	for i, p := range points {
+		at := path[i]
+		if p.Spread.Lo < p.Spread.Hi {
+			lo, hi := y(p.Spread.Lo), y(p.Spread.Hi)
 			c.StrokeLines(draw.LineStyle{Color: l.colour(), Width: 0.9}, []vg.Point{{X: at.X, Y: lo}, {X: at.X, Y: hi}},
 				[]vg.Point{{X: at.X - 3, Y: lo}, {X: at.X + 3, Y: lo}}, []vg.Point{{X: at.X - 3, Y: hi}, {X: at.X + 3, Y: hi}})
 		}
-		if l.Marks != nil {
-			l.mark(c, l.Marks[i], at)
-		}
-		if l.Labels != nil {
+		l.mark(c, p.Mark, at)
+		if p.Label != "" {
 			style := lettering(9)
 			style.Color = l.colour()
-			if width := textWidth(style, l.Labels[i]); at.X-width/2 >= free {
-				c.FillText(style, vg.Point{X: at.X - width/2, Y: c.Min.Y + 2}, l.Labels[i])
+			if width := textWidth(style, p.Label); at.X-width/2 >= free {
+				c.FillText(style, vg.Point{X: at.X - width/2, Y: c.Min.Y + 2}, p.Label)
 				free = at.X + width/2 + 1
 			}
 		}
@@ -102,6 +107,7 @@ func (l Line) drawUpright(c draw.Canvas, path []vg.Point) {
 	}
 }
 
+// thin drops each point that is within grain of the last one kept.
 func thin(path []vg.Point) (kept []vg.Point) {
 	for i, p := range path {
 		if i == 0 || i == len(path)-1 {

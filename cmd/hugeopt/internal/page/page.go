@@ -86,7 +86,7 @@ type Cell struct {
 // Style is a cell's look.
 type Style string
 
-// The zero Style is a number.
+// The styles. The zero Style is for numbers.
 const (
 	Words Style = "words"
 	Good  Style = "good"
@@ -97,8 +97,16 @@ const (
 // Text is a cell of words.
 func Text(s string) Cell { return Cell{Text: s, Style: Words} }
 
+// Faint is a cell of secondary interest.
+func Faint(s string) Cell { return Cell{Text: s, Style: Quiet} }
+
 // Num is a cell of figures.
 func Num(format string, args ...any) Cell { return Cell{Text: fmt.Sprintf(format, args...)} }
+
+// AddColumns appends columns under a common title, which may be empty.
+func (t *Table) AddColumns(title string, heads ...string) {
+	t.Groups, t.Head = append(t.Groups, Group{title, len(heads)}), append(t.Head, heads...)
+}
 
 // Add appends a row.
 func (t *Table) Add(cells ...Cell) { t.Rows = append(t.Rows, cells) }

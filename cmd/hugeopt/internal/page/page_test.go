@@ -19,8 +19,7 @@ func TestAnyFigureIsWellFormed(t *testing.T) {
 			Hue: rapid.IntRange(Grey, 40).Draw(t, "hue"), Shade: rapid.Float64Range(-1, 1).Draw(t, "shade"), Dash: Dash(rapid.IntRange(0, 2).Draw(t, "dash")),
 		}}
 		for range rapid.IntRange(0, 4).Draw(t, "points") {
-			line.Points = append(line.Points, Point{value.Draw(t, "x"), value.Draw(t, "y")})
-			line.Marks = append(line.Marks, Solid)
+			line.Points = append(line.Points, Point{X: value.Draw(t, "x"), Y: value.Draw(t, "y"), Mark: Solid})
 		}
 		figure := Figure{Columns: 1, Charts: []Chart{{
 			Title: rapid.String().Draw(t, "title"), Lines: []Line{line},

@@ -15,7 +15,8 @@ type Pen struct {
 	Dash  Dash
 }
 
-// Dash is a line's pattern. Its marks have a shape to match, for a line of one point.
+// Dash is a line's pattern. It also picks the shape of the line's marks, so that
+// lines of a single point can be told apart.
 type Dash int
 
 // The patterns.
@@ -25,7 +26,7 @@ const (
 	Dotted
 )
 
-// The hues that have a meaning of their own.
+// Values of Hue that are outside the palette.
 const (
 	Black = -1
 	Grey  = -2

@@ -13,7 +13,7 @@ import (
 	"gonum.org/v1/plot/palette/moreland"
 )
 
-// Picture shows a table of numbers in colour, over its scale.
+// Picture is a heat map of a matrix, with its colour scale below.
 type Picture struct {
 	Caption string
 	// Values has Width numbers for each row, from the top.
@@ -63,10 +63,11 @@ func (p Picture) Ends() (ends [2]string) {
 	return ends
 }
 
-// Ratio is the aspect as drawn: a sliver is stretched until it can be seen.
+// Ratio is Aspect for CSS, limited so that a very narrow picture can still be seen.
 func (p Picture) Ratio() string { return Fixed(min(max(p.Aspect, 0.5), 6), 3) }
 
-// levels is odd, so that zero has a colour of its own. One more is for NaN.
+// levels is the number of colours on a scale. It is odd, so that the middle of a signed
+// scale has a colour of its own. The palette has one more entry, for NaN.
 const levels = 255
 
 func (p Picture) palette() color.Palette {

@@ -41,6 +41,12 @@ type Record struct {
 // Converged reports whether the cell's stop rule was met.
 func (r Record) Converged() bool { return r.Status == solver.Converged }
 
+// Troubled reports whether the run ended without converging. Reaching a limit does
+// not count if runs were meant to.
+func (r Record) Troubled(meantToReachLimit bool) bool {
+	return !r.Converged() && r.Status != Missing && (r.Status != solver.Limit || !meantToReachLimit)
+}
+
 // ICL is Wolfe's index of computational labour as Hassan uses it: evaluations of
 // f and of each entry of g, per iteration.
 func (r Record) ICL() float64 {
@@ -91,13 +97,15 @@ func (rs Results) Get(c Cell) Record {
 // Add keeps a record, in place of any other of its cell.
 func (rs Results) Add(r Record) { rs[r.Cell.key()] = r }
 
-// Column returns a variant's record on each of a grid's tasks.
-func (rs Results) Column(g Grid, v Variant) []Record {
-	column := make([]Record, len(g.Tasks))
-	for i, t := range g.Tasks {
-		column[i] = rs.Get(Cell{t, v, g.Rule})
+// Columns returns the records of a grid, by variant and then by task.
+func (rs Results) Columns(g Grid) [][]Record {
+	columns := make([][]Record, len(g.Variants))
+	for i, v := range g.Variants {
+		for _, t := range g.Tasks {
+			columns[i] = append(columns[i], rs.Get(Cell{t, v, g.Rule}))
+		}
 	}
-	return column
+	return columns
 }
 
 // Machine says where a cell ran. The parts of one study may run on several.

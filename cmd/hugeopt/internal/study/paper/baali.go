@@ -23,14 +23,14 @@ func baali() Preset {
 	}
 }
 
-// The settings of his equation (30), with p in multiples of m.
+// The settings in Al-Baali's equation (30), with p in multiples of m.
 var (
 	baaliMs  = [...]int{5, 10, 20, 40}
 	baaliPs  = [...]int{0, 1, 2, 4, 9}
 	baaliEps = [...]float64{1e-2, 1e-4, 1e-6, 1e-10, 0}
 )
 
-// baaliFull is the m with which he runs full BFGS on Q20.
+// baaliFull is the m with which the paper runs full BFGS on its quartic, Q20.
 const baaliFull = 200
 
 func baaliVariant(m, p int, eps float64) study.Variant {
@@ -71,15 +71,14 @@ func baaliGrids() []study.Grid {
 }
 
 func baaliDifferences() []page.Remark {
-	var missing []string
+	var undefined []string
 	for _, row := range baaliTable5 {
 		if row.problem == "" {
-			missing = append(missing, row.name)
+			undefined = append(undefined, row.name)
 		}
 	}
 	return []page.Remark{
-		note("Missing problems", "No definition was found for %s, so %d of the paper's %d problems are left out.",
-			and(missing), len(missing), len(baaliTable5)),
+		missing(undefined, len(baaliTable5), "problems"),
 		note("A stand-in", "The definitions of Q12 and Q20 were not found. Our quartic stands in for Q20, and its harder form "+
 			"for Q12. Compare the trends in those rows and in Tables 1 to 4, not the counts."),
 		inferred(baaliGrids()[0]),
@@ -101,7 +100,7 @@ func baaliPrinted(v int, all bool) (column []study.Record) {
 }
 
 func baaliClaims(results study.Results) []claim {
-	runs := columns(baaliGrids()[0], results)
+	runs := results.Columns(baaliGrids()[0])
 	printed := func(m study.Measure, all bool) study.Ratio {
 		return study.Compare(baaliPrinted(1, all), baaliPrinted(0, all), m)
 	}
@@ -125,7 +124,7 @@ func baaliClaims(results study.Results) []claim {
 			page.Fixed(nu.Total, 2), page.Fixed(nu.Mean, 2), leftOut(nu.LeftOut),
 			page.Fixed(printed(study.Nu, false).Total, 2), page.Fixed(printed(study.Nu, false).Mean, 2)),
 	}, {
-		Verdict: verdict(fixed.Total > 1 && fixed.Mean > 1, fixed.Total > 1 || fixed.Mean > 1),
+		Verdict: costsMore(fixed),
 		Basis:   total(fixed),
 		Claim:   "Always making all p updates (eps = 0) is slightly less efficient than the criterion.",
 		Finding: "Its evaluations, over the criterion's, are " + share(fixed) + ".",
@@ -135,7 +134,7 @@ func baaliClaims(results study.Results) []claim {
 // baaliEnriched makes the comparison that the paper leaves to later experiments.
 func baaliEnriched(runs [][]study.Record) claim {
 	c := claim{Claim: "Pairs from a discrete Newton step (enriched) improve on L-BFGS too, on certain problems."}
-	// The first release's studies have no such runs.
+	// A study stored by the first release has no runs of this method.
 	if slices.ContainsFunc(runs[3], func(r study.Record) bool { return r.Status == study.Missing }) {
 		c.Verdict, c.Finding = page.Untested, "Run the study again to add this method."
 		return c
@@ -147,12 +146,13 @@ func baaliEnriched(runs [][]study.Record) claim {
 			gains++
 		}
 	}
-	c.Verdict, c.Basis = verdict(gains >= 2, plain.Lower > 0), basis{"the number of such problems", float64(gains), "%.0f"}
+	c.Verdict, c.Basis = verdict(gains >= 2, plain.Lower > 0), numberOf("such problems", gains)
 	c.Finding = fmt.Sprintf("It saves a tenth or more on %s. Counting its gradient differences, its evaluations over L-BFGS's are %s, "+
 		"and over those of the paper's extra updates %s.", words.Plural(gains, "problem"), share(plain), share(extra))
 	return c
 }
 
+// baaliTrend compares each p with the one before it, at every m.
 func baaliTrend(results study.Results) claim {
 	var fewer, more []study.Record
 	var ends []string
@@ -167,7 +167,7 @@ func baaliTrend(results study.Results) claim {
 	r := study.Compare(more, fewer, study.Evaluations)
 	return claim{
 		Verdict: verdict(4*r.Lower >= 3*len(more), r.Mean < 1),
-		Basis:   basis{"the number of such steps", float64(r.Lower), "%.0f"},
+		Basis:   numberOf("such steps", r.Lower),
 		Claim:   "On the quartic, evaluations fall as p grows, at every m.",
 		Finding: fmt.Sprintf("On our stand-in, with eps = 0, they fall at %d of the %d steps in p%s. Against p = 0, p = 9m needs %s.",
 			r.Lower, len(more), leftOut(r.LeftOut), and(ends)),
@@ -187,7 +187,7 @@ func baaliAgainstFull(results study.Results) claim {
 	}
 	return claim{
 		Verdict: verdict(2*better > all, better > 0),
-		Basis:   basis{"the number of such choices", float64(better), "%.0f"},
+		Basis:   numberOf("such choices", better),
 		Claim:   "With m = 40, most choices of p and eps need fewer evaluations than m = 200 does (180).",
 		Finding: fmt.Sprintf("On our stand-in, m = 200 takes %d (%s), and %d of the %d choices need fewer.", full.Evaluations, full.Status, better, all),
 	}
@@ -198,7 +198,7 @@ func baaliCell(r study.Record) page.Cell { return Counts(r, r.Evaluations, int(m
 func baaliBlocks(starts []study.Results) []page.Block {
 	results, set := starts[0], baaliGrids()[0]
 	t := sideBySide([]string{"In the paper", "Ours", "n"}, "p = 0", "p = 21, eps = 1e-6", "p = 21, eps = 0")
-	t.Groups, t.Head = append(t.Groups, page.Group{Title: "enriched", Span: 1}), append(t.Head, "ours")
+	t.AddColumns("enriched", "ours")
 	for _, row := range baaliTable5 {
 		name := "no definition found"
 		if row.problem != "" {
@@ -206,7 +206,7 @@ func baaliBlocks(starts []study.Results) []page.Block {
 		}
 		cells := []page.Cell{page.Text(row.name), page.Text(name), page.Num("%d", row.n)}
 		for k, v := range set.Variants {
-			ours := page.Cell{Text: "–", Style: page.Quiet}
+			ours := page.Faint("–")
 			if row.problem != "" {
 				ours = baaliCell(results.Get(study.Cell{Task: row.task(), Variant: v, Rule: set.Rule}))
 			}
@@ -232,7 +232,7 @@ func baaliBlocks(starts []study.Results) []page.Block {
 	return blocks
 }
 
-// doubt marks a problem that may not be the paper's.
+// doubt is the suffix for the name of a problem that may differ from the paper's.
 func doubt(t study.Task) string {
 	switch p := spec.Problems[t.Problem]; {
 	case p.StandIn:

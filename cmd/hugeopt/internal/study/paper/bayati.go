@@ -21,7 +21,7 @@ func bayati() Preset {
 
 var bayatiSizes = [...]int{2, 4, 10, 100, 500, 1000, 10000}
 
-// The first variants of the grid, in order.
+// Indices into the grid's variants.
 const (
 	unscaled = iota
 	selfScaled
@@ -47,15 +47,14 @@ func bayatiGrids() []study.Grid {
 }
 
 func bayatiDifferences() []page.Remark {
-	var missing []string
+	var undefined []string
 	for _, row := range bayatiTables {
 		if row.problem == "" {
-			missing = append(missing, row.name)
+			undefined = append(undefined, row.name)
 		}
 	}
 	return []page.Remark{
-		note("Missing problems", "No definition was found for %s, so %d of the paper's %d functions are left out.",
-			and(missing), len(missing), len(bayatiTables)),
+		missing(undefined, len(bayatiTables), "functions"),
 		inferred(bayatiGrids()[0]),
 		note("Missing sizes", "Wood and Powell need n to be a multiple of 4, so n = 2 and 10 are left out, of the paper's totals too."),
 		note("The baseline", "The paper's L-BFGS is taken to start from H0 = I, as its new method does. "+
@@ -65,19 +64,21 @@ func bayatiDifferences() []page.Remark {
 	}
 }
 
-func ofProblem(records []study.Record, name string) []study.Record {
-	return where(records, func(t study.Task) bool { return t.Problem == name })
+// bayatiRatio divides the self-scaling method's cost on one function, at all sizes, by variant v's.
+func bayatiRatio(runs [][]study.Record, problem string, v int, m study.Measure) study.Ratio {
+	same := func(t study.Task) bool { return t.Problem == problem }
+	return study.Compare(where(runs[selfScaled], same), where(runs[v], same), m)
 }
 
 func bayatiClaims(results study.Results) []claim {
-	runs := columns(bayatiGrids()[0], results)
+	runs := results.Columns(bayatiGrids()[0])
 	var gains []string
 	var reached, better int
 	for _, row := range bayatiTables {
 		if row.problem == "" {
 			continue
 		}
-		r := study.Compare(ofProblem(runs[selfScaled], row.problem), ofProblem(runs[unscaled], row.problem), study.Iterations)
+		r := bayatiRatio(runs, row.problem, unscaled, study.Iterations)
 		gains = append(gains, row.name+" "+ratioCell(r).Text)
 		if r.Total <= 0.87 {
 			reached++
@@ -91,7 +92,7 @@ func bayatiClaims(results study.Results) []claim {
 	standard := study.Compare(runs[selfScaled], runs[usual], study.Evaluations)
 	return []claim{{
 		Verdict: verdict(reached == len(gains), reached > 0),
-		Basis:   basis{"the number of functions with that saving", float64(reached), "%.0f"},
+		Basis:   numberOf("functions with that saving", reached),
 		Claim:   "Self-scaling saves 13% to 41% of the iterations, on every function.",
 		Finding: fmt.Sprintf("It saves at least 13%% on %d of our %d functions, and anything at all on %d. "+
 			"Its iterations over those of L-BFGS with H0 = I: %s.", reached, len(gains), better, and(gains)),
@@ -110,13 +111,13 @@ func bayatiClaims(results study.Results) []claim {
 
 func bayatiBlocks(starts []study.Results) []page.Block {
 	g := bayatiGrids()[0]
-	runs := columns(g, starts[0])
-	totals := &page.Table{
-		Groups: []page.Group{{Span: 1}, {Title: "Iterations", Span: 2}, {Title: "Evaluations", Span: 2}},
-		Head:   []string{"Function", "paper", "ours", "ours", "ours, over the usual L-BFGS"},
-	}
+	runs := starts[0].Columns(g)
+	totals := &page.Table{}
+	totals.AddColumns("", "Function")
+	totals.AddColumns("Iterations", "paper", "ours")
+	totals.AddColumns("Evaluations", "ours", "ours, over the usual L-BFGS")
 	detail := sideBySide([]string{"Function", "n"}, "L-BFGS, H0 = I", "self-scaling")
-	detail.Groups, detail.Head = append(detail.Groups, page.Group{Title: "usual L-BFGS", Span: 1}), append(detail.Head, "ours")
+	detail.AddColumns("usual L-BFGS", "ours")
 	for _, row := range bayatiTables {
 		var plain, scaled float64
 		for k, n := range bayatiSizes {
@@ -128,21 +129,19 @@ func bayatiBlocks(starts []study.Results) []page.Block {
 				continue
 			}
 			ours := func(v int) page.Cell {
-				r := ofSize(ofProblem(runs[v], row.problem), n)[0]
+				r := starts[0].Get(study.Cell{Task: task(row.problem, n), Variant: g.Variants[v], Rule: g.Rule})
 				return Counts(r, r.Iterations, r.Evaluations)
 			}
-			printed := func(iterations int) page.Cell { return page.Cell{Text: fmt.Sprint(iterations), Style: page.Quiet} }
+			printed := func(iterations int) page.Cell { return page.Faint(fmt.Sprint(iterations)) }
 			detail.Add(page.Text(row.name), page.Num("%d", n), printed(row.plain[k]), ours(unscaled), printed(row.scaled[k]), ours(selfScaled), ours(usual))
 		}
-		printed := page.Cell{Text: page.Percent(scaled / plain), Style: page.Quiet}
+		printed := page.Faint(page.Percent(scaled / plain))
 		if row.problem == "" {
-			none := page.Cell{Text: "–", Style: page.Quiet}
+			none := page.Faint("–")
 			totals.Add(page.Text(row.name+" (no definition found)"), printed, none, none, none)
 			continue
 		}
-		over := func(v int, m study.Measure) page.Cell {
-			return ratioCell(study.Compare(ofProblem(runs[selfScaled], row.problem), ofProblem(runs[v], row.problem), m))
-		}
+		over := func(v int, m study.Measure) page.Cell { return ratioCell(bayatiRatio(runs, row.problem, v, m)) }
 		totals.Add(page.Text(row.name+doubt(task(row.problem, 4))), printed,
 			over(unscaled, study.Iterations), over(unscaled, study.Evaluations), over(usual, study.Evaluations))
 	}

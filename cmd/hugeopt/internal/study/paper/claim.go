@@ -15,11 +15,12 @@ type claim struct {
 	Verdict        page.Verdict
 	Claim, Finding string
 	Basis          basis
-	// Once marks a claim whose runs are not repeated.
+	// Once marks a claim whose runs are not repeated from perturbed starts.
 	Once bool
 }
 
-// basis is the figure that a verdict turns on, if there is one.
+// basis is the number that decides a verdict, if one does. The report gives its range
+// over the starts.
 type basis struct {
 	name   string
 	value  float64
@@ -27,6 +28,13 @@ type basis struct {
 }
 
 func total(r study.Ratio) basis { return basis{"the total", 100 * r.Total, "%.0f%%"} }
+
+func numberOf(what string, n int) basis { return basis{"the number of " + what, float64(n), "%.0f"} }
+
+// costsMore judges a claim that a ratio is above 1, both in total and in the mean.
+func costsMore(r study.Ratio) page.Verdict {
+	return verdict(r.Total > 1 && r.Mean > 1, r.Total > 1 || r.Mean > 1)
+}
 
 // Compare gives the sections that set the results of a plan, which was made from
 // the preset, beside the paper's. The first block of the first holds the claims.
@@ -72,7 +80,8 @@ func describeStarts(plan study.Plan, ended int) string {
 		words.Plural(ended-1, "perturbed start"), plan.Grids[0].Perturb)
 }
 
-// settle gives a claim's verdict if it is the same from every start.
+// settle combines the judgements of one claim from each start, the unperturbed one first.
+// If they disagree, the verdict is Unsettled.
 func settle(each []claim) page.Remark {
 	own := each[0]
 	remark := page.Remark{Verdict: own.Verdict, Claim: own.Claim, Finding: own.Finding}

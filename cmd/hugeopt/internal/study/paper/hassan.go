@@ -33,7 +33,8 @@ func hassan() Preset {
 	}
 }
 
-// The variants of both grids, in order.
+// Indices into the variants of both grids. The conjugate gradient methods are loose with
+// c2 = 0.9, and tight with 0.1.
 const (
 	fbfgs = iota
 	lbfgs3
@@ -64,7 +65,7 @@ func hassanGrids() []study.Grid {
 
 func hassanClaims(results study.Results) []claim {
 	grids := hassanGrids()
-	small, huge := columns(grids[0], results), columns(grids[1], results)
+	small, huge := results.Columns(grids[0]), results.Columns(grids[1])
 	return []claim{
 		hassanMatches(small), hassanStorage(small), hassanException(small), hassanFailures(small),
 		hassanCG(small, study.Evaluations, "F-BFGS needs fewer evaluations than conjugate gradients."),
@@ -95,12 +96,13 @@ func hassanMatches(runs [][]study.Record) claim {
 	}
 	return claim{
 		Verdict: verdict(6*exact >= 5*stable, 2*exact >= stable),
-		Claim:   "The counts of Table 2.", Finding: finding, Basis: basis{"the number of exact cells", float64(exact), "%.0f"},
+		Claim:   "The counts of Table 2.", Finding: finding, Basis: numberOf("exact cells", exact),
 	}
 }
 
-// hassanCase gives the runs behind a point of his Figures 1 and 2, F-BFGS's and
-// then L-BFGS's. It leaves out the problems that the paper had to.
+// hassanCase gives the runs of size n behind a point of the paper's Figures 1 and 2:
+// F-BFGS's as base, and variant v's as more. It leaves out the problems on which the
+// paper's L-BFGS failed.
 func hassanCase(runs [][]study.Record, v, n int) (base, more []study.Record) {
 	for i, e := range hassanTable2 {
 		if e.n == n && e.printed[v] != (count{}) {
@@ -110,7 +112,8 @@ func hassanCase(runs [][]study.Record, v, n int) (base, more []study.Record) {
 	return base, more
 }
 
-// hassanGain is the greater speed-up of a case, and its storage-up.
+// hassanGain is variant v's speed-up over F-BFGS at size n, by iterations or evaluations,
+// whichever is greater, and its storage-up: the ratio of their storage.
 func hassanGain(runs [][]study.Record, v, n int) (speed float64, storage study.Ratio) {
 	base, more := hassanCase(runs, v, n)
 	speed = max(study.Compare(base, more, study.Iterations).Total, study.Compare(base, more, study.Evaluations).Total)
@@ -222,7 +225,7 @@ func hassanMillion(runs [][]study.Record) claim {
 func hassanBlocks(starts []study.Results) []page.Block {
 	results := starts[0]
 	grids := hassanGrids()
-	small, huge := columns(grids[0], results), columns(grids[1], results)
+	small, huge := results.Columns(grids[0]), results.Columns(grids[1])
 	const legend = "Iterations / evaluations. Green is an exact match."
 	cg := hassanTable(hassanTable4, small, fbfgs, looseFR, loosePR, tightFR, tightPR)
 	return []page.Block{
@@ -235,7 +238,8 @@ func hassanBlocks(starts []study.Results) []page.Block {
 	}
 }
 
-// hassanTable shows the given variants, the first of them beside the printed counts.
+// hassanTable has our counts for each of the given variants. Those that the entries
+// cover, which must come first, get the published counts too.
 func hassanTable(entries []entry, runs [][]study.Record, variants ...int) *page.Table {
 	t := sideBySide([]string{"Problem", "n"})
 	for k, v := range variants {
@@ -243,7 +247,7 @@ func hassanTable(entries []entry, runs [][]study.Record, variants ...int) *page.
 		if k < len(entries[0].printed) {
 			head = []string{"paper", "ours"}
 		}
-		t.Groups, t.Head = append(t.Groups, page.Group{Title: runs[v][0].Cell.Variant.String(), Span: len(head)}), append(t.Head, head...)
+		t.AddColumns(runs[v][0].Cell.Variant.String(), head...)
 	}
 	for i, e := range entries {
 		row := []page.Cell{page.Text(e.problem), page.Num("%d", e.n)}
@@ -263,7 +267,8 @@ func hassanTable(entries []entry, runs [][]study.Record, variants ...int) *page.
 	return t
 }
 
-// hassanPrinted gives a column of Table 2 as records, to compute from it as from ours.
+// hassanPrinted gives a column of Table 2 as records, so that the same code computes
+// ratios from the published counts and from ours.
 func hassanPrinted(v int) (column []study.Record) {
 	for _, e := range hassanTable2 {
 		r := study.Record{Cell: study.Cell{Task: e.task()}, Iterations: e.printed[v][0], Evaluations: e.printed[v][1]}
@@ -278,7 +283,7 @@ func hassanPrinted(v int) (column []study.Record) {
 func hassanFigure(starts []study.Results) *page.Figure {
 	var ours [][][]study.Record
 	for _, results := range starts {
-		ours = append(ours, columns(hassanGrids()[0], results))
+		ours = append(ours, results.Columns(hassanGrids()[0]))
 	}
 	printed := [][][]study.Record{{hassanPrinted(fbfgs), hassanPrinted(lbfgs3), hassanPrinted(lbfgs7)}}
 	figure := &page.Figure{Name: "hassan", Alt: "Storage-up and speed-up against n", Columns: 2}
@@ -310,12 +315,7 @@ func hassanLine(starts [][][]study.Record, v int, ratio func(base, more []study.
 		for _, runs := range starts {
 			totals = append(totals, ratio(hassanCase(runs, v, n)).Total)
 		}
-		mark := page.Solid
-		if ratio(hassanCase(starts[0], v, n)).LeftOut > 0 {
-			mark = page.Hollow
-		}
-		l.Points = append(l.Points, page.Point{X: float64(n), Y: totals[0]})
-		l.Marks, l.Spreads = append(l.Marks, mark), append(l.Spreads, page.SpanOf(totals))
+		l.Points = append(l.Points, RatioPoint(float64(n), ratio(hassanCase(starts[0], v, n)), totals))
 	}
 	return l
 }

@@ -19,7 +19,7 @@ func moghrabi() Preset {
 	}
 }
 
-// The variants of the grid, in order. The paper's tables have the first three.
+// Indices into the grid's variants. The paper's tables have the first three.
 const (
 	m1 = iota
 	a1
@@ -74,9 +74,9 @@ func inRange(records []study.Record, from, to int) []study.Record {
 }
 
 func moghrabiClaims(results study.Results) []claim {
-	runs := columns(moghrabiGrids()[0], results)
+	runs := results.Columns(moghrabiGrids()[0])
 	over := func(v, base int) study.Ratio { return study.Compare(runs[v], runs[base], study.Evaluations) }
-	// A gain holds if ours is at least nine tenths of the paper's, and in part if there is one.
+	// A claimed saving holds if ours is at least nine tenths of it, and in part if we save anything.
 	gain := func(r study.Ratio, printed float64) page.Verdict {
 		return verdict(1-r.Total >= 0.9*(1-printed), r.Total < 1)
 	}
@@ -99,23 +99,23 @@ func moghrabiClaims(results study.Results) []claim {
 		Claim:   "On the largest problems, EA1 saves 26% to 30%.",
 		Finding: "From n = 46 up, its evaluations over M1's are " + share(large) + ".", Basis: total(large),
 	}, {
-		Verdict: verdict(adaptive.Total > 1 && adaptive.Mean > 1, adaptive.Total > 1 || adaptive.Mean > 1),
+		Verdict: costsMore(adaptive),
 		Claim:   "Two extra updates do better than the adaptive rule.",
 		Finding: "The adaptive rule's evaluations, over those with two updates, are " + share(adaptive) + ".", Basis: total(adaptive),
 	}}
 }
 
 func moghrabiBlocks(starts []study.Results) (blocks []page.Block) {
-	runs := columns(moghrabiGrids()[0], starts[0])
+	runs := starts[0].Columns(moghrabiGrids()[0])
 	for measure, m := range []study.Measure{study.Iterations, study.Evaluations} {
 		t := sideBySide([]string{"Sizes", "Our problems"}, "A1", "EA1")
-		t.Groups, t.Head = append(t.Groups, page.Group{Title: "Ours only", Span: 2}), append(t.Head, "EA1, adaptive", "F1")
+		t.AddColumns("Ours only", "EA1, adaptive", "F1")
 		add := func(from, to int, printed func(v int) float64) {
 			base := inRange(runs[m1], from, to)
 			row := []page.Cell{page.Text(fmt.Sprintf("%d to %d", from, to)), page.Num("%d", len(base))}
 			for _, v := range []int{a1, ea1, ea1Adaptive, f1} {
 				if v <= ea1 {
-					row = append(row, page.Cell{Text: page.Percent(printed(v)), Style: page.Quiet})
+					row = append(row, page.Faint(page.Percent(printed(v))))
 				}
 				row = append(row, ratioCell(study.Compare(inRange(runs[v], from, to), base, m)))
 			}

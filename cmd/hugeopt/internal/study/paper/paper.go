@@ -16,24 +16,27 @@ import (
 // Preset is one paper's experiment.
 type Preset struct {
 	Name, Title, Citation string
-	// Starts is how often it is run by default.
+	// Starts is the default number of starting points: see [study.Grid].
 	Starts int
 
-	grids  func() []study.Grid
+	grids func() []study.Grid
+	// claims judges the paper's statements by the results from one start.
 	claims func(study.Results) []claim
 	// differences says where the experiment is not the paper's.
 	differences func() []page.Remark
-	// tables takes the results of each start, the problems' own first.
+	// tables sets the published numbers beside ours. starts[0] has the results from the
+	// unperturbed starting points.
 	tables func(starts []study.Results) []page.Block
 }
 
 func presets() []Preset { return []Preset{hassan(), baali(), bayati(), moghrabi()} }
 
-// usualStarts is enough for a verdict that rounding flips one time in four to show
-// it nineteen times in twenty.
+// usualStarts is chosen so that, if rounding flips a verdict from one start in four, the
+// ten perturbed starts reveal that with a probability of about 95%.
 const usualStarts = 11
 
-// Grids returns the experiment, with that many starts for each grid that is quick enough.
+// Grids returns the experiment, repeated from that many starts. Hassan's grid of a
+// million variables is too slow to repeat.
 func (p Preset) Grids(starts int, perturb float64) []study.Grid {
 	grids := p.grids()
 	for i, g := range grids {
@@ -70,8 +73,9 @@ func (c count) String() string {
 	return fmt.Sprintf("%d / %d", c[0], c[1])
 }
 
-func (c count) cell() page.Cell { return page.Cell{Text: c.String(), Style: page.Quiet} }
+func (c count) cell() page.Cell { return page.Faint(c.String()) }
 
+// work is a run's iterations and evaluations.
 func work(r study.Record) count { return count{r.Iterations, r.Evaluations} }
 
 // entry is a row of a published table: a task, and a count for each method.
@@ -83,7 +87,7 @@ type entry struct {
 
 func (e entry) task() study.Task { return task(e.problem, e.n) }
 
-// task and variant read the presets' own literals, which the tests all run.
+// task and variant panic on a bad spec. They get only literals, all of which the tests cover.
 func task(spec string, n int) study.Task { return must(study.Tasks(spec, n))[0] }
 
 func variant(spec string, m int) study.Variant { return must(study.Variants(spec, m))[0] }
@@ -102,32 +106,30 @@ func tasks(entries []entry) (list []study.Task) {
 	return list
 }
 
-// columns returns the records of a grid, by variant and then by task.
-func columns(g study.Grid, results study.Results) (runs [][]study.Record) {
-	for _, v := range g.Variants {
-		runs = append(runs, results.Column(g, v))
-	}
-	return runs
-}
-
 // where keeps the records whose tasks pass.
 func where(records []study.Record, pass func(study.Task) bool) []study.Record {
 	return slices.DeleteFunc(slices.Clone(records), func(r study.Record) bool { return !pass(r.Cell.Task) })
-}
-
-func ofSize(records []study.Record, n int) []study.Record {
-	return where(records, func(t study.Task) bool { return t.N == n })
 }
 
 // Counts is a table's cell for two of a run's counts, or for how it failed.
 func Counts(r study.Record, first, second int) page.Cell {
 	switch {
 	case r.Status == study.Missing:
-		return page.Cell{Text: "not run", Style: page.Quiet}
+		return page.Faint("not run")
 	case !r.Converged():
 		return page.Cell{Text: fmt.Sprintf("%s at %d", r.Status, r.Evaluations), Style: page.Bad, Hint: r.Message}
 	}
 	return page.Cell{Text: fmt.Sprintf("%d / %d", first, second), Hint: fmt.Sprintf("f = %.9g", r.F)}
+}
+
+// RatioPoint plots a ratio's total at x, with a bar over its totals from all starts.
+// The point is hollow if the ratio leaves problems out.
+func RatioPoint(x float64, r study.Ratio, totals []float64) page.Point {
+	point := page.Point{X: x, Y: r.Total, Mark: page.Solid, Spread: page.SpanOf(totals)}
+	if r.LeftOut > 0 {
+		point.Mark = page.Hollow
+	}
+	return point
 }
 
 // verdict is Holds if holds, else Partly if partly, else Fails.
@@ -141,7 +143,7 @@ func verdict(holds, partly bool) page.Verdict {
 	return page.Fails
 }
 
-// share words a ratio with all that it rests on.
+// share describes a ratio in words, with the number of problems behind it.
 func share(r study.Ratio) string {
 	return fmt.Sprintf("%s in total and %s in the geometric mean (fewer on %d, more on %d, of %s%s)",
 		page.Percent(r.Total), page.Percent(r.Mean), r.Lower, r.Higher, words.Plural(r.Compared, "problem"), leftOut(r.LeftOut))
@@ -162,7 +164,7 @@ func ratioCell(r study.Ratio) page.Cell {
 	return page.Cell{Text: page.Percent(r.Total)}
 }
 
-// inferred is the remark on those of a grid's problems that the paper only names.
+// inferred lists those of a grid's problems for which the paper gives a name but no formula.
 func inferred(g study.Grid) page.Remark {
 	var names []string
 	for _, t := range g.Tasks {
@@ -173,6 +175,11 @@ func inferred(g study.Grid) page.Remark {
 	return note("Inferred problems", "The paper gives names, not formulas. That it meant our %s is an inference.", and(names))
 }
 
+// missing lists those of a paper's problems that are not run.
+func missing(names []string, all int, noun string) page.Remark {
+	return note("Missing problems", "No definition was found for %s, so %d of the paper's %d %s are left out.", and(names), len(names), all, noun)
+}
+
 func note(topic, format string, args ...any) page.Remark {
 	return page.Remark{Verdict: page.Note, Claim: topic, Finding: fmt.Sprintf(format, args...)}
 }
@@ -181,10 +188,10 @@ func and(items []string) string { return cmp.Or(words.List(items, "and"), "none"
 
 // sideBySide heads a table that has the paper's column and ours for each method.
 func sideBySide(lead []string, methods ...string) *page.Table {
-	t := &page.Table{Groups: []page.Group{{Span: len(lead)}}, Head: lead}
+	t := &page.Table{}
+	t.AddColumns("", lead...)
 	for _, m := range methods {
-		t.Groups = append(t.Groups, page.Group{Title: m, Span: 2})
-		t.Head = append(t.Head, "paper", "ours")
+		t.AddColumns(m, "paper", "ours")
 	}
 	return t
 }

@@ -25,7 +25,7 @@ var hassanTable2 = []entry{
 	{"beale", 1000, []count{{16, 19}, {13, 15}, {15, 16}}},
 }
 
-// hassanTable4 has those of F-BFGS, Fletcher-Reeves and Polak-Ribiere.
+// hassanTable4 has the same counts for F-BFGS, Fletcher-Reeves and Polak-Ribiere.
 var hassanTable4 = []entry{
 	{"penalty1", 8, []count{{39, 51}, {118, 308}, {64, 239}}},
 	{"penalty1", 200, []count{{57, 74}, {226, 489}, {47, 178}}},
@@ -47,7 +47,7 @@ var hassanTable4 = []entry{
 	{"beale", 1000, []count{{16, 19}, {41, 91}, {11, 30}}},
 }
 
-// hassanTable6 has those of F-BFGS.
+// hassanTable6 has the same counts for F-BFGS alone.
 var hassanTable6 = []entry{
 	{"penalty1", 1e6, []count{{33, 40}}},
 	{"trigonometric", 1e6, []count{{0, 0}}},
@@ -57,8 +57,8 @@ var hassanTable6 = []entry{
 	{"beale", 1e6, []count{{25, 40}}},
 }
 
-// baaliTables has nfe and nu on Q20, by baaliMs, baaliPs and baaliEps. It is
-// Tables 1 to 4.
+// baaliTables is Tables 1 to 4: the evaluations (nfe) and the work of updating (nu) on
+// Q20, indexed as baaliMs, baaliPs and baaliEps are.
 var baaliTables = [4][5][5]count{
 	{
 		{{655, 3229}, {655, 3229}, {655, 3229}, {655, 3229}, {655, 3229}},

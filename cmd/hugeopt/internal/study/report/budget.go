@@ -7,6 +7,7 @@ import (
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/page"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study/paper"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 	"github.com/hugeopt/hugeopt/solver"
 )
@@ -17,10 +18,11 @@ func (g grid) spentBudget() bool {
 	return g.Rule.Endless() || g.count(solver.Limit) >= max(g.count(solver.Converged), 1)
 }
 
-// cutAtTargets ends each run where it reaches its problem's target, so that runs
-// that never converge have costs to compare.
-func (g *grid) cutAtTargets() {
+// setRuns derives the records to compare from g.ends. With byBudget, each run is cut
+// where it reaches its problem's target, so that runs that never converge have costs.
+func (g *grid) setRuns() {
 	if !g.byBudget {
+		g.runs = g.ends
 		return
 	}
 	g.runs = make([][]study.Record, len(g.ends))
@@ -69,22 +71,16 @@ func (g grid) isLowest(variant, task int) bool {
 // lowest is the variant that ended lowest on most problems, and on how many. Of
 // equals, it is the first to reach the targets.
 func (g grid) lowest() (variant, wins int) {
-	var leaders []int
-	for i := range g.Variants {
-		count := 0
+	counts := make([]int, len(g.Variants))
+	for i := range counts {
 		for t := range g.Tasks {
 			if g.isLowest(i, t) {
-				count++
+				counts[i]++
 			}
 		}
-		if count > wins {
-			leaders, wins = nil, count
-		}
-		if count == wins {
-			leaders = append(leaders, i)
-		}
 	}
-	return g.best(leaders, study.Evaluations), wins
+	wins = slices.Max(counts)
+	return g.best(pick(g.everyVariant(), counts, func(n int) bool { return n == wins }), study.Evaluations), wins
 }
 
 func (g grid) reached() []page.Block {
@@ -108,17 +104,15 @@ func (g grid) reachedRow(task int) []page.Cell {
 	if gap := math.Abs(g.target(task) - lowest); gap > 0 && gap < math.Abs(lowest) {
 		digits = min(digits+int(math.Log10(math.Abs(lowest)/gap)), 12)
 	}
-	cells := []page.Cell{{Text: "–", Style: page.Quiet}}
+	cells := []page.Cell{page.Faint("–")}
 	for i, r := range row(g.ends, task) {
 		if len(r.Curve) > 0 && r.Curve[0].Iteration == 0 {
 			cells[0].Text = fmt.Sprintf("%.5g", r.Curve[0].F)
 		}
 		cell := page.Cell{Text: fmt.Sprintf("%.*g", digits, r.F), Hint: fmt.Sprintf("%s after %s", r.Status, words.Plural(r.Evaluations, "evaluation"))}
 		switch {
-		case r.Status == study.Missing:
-			cell = page.Cell{Text: "not run", Style: page.Quiet}
-		case r.Status == solver.Failed:
-			cell = page.Cell{Text: fmt.Sprintf("failed at %d", r.Evaluations), Style: page.Bad, Hint: r.Message}
+		case r.Status == study.Missing, r.Status == solver.Failed:
+			cell = paper.Counts(r, r.Iterations, r.Evaluations) // which says what became of it
 		case g.isLowest(i, task):
 			cell.Style = page.Good
 		}

@@ -5,7 +5,6 @@ import (
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/page"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study"
-	"github.com/hugeopt/hugeopt/solver"
 )
 
 func (g grid) curves() []page.Block {
@@ -35,12 +34,8 @@ func (g grid) curves() []page.Block {
 			blocks = append(blocks, page.Block{Heading: v.title, Figure: both, Folded: folded})
 			continue
 		}
-		suffix := ""
-		if v.title != "" {
-			suffix = ": " + v.title
-		}
-		blocks = append(blocks, page.Block{Heading: "f" + suffix, Figure: values, Folded: folded},
-			page.Block{Heading: "The gradient" + suffix, Figure: slopes, Folded: folded})
+		blocks = append(blocks, page.Block{Heading: v.heading("f"), Figure: values, Folded: folded},
+			page.Block{Heading: v.heading("The gradient"), Figure: slopes, Folded: folded})
 	}
 	return blocks
 }
@@ -68,9 +63,8 @@ func (g grid) curve(task int, label string, value func(study.Point) float64) pag
 			line.Points = append(line.Points, page.Point{X: float64(p.Evaluations), Y: value(p)})
 		}
 		if n := len(line.Points); n > 0 {
-			if !r.Converged() && (!g.byBudget || r.Status != solver.Limit) {
-				line.Marks = make([]page.Mark, n)
-				line.Marks[n-1] = page.Cross
+			if r.Troubled(g.byBudget) {
+				line.Points[n-1].Mark = page.Cross
 			}
 			shortest, longest = min(shortest, r.Evaluations), max(longest, r.Evaluations)
 		}

@@ -119,8 +119,7 @@ func (g grid) enough() int {
 // the system's scheduler.
 func (g grid) tooQuickToTime() bool {
 	runs := slices.Concat(g.runs...)
-	total := len(runs)
-	return 2*len(slices.DeleteFunc(runs, func(r study.Record) bool { return r.Seconds < 0.01 })) < total
+	return 2*countIf(runs, func(r study.Record) bool { return r.Seconds < 0.01 }) > len(runs)
 }
 
 func leftOut(r study.Ratio) string {

@@ -14,7 +14,7 @@ import (
 type grid struct {
 	study.Grid
 	// ends are the runs as they ended, and runs what is compared. They differ if
-	// byBudget is set: see [grid.cutAtTargets].
+	// byBudget is set: see [grid.setRuns].
 	ends, runs [][]study.Record
 	byBudget   bool
 	// repeats are the grids of those perturbed starts whose runs have all ended.
@@ -26,35 +26,25 @@ type grid struct {
 
 func newGrid(plan study.Plan, results study.Results, number int) grid {
 	from := func(k int) grid {
-		g := grid{Grid: plan.Grids[number], pens: newPens(plan), number: number}
-		start := g.From(k)
-		for _, v := range g.Variants {
-			g.ends = append(g.ends, results.Column(start, v))
-		}
-		g.runs = g.ends
-		return g
+		g := plan.Grids[number]
+		return grid{Grid: g, ends: results.Columns(g.From(k)), pens: newPens(plan), number: number}
 	}
 	g := from(0)
 	// A paper's runs are judged by its own rule.
 	g.byBudget = plan.Paper == "" && g.spentBudget()
-	g.cutAtTargets()
+	g.setRuns()
 	for k := 1; k < g.Starts && g.complete(); k++ {
 		if repeat := from(k); repeat.complete() {
 			repeat.byBudget = g.byBudget
-			repeat.cutAtTargets()
+			repeat.setRuns()
 			g.repeats = append(g.repeats, repeat)
 		}
 	}
 	return g
 }
 
-func (g grid) count(status solver.Status) (n int) {
-	for _, r := range slices.Concat(g.ends...) {
-		if r.Status == status {
-			n++
-		}
-	}
-	return n
+func (g grid) count(status solver.Status) int {
+	return countIf(slices.Concat(g.ends...), func(r study.Record) bool { return r.Status == status })
 }
 
 func (g grid) complete() bool { return g.count(study.Missing) == 0 }
@@ -93,6 +83,21 @@ func pick[T, K any](items []T, keys []K, pass func(K) bool) (picked []T) {
 	return picked
 }
 
+func countIf[T any](items []T, pass func(T) bool) int { return len(pick(items, items, pass)) }
+
+// groupBy gathers the items that have equal keys, in order of first appearance.
+func groupBy[T any, K comparable](items []T, key func(T) K) (groups [][]T) {
+	index := map[K]int{}
+	for _, item := range items {
+		k := key(item)
+		if _, seen := index[k]; !seen {
+			index[k], groups = len(groups), append(groups, nil)
+		}
+		groups[index[k]] = append(groups[index[k]], item)
+	}
+	return groups
+}
+
 // row returns every variant's record of one task.
 func row(columns [][]study.Record, task int) (records []study.Record) {
 	for _, column := range columns {
@@ -102,14 +107,8 @@ func row(columns [][]study.Record, task int) (records []study.Record) {
 }
 
 // series groups the variants that differ only in m, by index and in order of m.
-func (g grid) series() (groups [][]int) {
-	for i, v := range g.Variants {
-		at := slices.IndexFunc(groups, func(s []int) bool { return g.Variants[s[0]].Series() == v.Series() })
-		if at < 0 {
-			at, groups = len(groups), append(groups, nil)
-		}
-		groups[at] = append(groups[at], i)
-	}
+func (g grid) series() [][]int {
+	groups := groupBy(g.everyVariant(), func(i int) string { return g.Variants[i].Series() })
 	for _, s := range groups {
 		slices.SortFunc(s, func(a, b int) int { return pairs(g.Variants[a]) - pairs(g.Variants[b]) })
 	}

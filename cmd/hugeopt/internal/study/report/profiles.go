@@ -16,6 +16,14 @@ type view struct {
 	title, suffix string
 }
 
+// heading adds the view's title, if it has one, to a topic.
+func (v view) heading(topic string) string {
+	if v.title == "" {
+		return topic
+	}
+	return topic + ": " + v.title
+}
+
 // views splits a crowded grid in two: the methods at the m nearest the default,
 // and one method at every m.
 func (g grid) views() []view {

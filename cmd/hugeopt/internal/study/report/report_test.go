@@ -63,7 +63,7 @@ func TestSpeedUpShowsWhatItLeavesOut(t *testing.T) {
 		t.Errorf("got  %s\nwant %s", got, want)
 	}
 	line := g.speedUpFigure("speedup", study.Storage).Charts[1].Lines[0]
-	if line.Points[1].Y != 100.0/70 || line.Marks[1] != page.Hollow || line.Labels[1] != "m=20" {
+	if line.Points[1].Y != 100.0/70 || line.Points[1].Mark != page.Hollow || line.Points[1].Label != "m=20" {
 		t.Errorf("the chart has %+v", line)
 	}
 }
@@ -120,7 +120,7 @@ func TestAHeadlineThatAStartFlipsSaysSo(t *testing.T) {
 		t.Errorf("headline %+v", f)
 	}
 	g := newGrid(plan, results, 0)
-	if bar := g.speedUpFigure("", study.Storage).Charts[1].Lines[1].Spreads[0]; bar != (page.Span{Lo: 0.8, Hi: 2.5}) {
+	if bar := g.speedUpFigure("", study.Storage).Charts[1].Lines[1].Points[0].Spread; bar != (page.Span{Lo: 0.8, Hi: 2.5}) {
 		t.Errorf("the bar spans %v", bar)
 	}
 	if cell := g.spreadCell(1, 0); cell.Text != "40 to 125" {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/page"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study/paper"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 )
 
@@ -73,17 +74,13 @@ func (g grid) speedUp() []page.Block {
 // sharedSizes lists the sizes at which at least half of the problems were run,
 // if that gives a choice.
 func (g grid) sharedSizes() (sizes []int) {
-	names, count := map[string]bool{}, map[int]int{}
-	for _, t := range g.Tasks {
-		names[t.Name()] = true
-		count[t.N]++
-	}
-	for n, c := range count {
-		if 2*c >= len(names) {
-			sizes = append(sizes, n)
+	problems := len(groupBy(g.Tasks, study.Task.Name))
+	for _, tasks := range groupBy(g.Tasks, func(t study.Task) int { return t.N }) {
+		if 2*len(tasks) >= problems {
+			sizes = append(sizes, tasks[0].N)
 		}
 	}
-	if slices.Sort(sizes); len(sizes) < 2 || len(names) == len(g.Tasks) {
+	if slices.Sort(sizes); len(sizes) < 2 || problems == len(g.Tasks) {
 		return nil
 	}
 	return sizes
@@ -107,16 +104,11 @@ func (g grid) speedUpFigure(stem string, size study.Measure) *page.Figure {
 				line.Name, line.Pen = g.Variants[series[0]].String(), g.pens.variant(g.Variants[series[0]])
 			}
 			for _, i := range series {
-				speed, mark := g.speed(i, m), page.Solid
-				if speed.LeftOut > 0 {
-					mark = page.Hollow
-				}
-				line.Points = append(line.Points, page.Point{X: g.storage(i, size).Total, Y: speed.Total})
-				line.Marks = append(line.Marks, mark)
-				line.Spreads = append(line.Spreads, page.SpanOf(g.over(func(s grid) float64 { return s.speed(i, m).Total })))
+				point := paper.RatioPoint(g.storage(i, size).Total, g.speed(i, m), g.over(func(s grid) float64 { return s.speed(i, m).Total }))
 				if series[0] == labelled && len(series) > 1 {
-					line.Labels = append(line.Labels, "m="+words.Pairs(g.Variants[i].M))
+					point.Label = "m=" + words.Pairs(g.Variants[i].M)
 				}
+				line.Points = append(line.Points, point)
 			}
 			chart.Lines = append(chart.Lines, line)
 		}
@@ -137,11 +129,14 @@ func (g grid) speedUpSlides() (slides []*page.Figure) {
 	return slides
 }
 
+func ratioCell(ratio float64) page.Cell { return page.Cell{Text: page.Fixed(ratio, 2)} }
+
 func (g grid) speedUpTable() *page.Table {
-	t := &page.Table{
-		Groups: []page.Group{{Span: 3}, {Title: "Storage-up", Span: 2}, {Title: "Speed-up of the total", Span: 3}, {Title: "Geometric mean", Span: 3}},
-		Head:   []string{"Method", "Solved", "Left out", "count", "bytes", "iter.", "eval.", "time", "iter.", "eval.", "time"},
-	}
+	t := &page.Table{}
+	t.AddColumns("", "Method", "Solved", "Left out")
+	t.AddColumns("Storage-up", "count", "bytes")
+	t.AddColumns("Speed-up of the total", "iter.", "eval.", "time")
+	t.AddColumns("Geometric mean", "iter.", "eval.", "time")
 	rival := func(v study.Variant) int {
 		return slices.IndexFunc(g.Variants, func(w study.Variant) bool {
 			return w.Series() == "lbfgs" && w.M == v.M && v.Series() != "lbfgs"
@@ -149,8 +144,7 @@ func (g grid) speedUpTable() *page.Table {
 	}
 	rivals := slices.ContainsFunc(g.Variants, func(v study.Variant) bool { return rival(v) >= 0 })
 	if rivals {
-		t.Groups = append(t.Groups, page.Group{Title: "Evaluations over lbfgs's, same m", Span: 4})
-		t.Head = append(t.Head, "total", "mean", "won–lost", "left out")
+		t.AddColumns("Evaluations over lbfgs's, same m", "total", "mean", "won–lost", "left out")
 	}
 	for i, v := range g.Variants {
 		storage := g.storage(i, study.Storage)
@@ -158,15 +152,12 @@ func (g grid) speedUpTable() *page.Table {
 		if study.Solved(g.runs[i]) < len(g.Tasks) {
 			solved.Style = page.Bad
 		}
-		row := []page.Cell{
-			page.Text(v.String()), solved, page.Num("%d", storage.LeftOut),
-			{Text: page.Fixed(storage.Total, 2)}, {Text: page.Fixed(g.storage(i, study.Bytes).Total, 2)},
-		}
+		row := []page.Cell{page.Text(v.String()), solved, page.Num("%d", storage.LeftOut), ratioCell(storage.Total), ratioCell(g.storage(i, study.Bytes).Total)}
 		var means []page.Cell
 		for _, m := range measures {
 			speed := g.speed(i, m)
-			row = append(row, page.Cell{Text: page.Fixed(speed.Total, 2)})
-			means = append(means, page.Cell{Text: page.Fixed(speed.Mean, 2)})
+			row = append(row, ratioCell(speed.Total))
+			means = append(means, ratioCell(speed.Mean))
 		}
 		row = append(row, means...)
 		if j := rival(v); j >= 0 {

@@ -18,20 +18,10 @@ func (g grid) over(figure func(grid) float64) (values []float64) {
 	return values
 }
 
-// agreeing counts the starts that give the same answer as the problems' own.
-func (g grid) agreeing(answer func(grid) int) (count int) {
-	own := answer(g)
-	for _, start := range g.starts() {
-		if answer(start) == own {
-			count++
-		}
-	}
-	return count
-}
-
 // steadiness says whether a headline's answer depends on the start.
 func (g grid) steadiness(answer func(grid) int) string {
-	count, all := g.agreeing(answer), len(g.starts())
+	own := answer(g)
+	count, all := countIf(g.starts(), func(s grid) bool { return answer(s) == own }), len(g.starts())
 	switch {
 	case all == 1:
 		return ""
@@ -45,47 +35,37 @@ func (g grid) spread() []page.Block {
 	if len(g.repeats) == 0 {
 		return nil
 	}
-	summary := &page.Table{
-		Groups: []page.Group{{Span: 2}, {Title: "Speed-up of the total evaluations", Span: 4}, {Title: "Starts from which it is", Span: 2}},
-		Head:   []string{"Method", "Solved", "own start", "least", "median", "most", "best by evaluations", "above its storage-up"},
-	}
+	summary := &page.Table{}
+	summary.AddColumns("", "Method", "Solved")
+	summary.AddColumns("Speed-up of the total evaluations", "own start", "least", "median", "most")
+	summary.AddColumns("Starts from which it is", "best by evaluations", "above its storage-up")
 	for i, v := range g.Variants {
 		speeds := g.over(func(s grid) float64 { return s.speed(i, study.Evaluations).Total })
 		solved := g.over(func(s grid) float64 { return float64(study.Solved(s.runs[i])) })
-		var best, above int
-		for k, s := range g.starts() {
-			if s.best(s.everyVariant(), study.Evaluations) == i {
-				best++
-			}
-			if speeds[k] > s.storage(i, study.Storage).Total {
-				above++
-			}
-		}
+		isBest := func(s grid) bool { return s.best(s.everyVariant(), study.Evaluations) == i }
+		paysOff := func(s grid) bool { return s.speed(i, study.Evaluations).Total > s.storage(i, study.Storage).Total }
 		span := page.SpanOf(speeds)
 		summary.Add(page.Text(v.String()), page.Cell{Text: between("%.0f", slices.Min(solved), slices.Max(solved))},
-			page.Cell{Text: page.Fixed(speeds[0], 2)}, page.Cell{Text: page.Fixed(span.Lo, 2)},
-			page.Cell{Text: page.Fixed(median(speeds), 2)}, page.Cell{Text: page.Fixed(span.Hi, 2)},
-			g.outOfStarts(best), g.outOfStarts(above))
+			ratioCell(speeds[0]), ratioCell(span.Lo), ratioCell(median(speeds)), ratioCell(span.Hi),
+			g.startsWhere(isBest), g.startsWhere(paysOff))
 	}
 	blocks := []page.Block{{
 		Text: fmt.Sprintf("Every run was repeated from %s, moved by up to %g of each entry. "+
 			"Methods whose ranges overlap have not been told apart.", words.Plural(len(g.repeats), "perturbed start"), g.Perturb),
 		Table: summary,
 	}}
+	topic := "Evaluations on each problem"
+	if g.byBudget {
+		topic = "The f reached on each problem"
+	}
 	for _, v := range g.views() {
-		title := "Evaluations on each problem"
-		if g.byBudget {
-			title = "The f reached on each problem"
-		}
-		if v.title != "" {
-			title += ": " + v.title
-		}
-		blocks = append(blocks, page.Block{Heading: title, Table: v.table(v.spreadRow), Folded: len(g.Tasks) > 8})
+		blocks = append(blocks, page.Block{Heading: v.heading(topic), Table: v.table(v.spreadRow), Folded: len(g.Tasks) > 8})
 	}
 	return blocks
 }
 
-func (g grid) outOfStarts(count int) page.Cell {
+func (g grid) startsWhere(holds func(grid) bool) page.Cell {
+	count := countIf(g.starts(), holds)
 	cell := page.Num("%d of %d", count, len(g.starts()))
 	if count == 0 {
 		cell.Style = page.Quiet

@@ -10,7 +10,6 @@ import (
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/study/paper"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 	"github.com/hugeopt/hugeopt/problems"
-	"github.com/hugeopt/hugeopt/solver"
 	"github.com/hugeopt/hugeopt/vecstore"
 )
 
@@ -49,7 +48,7 @@ func (g grid) countRow(task int) (cells []page.Cell) {
 func (g grid) troubled() (records []study.Record) {
 	for t := range g.Tasks {
 		for _, r := range row(g.ends, t) {
-			if !r.Converged() && r.Status != study.Missing && (!g.byBudget || r.Status != solver.Limit) {
+			if r.Troubled(g.byBudget) {
 				records = append(records, r)
 			}
 		}
@@ -132,23 +131,16 @@ func describe(r study.Rule) string {
 }
 
 func machines(records []study.Record) page.Block {
-	var seen []study.Machine
-	runs, seconds := map[study.Machine]int{}, map[study.Machine]float64{}
-	for _, r := range records {
-		if r.Machine.Kernels == "" { // it never ran
-			continue
-		}
-		if runs[r.Machine] == 0 {
-			seen = append(seen, r.Machine)
-		}
-		runs[r.Machine]++
-		seconds[r.Machine] += r.Seconds
-	}
 	block := page.Block{Table: &page.Table{Head: []string{"Processor", "System", "Kernels", "hugeopt", "Threads", "Runs", "Time"}}}
-	for _, m := range seen {
+	ran := pick(records, records, func(r study.Record) bool { return r.Machine.Kernels != "" })
+	for _, runs := range groupBy(ran, func(r study.Record) study.Machine { return r.Machine }) {
+		m, first, seconds := runs[0].Machine, ran[0].Machine, 0.0
+		for _, r := range runs {
+			seconds += r.Seconds
+		}
 		block.Table.Add(page.Text(m.CPU), page.Text(m.System), page.Text(m.Kernels), page.Text(m.Version),
-			page.Num("%d", m.Threads), page.Num("%d", runs[m]), page.Cell{Text: page.Duration(seconds[m])})
-		if m.CPU != seen[0].CPU || m.Kernels != seen[0].Kernels || m.Version != seen[0].Version {
+			page.Num("%d", m.Threads), page.Num("%d", len(runs)), page.Cell{Text: page.Duration(seconds)})
+		if m.CPU != first.CPU || m.Kernels != first.Kernels || m.Version != first.Version {
 			block.Note = "The runs come from more than one kind of machine or build, so their times do not compare well."
 		}
 	}
@@ -169,10 +161,8 @@ func problemTable(records []study.Record) *page.Table {
 		}
 		table.Add(page.Text(info.Name), page.Text(info.Summary), page.Text(papers))
 	}
-	seen := map[string]bool{"": true}
-	for _, r := range records {
-		if t := r.Cell.Task; !seen[t.Source] {
-			seen[t.Source] = true
+	for _, runs := range groupBy(records, func(r study.Record) string { return r.Cell.Task.Source }) {
+		if t := runs[0].Cell.Task; t.Source != "" {
 			table.Add(page.Text(t.Name()), page.Text("your own ("+t.Problem+")"), page.Text(""))
 		}
 	}

@@ -48,7 +48,7 @@ func (r *run) line(x scale, name string, pen page.Pen, y func(journal.Entry) flo
 			line.Points = append(line.Points, page.Point{X: x.of(e), Y: y(e)})
 		}
 		if len(leg) == 1 {
-			line.Marks = []page.Mark{page.Solid}
+			line.Points[0].Mark = page.Solid
 		}
 		lines = append(lines, line)
 	}
@@ -67,23 +67,26 @@ func (r *run) legs() (legs [][]journal.Entry) {
 }
 
 // marks shows the checkpoints, resumes and restarts.
-func (r *run) marks(x scale) (lines []page.Line) {
-	for kind, line := range map[journal.Kind]page.Line{
-		journal.Checkpoint: {Name: "checkpoint", Form: page.Ticks, Pen: page.Pen{Hue: page.Black}},
-		journal.Resumed:    {Name: "resume", Form: page.Uprights, Pen: page.Pen{Hue: page.Grey, Dash: page.Dotted}},
-		journal.Restarted:  {Name: "restart", Form: page.Uprights, Pen: page.Pen{Hue: 3}},
-	} {
-		for _, e := range slices.Concat(r.journal.Checkpoints, r.journal.Events) {
-			if e.Kind == kind {
-				line.Points = append(line.Points, page.Point{X: x.of(e)})
-			}
-		}
-		if line.Points != nil {
-			lines = append(lines, line)
-		}
+func (r *run) marks(x scale) []page.Line {
+	mark := func(kind journal.Kind, line page.Line) []page.Line {
+		entries := slices.Concat(r.journal.Checkpoints, r.journal.Events)
+		return eventLine(x, line, slices.DeleteFunc(entries, func(e journal.Entry) bool { return e.Kind != kind }))
 	}
-	slices.SortFunc(lines, func(a, b page.Line) int { return a.Hue - b.Hue })
-	return lines
+	return slices.Concat(
+		mark(journal.Resumed, page.Line{Name: "resume", Form: page.Uprights, Pen: page.Pen{Hue: page.Grey, Dash: page.Dotted}}),
+		mark(journal.Checkpoint, page.Line{Name: "checkpoint", Form: page.Ticks, Pen: page.Pen{Hue: page.Black}}),
+		mark(journal.Restarted, page.Line{Name: "restart", Form: page.Uprights, Pen: page.Pen{Hue: 3}}))
+}
+
+// eventLine gives the line a point at each entry. Without entries there is no line.
+func eventLine(x scale, line page.Line, entries []journal.Entry) []page.Line {
+	if len(entries) == 0 {
+		return nil
+	}
+	for _, e := range entries {
+		line.Points = append(line.Points, page.Point{X: x.of(e)})
+	}
+	return []page.Line{line}
 }
 
 func (r *run) progress() []page.Block {
@@ -118,44 +121,37 @@ func (r *run) progress() []page.Block {
 		if hasRule {
 			lines = append(lines, r.line(x, "stop threshold", page.Pen{Hue: 2, Dash: page.Dashed}, func(e journal.Entry) float64 { return float64(e.GNorm / e.StopRatio) })...)
 		}
-		return append(lines, r.claims(x)...)
+		return append(lines, eventLine(x, page.Line{Name: "claim", Form: page.Ticks, Pen: page.Pen{Hue: 2}}, r.claims())...)
 	})
 	block := page.Block{Figure: figure}
 	if hasRule {
 		block.Note = "The gap between the gradient and the dashed line is the factor by which the stop rule's worst test still fails, " +
 			"so the line moves with x and f."
 	}
-	if r.claims(byEvaluations()) != nil {
+	if r.claims() != nil {
 		block.Note += " After a claim of convergence, the run goes on until the claim is confirmed or dropped, even where the two lines meet."
 	}
 	return []page.Block{block}
 }
 
-// claims marks the steps at which the stop rule opened a claim of convergence.
-func (r *run) claims(x scale) []page.Line {
-	line := page.Line{Name: "claim", Form: page.Ticks, Pen: page.Pen{Hue: 2}}
+// claims returns the steps at which the stop rule opened a claim of convergence.
+func (r *run) claims() (opened []journal.Entry) {
 	for i, e := range r.journal.Steps {
 		if e.Confirming && (i == 0 || !r.journal.Steps[i-1].Confirming) {
-			line.Points = append(line.Points, page.Point{X: x.of(e)})
+			opened = append(opened, e)
 		}
 	}
-	if line.Points == nil {
-		return nil
-	}
-	return []page.Line{line}
+	return opened
 }
 
 func (r *run) searches() []page.Block {
 	line := page.Line{Form: page.Stems, Pen: page.Pen{Hue: 6}}
-	var longest journal.Entry
-	thinned := false
+	longest, thinned := 0, false
 	for i, e := range r.journal.Steps {
 		if e.Trials > 0 {
 			line.Points = append(line.Points, page.Point{X: float64(e.Iterations), Y: float64(e.Trials)})
 		}
-		if e.Trials > longest.Trials {
-			longest = e
-		}
+		longest = max(longest, e.Trials)
 		thinned = thinned || i > 0 && e.Iterations > r.journal.Steps[i-1].Iterations+1
 	}
 	if line.Points == nil {
@@ -164,7 +160,7 @@ func (r *run) searches() []page.Block {
 	last := r.journal.Steps[len(r.journal.Steps)-1]
 	block := page.Block{
 		Text: fmt.Sprintf("An iteration took %.2f evaluations on average, and at most %d.",
-			float64(last.Evaluations-1)/float64(last.Iterations), longest.Trials),
+			float64(last.Evaluations-1)/float64(last.Iterations), longest),
 		Figure: &page.Figure{Alt: "Evaluations in each iteration", Columns: 1, Height: 150, Charts: []page.Chart{{
 			X:     page.Axis{Label: "iteration", Whole: true, Cover: []float64{0}, Margin: 0.01},
 			Y:     page.Axis{Label: "trials", Whole: true, Cover: []float64{0, 3}},

@@ -111,7 +111,7 @@ func (s *invocation) runner(folder *study.Folder, total int) *study.Runner {
 				s.Console.Note("%s %v: failed earlier; -retry runs it again", place(), r.Cell)
 			case r.Status == solver.Failed:
 				s.Console.Alert("%s %v: failed: %s", place(), r.Cell, r.Message)
-			case fresh && (!s.Console.Terminal && r.Cell.Task.Start.Seed == 0 || surprising(r)):
+			case fresh && (!s.Console.Terminal && r.Cell.Task.Start.Seed == 0 || r.Troubled(r.Cell.Rule.Endless())):
 				s.Console.Note("%s %v: %s after %s", place(), r.Cell, r.Status, words.Plural(r.Evaluations, "evaluation"))
 			}
 			// The repeats are many, so a log gets only their progress line now and then.
@@ -138,11 +138,6 @@ func (s *invocation) warn(c study.Cell, message string) {
 }
 
 func (s *invocation) warnOfDamage(message string) { s.WarnOnce("damage", message) }
-
-// surprising is true of a run that did not end as it was meant to.
-func surprising(r study.Record) bool {
-	return !r.Converged() && (r.Status != solver.Limit || !r.Cell.Rule.Endless())
-}
 
 // writeReport writes the study's files, and prints its headlines.
 func (s *invocation) writeReport(folder *study.Folder) (complete bool, err error) {
