@@ -17,17 +17,17 @@ import (
 
 var errBusy = errors.New("another process is writing this file")
 
-// draft is a file on its way to replacing target. Its name follows from the
-// target's, so that other ranks can find it, and so that the next attempt
-// clears away one that kill -9 left.
+// draft is a temporary file that replaces target when it is committed. Its name is
+// derived from the target's, so that other ranks can find it, and so that the next
+// attempt removes one that a killed process left.
 type draft struct {
 	stream
 	target string
-	owned  bool // by this process, and not yet renamed
-	closed bool
+	owned  bool // this process created it, and has not yet renamed or removed it
 }
 
-// resolve follows symbolic links, so that a link's target is what is replaced.
+// resolve returns the file that writing path replaces, and the name of its draft. It
+// follows symbolic links, so that a link's target is replaced and the link stays.
 func resolve(path string) (target, temporary string, err error) {
 	for range 40 {
 		dir, name := filepath.Split(path)
@@ -59,7 +59,8 @@ func Drafts(path string) (names []string) {
 	return names
 }
 
-// replaceable returns the file that is at path, or nil, unless it must not be replaced.
+// replaceable describes the file at path, or returns nil if there is none. It is an
+// error if something is there that must not be replaced.
 func replaceable(path string) (fs.FileInfo, error) {
 	old, err := os.Stat(path)
 	switch {
@@ -76,7 +77,7 @@ func replaceable(path string) (fs.FileInfo, error) {
 	return old, nil
 }
 
-// inFolderOf words the failure to create a file beside target.
+// inFolderOf rewords an error from creating a file beside target, if the folder is missing.
 func inFolderOf(target string, err error) error {
 	if errors.Is(err, fs.ErrNotExist) {
 		return fmt.Errorf("the folder %s does not exist", filepath.Dir(target))
@@ -103,7 +104,8 @@ func newDraft(path string) (*draft, error) {
 	return &draft{stream: stream{file: f}, target: target, owned: true}, nil
 }
 
-// claim creates the named file, in place of one whose writer has died.
+// claim creates and locks the named file. It first removes one that nobody has locked,
+// since its writer has died.
 func claim(name string) (*os.File, error) {
 	for range 3 {
 		f, err := os.OpenFile(name, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o666)
@@ -123,7 +125,7 @@ func claim(name string) (*os.File, error) {
 	return nil, errBusy
 }
 
-// commit makes the contents durable and, in the owner, gives them their name.
+// commit syncs the draft and, if this process owns it, renames it to its target.
 func (d *draft) commit() error {
 	if err := d.file.Sync(); err != nil {
 		return err
@@ -142,12 +144,10 @@ func (d *draft) commit() error {
 	return SyncFolder(dir + ".")
 }
 
+// discard closes the draft, and deletes it if it is still owned. It may be called twice.
 func (d *draft) discard() error {
-	if d.closed {
-		return nil
-	}
-	d.closed = true
 	if d.owned {
+		d.owned = false
 		return removeHeld(d.file)
 	}
 	d.file.Close() // commit has reported whatever matters
@@ -163,7 +163,7 @@ func CheckPath(path string) error {
 	return inFile(path, err)
 }
 
-// InspectPath is CheckPath as far as looking can tell. It creates nothing, even for a moment.
+// InspectPath is like CheckPath, but creates nothing, even for a moment, and so finds less.
 func InspectPath(path string) error {
 	_, err := replaceable(path)
 	target, _, unresolved := resolve(path)

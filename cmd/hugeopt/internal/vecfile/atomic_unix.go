@@ -10,8 +10,11 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// hold locks f and reports whether it still has its name. A draft is renamed or
-// removed only while held. A file system without locks goes without.
+// errKernelNotSupported is Linux's internal ENOTSUPP, which Cray's DVS passes on to programs.
+const errKernelNotSupported = unix.Errno(524)
+
+// hold tries to lock f, and reports whether it did so and f still has its name. Only
+// the holder may rename or remove a draft. If the file system has no locks, it succeeds.
 func hold(f *os.File) bool {
 	if unix.Flock(int(f.Fd()), unix.LOCK_EX|unix.LOCK_NB) == unix.EWOULDBLOCK {
 		return false
@@ -19,6 +22,7 @@ func hold(f *os.File) bool {
 	return named(f)
 }
 
+// named reports whether the name that f was opened by still leads to it.
 func named(f *os.File) bool {
 	opened, err1 := f.Stat()
 	listed, err2 := os.Lstat(f.Name())
@@ -60,7 +64,7 @@ func SyncFolder(dir string) error {
 		defer f.Close()
 		err = f.Sync()
 	}
-	if errors.Is(err, fs.ErrPermission) || errors.Is(err, unix.EINVAL) || errors.Is(err, errors.ErrUnsupported) || errors.Is(err, unix.Errno(524)) {
+	if errors.Is(err, fs.ErrPermission) || errors.Is(err, unix.EINVAL) || errors.Is(err, errors.ErrUnsupported) || errors.Is(err, errKernelNotSupported) {
 		return nil
 	}
 	return err

@@ -7,7 +7,7 @@ import (
 	"github.com/hugeopt/hugeopt/solver"
 )
 
-// Bounds are those of a run, which rounding to float32 must not cross. A nil
+// Bounds are a run's bounds on x, which rounding to float32 must not cross. A nil
 // source means that there is no bound on that side.
 type Bounds struct{ Lower, Upper solver.Source }
 
@@ -27,7 +27,7 @@ func (b Bounds) RoundInside(format Format, lo int, x []float64) ([]float64, erro
 	if err != nil {
 		return nil, err
 	}
-	narrowed := lower // each bound is used once
+	narrowed := lower // reuses the slice: lower[i] is not needed after step i
 	for i, v := range x {
 		narrowed[i] = roundInward(v, lower[i], upper[i])
 	}
@@ -47,7 +47,7 @@ func roundInward(v, lower, upper float64) float64 {
 	inward := nearest
 	switch {
 	case math.IsInf(float64(nearest), 0):
-		return v // an overflow is not to pass for the largest float32
+		return v // left for the caller to report, not clamped to the largest float32
 	case float64(nearest) < lower:
 		inward = math.Nextafter32(nearest, math.MaxFloat32)
 	case float64(nearest) > upper:

@@ -53,11 +53,8 @@ func WriteByName(path string, write func(io.Writer) error) error {
 		return WriteFile(path, write)
 	}
 	return WriteFile(path, func(w io.Writer) error {
-		out, err := gzip.NewWriterLevel(w, gzip.BestSpeed)
-		if err == nil {
-			err = write(out)
-		}
-		if err != nil {
+		out, _ := gzip.NewWriterLevel(w, gzip.BestSpeed) // the level is valid
+		if err := write(out); err != nil {
 			return err
 		}
 		return out.Close()

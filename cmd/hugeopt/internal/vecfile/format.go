@@ -85,7 +85,7 @@ type element struct {
 	bigEndian bool
 }
 
-// native is what the solver computes in and what this package writes by choice.
+// native is little-endian float64, the type of .npy output and of temporary copies.
 var native = element{kind: 'f', size: 8}
 
 // decode converts src, which it may reorder, into dst.
@@ -140,7 +140,7 @@ func (e element) swap(b []byte) {
 		return
 	}
 	for at := 0; at < len(b); at += e.size {
-		for i, j := at, at+e.size-1; i < j; i, j = i+1, j-1 {
+		for i, j := at, at+e.size-1; i < j; i, j = i+1, j-1 { // faster than slices.Reverse
 			b[i], b[j] = b[j], b[i]
 		}
 	}

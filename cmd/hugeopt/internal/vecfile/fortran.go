@@ -40,6 +40,7 @@ func findRecords(ctx context.Context, data io.ReaderAt, size int64) *records {
 	return nil
 }
 
+// measure counts the records and their parts, and reports whether they cover the file.
 func (f *records) measure() bool {
 	var record int64
 	return f.walk(func(_, length int64, last bool) bool {
@@ -60,12 +61,12 @@ func (f *records) measure() bool {
 // walk visits each part, and reports whether it came to the end of the file.
 func (f *records) walk(visit func(at, length int64, last bool) bool) bool {
 	for at := int64(0); at < f.size; {
-		before, ok := f.marker(at)
+		before, ok := f.integer(at, f.width)
 		length := max(before, -before)
 		if at += f.width; !ok || length < 0 || length > f.size-at {
 			return false
 		}
-		after, ok := f.marker(at + length)
+		after, ok := f.integer(at+length, f.width)
 		if !ok || max(after, -after) != length || !visit(at, length, before >= 0) {
 			return false
 		}
@@ -74,23 +75,20 @@ func (f *records) walk(visit func(at, length int64, last bool) bool) bool {
 	return true
 }
 
-func (f *records) marker(at int64) (int64, bool) {
-	b, err := f.peek(at, f.width)
-	if err != nil {
-		return 0, false
-	}
-	return f.integer(b), true
-}
-
-func (f *records) integer(b []byte) int64 {
+// integer reads a signed integer of 4 or 8 bytes, in the file's byte order.
+func (f *records) integer(at, width int64) (v int64, ok bool) {
 	var order binary.ByteOrder = binary.LittleEndian
 	if f.bigEndian {
 		order = binary.BigEndian
 	}
-	if len(b) == 4 {
-		return int64(int32(order.Uint32(b)))
+	b, err := f.peek(at, width)
+	switch {
+	case err != nil:
+		return 0, false
+	case width == 4:
+		return int64(int32(order.Uint32(b))), true
 	}
-	return int64(order.Uint64(b))
+	return int64(order.Uint64(b)), true
 }
 
 // peek returns n bytes, which are valid until the next call.
@@ -131,15 +129,16 @@ func (f *records) check(format Format) error {
 	return nil
 }
 
-// startsWithShape recognises WRITE (u) nx, ny, x.
+// startsWithShape recognises the result of WRITE (u) nx, ny, x: the first record starts
+// with up to four integers whose product is the number of values after them.
 func (f *records) startsWithShape(size int64) bool {
 	for _, width := range []int64{4, 8} {
 		for k, values := int64(1), 1.0; k <= 4 && k*width < f.first; k++ {
-			b, err := f.peek(f.width+(k-1)*width, width)
-			if err != nil {
+			length, ok := f.integer(f.width+(k-1)*width, width)
+			if !ok {
 				break
 			}
-			if values *= float64(f.integer(b)); values*float64(size) == float64(f.first-k*width) {
+			if values *= float64(length); values*float64(size) == float64(f.first-k*width) {
 				return true
 			}
 		}

@@ -15,14 +15,15 @@ type Records struct {
 // longestPart is the most bytes that gfortran and ifort put between two markers of 4 bytes.
 const longestPart = 1<<31 - 9
 
-// Framing places the bytes of a file's values between record markers. Its zero
-// value adds none. Positions called at count the bytes of values alone.
+// Framing places the bytes of a file's values between Fortran's record markers: see
+// [records] for the format. Its zero value adds none. In its methods, at is a position
+// among the bytes of the values, not counting markers.
 type Framing struct {
 	record, part, marker int64 // in bytes
 	bigEndian            bool
 }
 
-// Framing returns that of n values in format f.
+// Framing returns the framing of a file of n values in format f.
 func (f Format) Framing(n int, r Records) Framing {
 	if !f.Fortran() || n == 0 {
 		return Framing{}
@@ -52,7 +53,8 @@ func (f Framing) Offset(at int64) int64 {
 	return at + markers*f.marker
 }
 
-// A span is a stretch of bytes without a marker, and the markers next to it, or 0.
+// A span is a stretch of bytes within one part of a record. before and after are the
+// markers next to it, or 0 on a side where the part goes on.
 type span struct{ before, bytes, after int64 }
 
 func (f Framing) spans(at, bytes int64) iter.Seq[span] {
@@ -62,7 +64,7 @@ func (f Framing) spans(at, bytes int64) iter.Seq[span] {
 			from := within - within%f.part
 			to := min(from+f.part, f.record)
 			s := span{bytes: min(to-within, end-at)}
-			// The sign says that the record goes on beyond this part.
+			// The first marker is negative if a part follows, the second if one came before.
 			if within == from {
 				s.before = (to - from) * sign(to == f.record)
 			}

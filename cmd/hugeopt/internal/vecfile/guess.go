@@ -15,7 +15,8 @@ import (
 // sizesByExtension holds the names that say which raw type a file has.
 var sizesByExtension = map[string]int{".f32": 4, ".float32": 4, ".f64": 8, ".float64": 8}
 
-// rawByName returns the type that a name gives, in the byte order and with the markers of like, or else like.
+// rawByName returns the format like, changed to float32 or float64 if the extension
+// names one of those.
 func rawByName(extension string, like Format) Format {
 	size, ok := sizesByExtension[extension]
 	switch {
@@ -70,12 +71,12 @@ func isBinary(path string) bool {
 	return !bytes.ContainsAny(head, "0123456789") && bytes.ContainsFunc(head, func(c rune) bool { return c >= utf8.RuneSelf })
 }
 
-// otherFormats are extensions that promise something which is not written.
+// otherFormats are the extensions of formats that this package cannot write.
 var otherFormats = []string{".npz", ".mat", ".h5", ".hdf5", ".nc", ".json", ".xlsx", ".tsv", ".zip", ".zst", ".sgy", ".segy", ".rsf"}
 
 // GuessOutput returns the format of an output file for which none was given.
-// start is what Guess made of the starting point: bare values in, bare values
-// out. Otherwise the format is Auto, with a warning if the name belies it.
+// start is the format of the starting point's file. If that is raw, so is the output.
+// Otherwise the format is Auto, with a warning if the name suggests another.
 func GuessOutput(path string, start Format, formatFlag string) (format Format, warning string) {
 	extension, packed := parseName(path)
 	named := rawByName(extension, Auto)

@@ -13,10 +13,11 @@ import (
 // A raw file does not say what it holds, but a wrong type shows: bits of mantissas
 // land in exponents, which then take extreme values and jump from entry to entry.
 
-// excerpt is some stretches of a raw file. Each starts at a multiple of 8 bytes.
+// excerpt is a sample of a raw file: evenly spaced stretches, joined. Each starts at a
+// multiple of 8 bytes, so it can be decoded as either type.
 type excerpt struct {
 	bytes []byte
-	// size is that of all the values.
+	// size is the bytes of values in the whole file.
 	size int64
 }
 
@@ -25,7 +26,7 @@ func takeExcerpt(data io.ReaderAt, offset, size int64) excerpt {
 	e := excerpt{size: size}
 	for at := int64(0); at < size; at += max(length, size/stretches&^7) {
 		stretch := make([]byte, min(length, size-at))
-		if n, _ := data.ReadAt(stretch, offset+at); n == len(stretch) { // reading the values reports an error
+		if n, _ := data.ReadAt(stretch, offset+at); n == len(stretch) { // an error shows when the values are read
 			e.bytes = append(e.bytes, stretch...)
 		}
 	}
@@ -53,7 +54,7 @@ func strange(v float64, elem element) bool {
 	return bytes.IndexByte(strconv.AppendFloat(nil, size, 'e', -1, 8*elem.size), 'e') > len("1.234")
 }
 
-// oddity returns a strange value, unless hardly any are.
+// oddity returns an example of a strange value, if at least one in 16 is strange.
 func (e excerpt) oddity(elem element) (float64, bool) {
 	values := e.read(elem)
 	odd := slices.DeleteFunc(slices.Clone(values), func(v float64) bool { return !strange(v, elem) })
@@ -76,7 +77,8 @@ func (e excerpt) suits(elem element) bool {
 	return e.size%int64(elem.size) == 0 && len(values) > 0 && 10*misfits <= len(values)
 }
 
-// lowHalves counts the distinct lower halves of float64 values that are more than a float32 widened.
+// lowHalves decodes float64 values and counts the distinct patterns in their low 32 bits.
+// It skips values that a float32 could hold, whose last 29 bits are zero.
 func (e excerpt) lowHalves(bigEndian bool) int {
 	seen := map[uint32]bool{}
 	for _, v := range e.read(element{kind: 'f', size: 8, bigEndian: bigEndian}) {
@@ -127,7 +129,8 @@ func (r *Reader) Doubt() string {
 	return ""
 }
 
-// explainBinary words the refusal of a file that is not text and was given no format.
+// explainBinary returns the error for a binary file that was given no format, with a
+// guess at the format if there is one.
 func explainBinary(ctx context.Context, data io.ReaderAt, size int64) error {
 	var offset int64
 	if f := findRecords(ctx, data, size); f != nil && f.count == f.parts {

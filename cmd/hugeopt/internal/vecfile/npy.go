@@ -24,7 +24,7 @@ var (
 	digits   = regexp.MustCompile(`\d+`)
 )
 
-// array says how values lie in a file.
+// array describes the values in a file: their shape, their type, and where they start.
 type array struct {
 	layout Layout
 	elem   element

@@ -35,14 +35,12 @@ type Options struct {
 // refuses says why a value is not allowed, or nothing if it is.
 func (o Options) refuses(v float64) string {
 	switch {
-	case o.NonFinite || words.Finite(v):
+	case o.NonFinite, words.Finite(v), o.Infinite && !math.IsNaN(v):
 		return ""
-	case !o.Infinite:
-		return "every value must be finite"
-	case math.IsNaN(v):
+	case o.Infinite:
 		return "every value must be a number or an infinity"
 	}
-	return ""
+	return "every value must be finite"
 }
 
 var errChanged = errors.New("the file was cut short while it was being read")
@@ -69,16 +67,13 @@ func Open(ctx context.Context, path string, opts Options) (*Reader, error) {
 }
 
 func (r *Reader) open(ctx context.Context) error {
-	f, err := os.Open(r.path)
+	file, info, err := openStream(r.path, r.opts.Recent)
 	if err != nil {
 		return err
 	}
-	file := &stream{file: f, recent: r.opts.Recent}
 	r.opened = append(r.opened, file)
-	info, err := f.Stat()
+	f, size := file.file, info.Size()
 	switch {
-	case err != nil:
-		return err
 	case info.IsDir():
 		return errors.New("this is a folder, not a file")
 	case !info.Mode().IsRegular():
@@ -88,13 +83,11 @@ func (r *Reader) open(ctx context.Context) error {
 		}
 		return err
 	}
+	r.data = file
 	if m := mapSmall(f, info); m != nil {
 		r.data, r.opened = m, append(r.opened, m)
-	} else {
-		file.willRead(info.Size())
-		r.data = file
 	}
-	return r.load(ctx, io.NewSectionReader(exact{r.data, info.Size()}, 0, info.Size()), info.Size())
+	return r.load(ctx, io.NewSectionReader(exact{r.data, size}, 0, size), size)
 }
 
 // load finds out what the input holds. If r.data is set, it is the same input,
@@ -149,7 +142,7 @@ func (r *Reader) load(ctx context.Context, from io.Reader, size int64) error {
 // loadText parses the input or, if that fails, says what else it seems to be.
 func (r *Reader) loadText(ctx context.Context, in *bufio.Reader, size int64) (err error) {
 	stored := r.data
-	if stored == nil { // its start must do
+	if stored == nil { // a pipe or a compressed file: only its start can be looked at again
 		head, _ := in.Peek(1 << 14)
 		stored, size = bytes.NewReader(bytes.Clone(head)), int64(len(head))
 	}
@@ -167,8 +160,8 @@ func (r *Reader) loadText(ctx context.Context, in *bufio.Reader, size int64) (er
 	return err
 }
 
-// stripMarkers leaves the values alone of a raw file that Fortran wrote as
-// records, and returns their size.
+// stripMarkers makes the reader skip the record markers of a raw file, if Fortran
+// wrote any. It returns the bytes of the values alone.
 func (r *Reader) stripMarkers(ctx context.Context, size int64) (int64, error) {
 	f := findRecords(ctx, r.data, size)
 	if err := context.Cause(ctx); f == nil || err != nil {
@@ -279,8 +272,8 @@ func (r *Reader) Close() (err error) {
 	return err
 }
 
-// exact tells a file that has shrunk from one that has ended: text would
-// otherwise be taken for a shorter vector.
+// exact reads a file of known size, and gives errChanged instead of io.EOF if the
+// file has shrunk. Text would otherwise be taken for a shorter vector.
 type exact struct {
 	data io.ReaderAt
 	size int64
@@ -294,7 +287,8 @@ func (e exact) ReadAt(b []byte, off int64) (int, error) {
 	return n, err
 }
 
-// cancellable repeats its first error, which a Peek would otherwise swallow.
+// cancellable stops reading when its context ends. It repeats its first error, which
+// a Peek would otherwise swallow.
 type cancellable struct {
 	ctx context.Context
 	in  io.Reader

@@ -8,10 +8,9 @@ import (
 
 // reserve claims the file's space if the system can, so that a full disk shows at once.
 func reserve(f *os.File, size int64) error {
-	const notSupported = unix.Errno(524) // the kernel's own ENOTSUPP, which Cray's DVS lets out
 	err := unix.Fallocate(int(f.Fd()), 0, 0, size)
 	switch err {
-	case unix.ENOSYS, unix.EOPNOTSUPP, unix.EINVAL, unix.EINTR, notSupported:
+	case unix.ENOSYS, unix.EOPNOTSUPP, unix.EINVAL, unix.EINTR, errKernelNotSupported:
 		return nil
 	}
 	return err

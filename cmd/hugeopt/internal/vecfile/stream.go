@@ -24,19 +24,37 @@ const (
 
 var buffers = sync.Pool{New: func() any { return new([8 * piece]byte) }}
 
-// stream is a file that keeps little of itself in the page cache.
+// stream is a file that keeps little of itself in the page cache, which counts against
+// a job's memory limit.
 type stream struct {
-	file   *os.File
-	big    bool
-	recent bool
+	file *os.File
+	big  bool // pages are dropped from the cache once they have been read
 
 	mu    sync.Mutex
-	dirty int
+	dirty int // bytes written since the last flush
+}
+
+// openStream opens a file for reading. recent is as in [Options].
+func openStream(path string, recent bool) (*stream, os.FileInfo, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, nil, err
+	}
+	info, err := f.Stat()
+	if err != nil {
+		f.Close()
+		return nil, nil, err
+	}
+	s := &stream{file: f}
+	if !recent || info.Size() > smallRecent {
+		s.willRead(info.Size())
+	}
+	return s, info, nil
 }
 
 // willRead prepares for reading a file of the given size.
 func (s *stream) willRead(size int64) {
-	if s.big = size > smallRecent || size > smallFile && !s.recent; s.big {
+	if s.big = size > smallFile; s.big {
 		pagecache.NoReadAhead(s.file)
 	}
 }
@@ -74,17 +92,11 @@ func (s *stream) Close() error {
 
 // Digest identifies a regular file by its bytes.
 func Digest(ctx context.Context, path string) (string, error) {
-	f, err := os.Open(path)
+	file, info, err := openStream(path, true) // its values are read next
 	if err != nil {
 		return "", inFile(path, err)
 	}
-	file := &stream{file: f, recent: true} // its values are read next
 	defer file.Close()
-	info, err := f.Stat()
-	if err != nil {
-		return "", inFile(path, err)
-	}
-	file.willRead(info.Size())
 	sum := xxhash.New()
 	_, err = io.CopyBuffer(sum, &cancellable{ctx: ctx, in: io.NewSectionReader(file, 0, info.Size())}, make([]byte, 8*piece))
 	return fmt.Sprintf("%016x", sum.Sum64()), inFile(path, err)
@@ -119,6 +131,7 @@ func (s *spool) WriteAt(b []byte, off int64) (n int, err error) {
 
 func (s *spool) Write(b []byte) (int, error) { return s.WriteAt(b, s.size) }
 
+// spill moves the contents from memory to a temporary file.
 func (s *spool) spill() error {
 	if s.dir == "" {
 		s.dir = vecstore.DefaultScratch()
@@ -127,7 +140,7 @@ func (s *spool) spill() error {
 	if err != nil {
 		return err
 	}
-	_ = os.Remove(f.Name()) // where an open file cannot go, Close removes it
+	_ = os.Remove(f.Name()) // fails on Windows, where Close removes it
 	s.disk = &stream{file: f}
 	s.disk.willRead(maxValues)
 	_, err = s.disk.WriteAt(s.memory, 0)

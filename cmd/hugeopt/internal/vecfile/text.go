@@ -29,16 +29,16 @@ type table struct {
 	line, headers int
 	row           row
 	names         row  // the last line of the header
-	gap           int  // a line after that which holds only "", or 0
+	gap           int  // the number of a line after the header that holds only "", or 0
 	first         row  // the first row of values
 	separator     byte // what stands between values: ' ', ',' or ';'
 	values, rows  int
 	short         error // set by a short row, which only the last may be
 
 	// What the first two columns have looked like in every row so far.
-	counting bool
+	counting bool // the first counts up from origin, as row numbers do
 	origin   float64
-	whole    [2]bool
+	whole    [2]bool // no decimal point
 }
 
 // row is the state of one line.

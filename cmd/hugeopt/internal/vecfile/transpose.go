@@ -7,8 +7,8 @@ import (
 	"github.com/hugeopt/hugeopt/solver"
 )
 
-// boxValues bounds a box: 4 MiB, which leaves runs of at least a page or so in
-// both files.
+// boxValues is the most values in a box, the sub-array that is transposed in memory at
+// one time. 4 MiB lets each read and write cover about a page or more.
 const boxValues = 1 << 19
 
 // transposed copies the array into a spool, with its axes reversed.

@@ -64,7 +64,8 @@ func newWriter(path string, format Format, layout Layout) (w *Writer, err error)
 
 const plainSuffix = ".plain"
 
-// drafted names the file whose draft takes the values.
+// drafted is the path that the draft of the values is named after. With gzip it differs
+// from w.path, whose own draft is needed for the compressed copy.
 func (w *Writer) drafted() string {
 	if w.gzip {
 		return w.path + plainSuffix
@@ -86,12 +87,12 @@ func Size(path string, format Format, layout Layout) int64 {
 	return w.offset(w.n)
 }
 
-// Fits is false if a folder refuses a file of this size for want of room. A quota
-// shows in this way, and not in the free disk.
+// Fits tries to reserve a file of this size in a folder, and is false if there is no
+// room. This detects a quota, which the free space of the disk does not show.
 func Fits(folder string, size int64) bool {
 	f, err := os.CreateTemp(folder, ".hugeopt-room-")
 	if err == nil {
-		_ = os.Remove(f.Name()) // where an open file cannot go, it goes below
+		_ = os.Remove(f.Name()) // fails on Windows while the file is open, hence the second call
 		err = reserve(f, size)
 		f.Close()
 		_ = os.Remove(f.Name())
@@ -198,7 +199,8 @@ func (w *Writer) encode(raw []byte, lo int, values []float64) ([]byte, error) {
 	return raw, nil
 }
 
-// Commit makes what was written durable, and the creator's gives it its name.
+// Commit syncs what was written. In the process that called Create, it also gives the
+// file its name.
 func (w *Writer) Commit() error {
 	if !w.gzip || !w.draft.owned {
 		return inFile(w.path, w.draft.commit())
