@@ -87,6 +87,8 @@ type Journal struct {
 	Events []Entry
 	// Conditions are the latest.
 	Conditions Conditions
+	// Saved is the number of checkpoints that the run has taken.
+	Saved int
 	// Damaged counts the lines that could not be read.
 	Damaged int
 
@@ -95,7 +97,6 @@ type Journal struct {
 	origin   Entry
 	sameRule int
 	began    time.Time
-	saved    int
 }
 
 // Read returns the journal of the run in dir, which may be live. It is empty if
@@ -152,7 +153,7 @@ func (j *Journal) add(e Entry) {
 	if j.Conditions.AskTell { // the solver's own clock stands still during an evaluation
 		e.Seconds = e.Time.Sub(j.began).Seconds()
 	}
-	j.saved = max(j.saved, e.Checkpoints)
+	j.Saved = max(j.Saved, e.Checkpoints)
 	switch e.Kind {
 	case Step:
 		if last := len(j.Steps) - 1; last >= 0 && j.Steps[last].Evaluations >= e.Evaluations {
@@ -188,9 +189,6 @@ func (j *Journal) thin(most int) {
 	}
 	j.Checkpoints = j.Checkpoints[max(len(j.Checkpoints)-most, 0):]
 }
-
-// Saved is the number of checkpoints that the run has taken.
-func (j *Journal) Saved() int { return j.saved }
 
 // CatchUp adds the run's latest point, which a long run's journal may not have yet.
 func (j *Journal) CatchUp(p solver.Progress) {

@@ -168,10 +168,10 @@ func (w *Writer) Checkpoint() {
 	if w.run == nil || w.journal.Conditions.AskTell {
 		return
 	}
-	if w.journal.saved++; picked(w.journal.saved, 8) {
+	if w.journal.Saved++; picked(w.journal.Saved, 8) {
 		w.flush()
 		e := entryOf(Checkpoint, w.run.Result().Progress)
-		e.Checkpoints = w.journal.saved
+		e.Checkpoints = w.journal.Saved
 		w.record(e)
 	}
 }
@@ -202,7 +202,7 @@ func (w *Writer) End() {
 	w.flush()
 	result, last := w.run.Result(), w.journal.Events
 	e := entryOf(Ended, result.Progress)
-	e.Status, e.Message, e.Checkpoints = result.Status, result.Message, w.journal.saved
+	e.Status, e.Message, e.Checkpoints = result.Status, result.Message, w.journal.Saved
 	if e.Status != solver.Unfinished && (len(last) == 0 || last[len(last)-1].Kind != Ended) {
 		w.record(e)
 	}

@@ -12,11 +12,13 @@ import (
 	"math"
 	"os"
 	"runtime"
-	"sync"
 	"unsafe"
 
 	"github.com/hugeopt/hugeopt/solver"
 )
+
+// Built reports whether this executable can use MPI.
+const Built = true
 
 const (
 	// maxMessage is the most that MPI's int counts can describe.
@@ -59,7 +61,6 @@ func Start() (solver.Comm, func(), error) {
 type world struct {
 	rank, size int
 
-	mu      sync.Mutex
 	calls   chan func() error
 	results chan error
 
@@ -76,9 +77,9 @@ func (w *world) serve() {
 	}
 }
 
+// do may be called from any goroutine. The channels are unbuffered, so serve takes no
+// other call until this one's result has been received.
 func (w *world) do(call func() error) error {
-	w.mu.Lock()
-	defer w.mu.Unlock()
 	w.calls <- call
 	return <-w.results
 }

@@ -9,6 +9,9 @@ import (
 	"github.com/hugeopt/hugeopt/solver"
 )
 
+// Built reports whether this executable can use MPI.
+const Built = false
+
 // Start returns a nil Comm, or an error if the process is one of several ranks:
 // each would otherwise solve the whole problem and write the same files. The
 // returned function is never nil.

@@ -100,7 +100,7 @@ func worthKeeping(r Record) bool {
 }
 
 func (r *Runner) tidy(c Cell) {
-	if dir := r.runDir(c); dir != "" && exists(dir) {
+	if dir := r.runDir(c); exists(dir) {
 		// Not solver.Remove: the name is the study's own, and a damaged run must go too.
 		os.RemoveAll(dir)
 		os.Remove(r.Folder.cellPath(c, ".curve"))

@@ -80,29 +80,27 @@ func moghrabiClaims(results study.Results) []claim {
 	gain := func(r study.Ratio, printed float64) page.Verdict {
 		return verdict(1-r.Total >= 0.9*(1-printed), r.Total < 1)
 	}
+	// needs judges a claim of v's evaluations over base's. The text has a %s for the paper's figure.
+	needs := func(v, base int, text string) claim {
+		r, printed := over(v, base), moghrabiShare(v, 1)/moghrabiShare(base, 1)
+		return claim{Verdict: gain(r, printed), Claim: fmt.Sprintf(text, page.Percent(printed)), Finding: "It needs " + share(r) + ".", Basis: total(r)}
+	}
 	large := study.Compare(inRange(runs[ea1], 46, 100), inRange(runs[m1], 46, 100), study.Evaluations)
 	adaptive := over(ea1Adaptive, ea1)
-	return []claim{{
-		Verdict: gain(over(a1, m1), moghrabiShare(a1, 1)),
-		Claim:   fmt.Sprintf("A1 needs %s of the evaluations of BFGS (M1).", page.Percent(moghrabiShare(a1, 1))),
-		Finding: "It needs " + share(over(a1, m1)) + ".", Basis: total(over(a1, m1)),
-	}, {
-		Verdict: gain(over(ea1, m1), moghrabiShare(ea1, 1)),
-		Claim:   fmt.Sprintf("EA1 needs %s of the evaluations of BFGS, by the sum of the paper's four tables.", page.Percent(moghrabiShare(ea1, 1))),
-		Finding: "It needs " + share(over(ea1, m1)) + ".", Basis: total(over(ea1, m1)),
-	}, {
-		Verdict: gain(over(ea1, a1), moghrabiShare(ea1, 1)/moghrabiShare(a1, 1)),
-		Claim:   fmt.Sprintf("EA1 improves on A1, with %s of its evaluations.", page.Percent(moghrabiShare(ea1, 1)/moghrabiShare(a1, 1))),
-		Finding: "It needs " + share(over(ea1, a1)) + ".", Basis: total(over(ea1, a1)),
-	}, {
-		Verdict: gain(large, 0.74),
-		Claim:   "On the largest problems, EA1 saves 26% to 30%.",
-		Finding: "From n = 46 up, its evaluations over M1's are " + share(large) + ".", Basis: total(large),
-	}, {
-		Verdict: costsMore(adaptive),
-		Claim:   "Two extra updates do better than the adaptive rule.",
-		Finding: "The adaptive rule's evaluations, over those with two updates, are " + share(adaptive) + ".", Basis: total(adaptive),
-	}}
+	return []claim{
+		needs(a1, m1, "A1 needs %s of the evaluations of BFGS (M1)."),
+		needs(ea1, m1, "EA1 needs %s of the evaluations of BFGS, by the sum of the paper's four tables."),
+		needs(ea1, a1, "EA1 improves on A1, with %s of its evaluations."),
+		{
+			Verdict: gain(large, 0.74),
+			Claim:   "On the largest problems, EA1 saves 26% to 30%.",
+			Finding: "From n = 46 up, its evaluations over M1's are " + share(large) + ".", Basis: total(large),
+		}, {
+			Verdict: costsMore(adaptive),
+			Claim:   "Two extra updates do better than the adaptive rule.",
+			Finding: "The adaptive rule's evaluations, over those with two updates, are " + share(adaptive) + ".", Basis: total(adaptive),
+		},
+	}
 }
 
 func moghrabiBlocks(starts []study.Results) (blocks []page.Block) {

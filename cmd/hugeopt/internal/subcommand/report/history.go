@@ -92,7 +92,7 @@ func parseTrace(trace io.Reader, last int, flags map[string]string) (steps []jou
 		if column("iteration") != float64(i) || !(column("evaluations") > float64(previous.Evaluations) && column("evaluations") < 1e15) {
 			break
 		}
-		if !(math.Abs(column("f")) <= math.MaxFloat64 && column("gnorm") >= 0) {
+		if !(words.Finite(column("f")) && column("gnorm") >= 0) {
 			break
 		}
 		ratio := 0.0

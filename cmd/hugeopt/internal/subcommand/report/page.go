@@ -98,7 +98,7 @@ func (r *run) events() []page.Block {
 	text := fmt.Sprintf("A resume would go on from iteration %d, after %s.", r.Checkpoint.Iterations, words.Plural(r.Checkpoint.Evaluations, "evaluation"))
 	if r.journal.Conditions.AskTell {
 		text += " Every ask and tell takes a checkpoint."
-	} else if saved := r.journal.Saved(); saved > 0 {
+	} else if saved := r.journal.Saved; saved > 0 {
 		text += fmt.Sprintf(" The journal counts %s, which the charts mark along their foot.", words.Plural(saved, "checkpoint"))
 	}
 	table := &page.Table{Head: []string{"When", "Event", "Iteration", "Evaluations", "Running time", "Detail"}}
@@ -125,7 +125,7 @@ func (r *run) events() []page.Block {
 			page.Cell{Text: page.Duration(e.Seconds)}, page.Text(strings.Join(details, "; ")))
 	}
 	blocks := []page.Block{{Text: text}}
-	if long := len(table.Rows) > 20; long {
+	if len(table.Rows) > 20 {
 		blocks = append(blocks, page.Block{Heading: words.Plural(len(table.Rows), "event"), Table: table, Folded: true})
 	} else if table.Rows != nil {
 		blocks[0].Table = table

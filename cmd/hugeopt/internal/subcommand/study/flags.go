@@ -64,6 +64,7 @@ type options struct {
 }
 
 func (f *options) define(s *settings.Settings) {
+	f.methods, f.ms, f.pairTypes = defaultMethods, []int{3, 5, 10, 20, 40}, []solver.PairType{solver.PairsFloat64}
 	fs := s.Flags
 	fs.Heading = "Study"
 	fs.AddPath("out DIR", "the study's folder", paths.StudyFolder, &f.dir)
@@ -139,19 +140,12 @@ func (f *options) cutSources(args []string) []string {
 }
 
 func (f *options) variants(fs *flags.Set) (variants []study.Variant, err error) {
-	ms, pairTypes := f.ms, f.pairTypes
-	if ms == nil {
-		ms = []int{3, 5, 10, 20, 40}
-	}
-	if pairTypes == nil {
-		pairTypes = []solver.PairType{solver.PairsFloat64}
-	}
-	for _, spec := range listItems(cmp.Or(f.methods, defaultMethods)) {
-		each, err := study.Variants(spec, ms...)
+	for _, spec := range listItems(f.methods) {
+		each, err := study.Variants(spec, f.ms...)
 		if err != nil {
 			return nil, fs.Terms.Bad("method", spec, err.Error())
 		}
-		for _, pairs := range pairTypes {
+		for _, pairs := range f.pairTypes {
 			for _, v := range each {
 				v.Pairs = pairs
 				variants = append(variants, v)

@@ -4,11 +4,9 @@ package version
 import (
 	"fmt"
 	"runtime"
-	"runtime/debug"
-	"slices"
-	"strings"
 
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/job"
+	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/mpi"
 	"github.com/hugeopt/hugeopt/cmd/hugeopt/internal/words"
 	"github.com/hugeopt/hugeopt/kernels"
 	"github.com/hugeopt/hugeopt/vecstore"
@@ -41,12 +39,7 @@ func run(j *job.Job) error {
 	}
 	v := versionJSON{
 		Version: j.Version, Go: runtime.Version(), Platform: runtime.GOOS + "/" + runtime.GOARCH,
-		Format: vecstore.FormatVersion, NewestFormat: vecstore.NewestFormat, Kernels: kernels.Name(),
-	}
-	if build, ok := debug.ReadBuildInfo(); ok {
-		v.MPI = slices.ContainsFunc(build.Settings, func(s debug.BuildSetting) bool {
-			return s.Key == "-tags" && slices.Contains(strings.Split(s.Value, ","), "mpi")
-		})
+		Format: vecstore.FormatVersion, NewestFormat: vecstore.NewestFormat, Kernels: kernels.Name(), MPI: mpi.Built,
 	}
 	ranks := "without MPI"
 	if v.MPI {
